@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The programs, and the unit tests, which use a second build of lib/ under ASan and UBSan.
+
+LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib
+
+CFLAGS ?= -O2 -g
+SOE_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Ilib -DSOE_VERSION='"$(VERSION)"' \
+	-DSOE_CONFIG_FILE='"$(SYSCONFDIR)/soe/soed.conf"' -DSOE_STATE_DIR='"$(STATEDIR)"' \
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES)))
+SOE_CFLAGS := -std=gnu11 -Wall -Wextra -Werror -Wshadow -Wmissing-prototypes -Wformat=2 -Wvla \
+	-Wno-missing-field-initializers -fstack-protector-strong
+SOE_LDLIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+LIB_SOURCES := $(wildcard lib/*/*.c)
+SOED_SOURCES := $(wildcard daemon/*.c daemon/*/*.c)
+SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
+UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
+UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
+
+PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl
+UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
+
+objects = $(2:%.c=$(BUILD)/$(1)/%.o)
+say = @printf '  %-7s %s\n' $(1) $@; mkdir -p $(@D)
+Q := $(if $(V),,@)
+
+.PHONY: programs unit-tests
+programs: $(PROGRAMS)
+unit-tests: $(UNIT_TESTS)
+
+$(BUILD)/obj/%.o: %.c
+	$(call say,CC)
+	$(Q)$(CC) $(SOE_CPPFLAGS) $(CPPFLAGS) $(SOE_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/asan/%.o: %.c
+	$(call say,CC)
+	$(Q)$(CC) $(SOE_CPPFLAGS) $(SOE_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+$(BUILD)/obj/libsoe.a: $(call objects,obj,$(LIB_SOURCES))
+$(BUILD)/asan/libsoe.a: $(call objects,asan,$(LIB_SOURCES) $(UNIT_SUPPORT))
+$(BUILD)/%/libsoe.a:
+	$(call say,AR)
+	$(Q)rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/bin/soed: $(call objects,obj,$(SOED_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soectl: $(call objects,obj,$(SOECTL_SOURCES)) $(BUILD)/obj/libsoe.a
+$(PROGRAMS):
+	$(call say,LD)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)
+
+$(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/asan/tests/unit/%.o $(BUILD)/asan/libsoe.a
+	$(call say,LD)
+	$(Q)$(CC) $(SANITIZE) -o $@ $^ $(SOE_LDLIBS) -lcmocka
+
+-include $(shell find $(BUILD)/obj $(BUILD)/asan -name '*.d' 2>/dev/null)
