@@ -1,0 +1,362 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+ "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!--
+  The bus interface of soed, which owns the name io.soe1.
+
+  Times are nanoseconds since the epoch, in UTC. Words and dictionary keys are those of the JSON
+  output of soectl. Later releases may add words, keys, properties and methods.
+
+  Errors: io.soe1.Error.NoSuchPoint, NoSuchGroup, PointExists, InvalidConfiguration, WrongState,
+  NewerOccurrence, CommandsDisabled, NotSelected, Busy, WorkPermit, CardUnavailable, StoreFailing;
+  and org.freedesktop.DBus.Error.InvalidArgs, AccessDenied, InteractiveAuthorizationRequired and
+  LimitsExceeded.
+-->
+<node>
+  <!--
+    io.soe1.Recorder:
+
+    At /io/soe1, which is also the org.freedesktop.DBus.ObjectManager of the points and cards.
+
+    An event is (txuxssssisssbuxassua{sv}): id, time, boot, mono_ns, kind, tag, card, line, value,
+    state, description, priority, alarm, edges, bounce_ns, quality, clock, clock_error_us, and its
+    other fields by name, each as s, x or b. A field that it lacks is "", 0, or -1 for the value.
+
+    A method that changes something is authorised by polkit, is logged with its caller and the
+    comment, and returns when that is on disk.
+  -->
+  <interface name="io.soe1.Recorder">
+    <!--
+      ListEvents:
+
+      A page of the log in true order, of at most limit events (0, or above 4096, means 4096). The
+      selection may hold "since" and "until" (x, inclusive), "tags" and "cards" (as, names or
+      globs), "kinds" and "priorities" (as), and "backwards" (b). Start with an empty cursor and
+      pass next_cursor on until it is empty; a page on the way may have no events.
+    -->
+    <method name="ListEvents">
+      <arg name="selection" type="a{sv}" direction="in"/>
+      <arg name="cursor" type="s" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="store_id" type="s" direction="out"/>
+      <arg name="events" type="a(txuxssssisssbuxassua{sv})" direction="out"/>
+      <arg name="next_cursor" type="s" direction="out"/>
+    </method>
+    <!--
+      ReadEvents:
+
+      The events after an id, by id, to catch up. If store_id is not the one that the id came
+      from, start again from 0. A first event beyond after_id + 1 means that retention removed
+      those between. last_id is the newest in the store.
+    -->
+    <method name="ReadEvents">
+      <arg name="after_id" type="t" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="store_id" type="s" direction="out"/>
+      <arg name="events" type="a(txuxssssisssbuxassua{sv})" direction="out"/>
+      <arg name="last_id" type="t" direction="out"/>
+    </method>
+    <!--
+      Events:
+
+      A batch of events that are on disk, by id. The bus may drop signals, so a client that sees a
+      hole in the ids calls ReadEvents.
+    -->
+    <signal name="Events">
+      <arg name="store_id" type="s"/>
+      <arg name="events" type="a(txuxssssisssbuxassua{sv})"/>
+    </signal>
+    <!--
+      ListAlarms:
+
+      A page of the alarms that are not normal, the urgent first and then the newest: tag, type,
+      state, priority, occurrence, count, time, description, and by name "active", "first_out",
+      "group", "card", "message" and "until" where they apply. Occurrence numbers rise over all
+      alarms.
+    -->
+    <method name="ListAlarms">
+      <arg name="offset" type="u" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="alarms" type="a(ssssttxsa{sv})" direction="out"/>
+      <arg name="total" type="u" direction="out"/>
+    </method>
+    <!--
+      AlarmsChanged:
+
+      ListAlarms would now answer differently.
+    -->
+    <signal name="AlarmsChanged"/>
+    <!--
+      Acknowledge:
+
+      Acknowledges the alarms of a tag up to the occurrence that the operator saw. Fails with
+      NewerOccurrence if only newer ones are waiting. Action io.soe1.acknowledge, like all up to
+      Note.
+    -->
+    <method name="Acknowledge">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="occurrence" type="t" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="count" type="u" direction="out"/>
+    </method>
+    <method name="AcknowledgeGroup">
+      <arg name="group" type="s" direction="in"/>
+      <arg name="occurrence" type="t" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="count" type="u" direction="out"/>
+    </method>
+    <method name="AcknowledgeAll">
+      <arg name="occurrence" type="t" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="count" type="u" direction="out"/>
+    </method>
+    <method name="Shelve">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="duration_ms" type="t" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="Unshelve">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="Inhibit">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="Uninhibit">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="Reset">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      Rearm:
+
+      Lets the next trip in a group be its first-out, though the group is not clear.
+    -->
+    <method name="Rearm">
+      <arg name="group" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      Silence:
+
+      Stops the horn until the next new alarm.
+    -->
+    <method name="Silence">
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      Note:
+
+      Adds a remark to the log. The tag may be empty.
+    -->
+    <method name="Note">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="text" type="s" direction="in"/>
+    </method>
+    <!--
+      Select:
+
+      Reserves an output for the calling user, to give a value to the whole point (bit -1) or to
+      one bit. Action io.soe1.operate, like all up to LiftPermit.
+    -->
+    <method name="Select">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="bit" type="i" direction="in"/>
+      <arg name="value" type="u" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      Operate:
+
+      Carries out the same user's selection, which the arguments repeat. The reply means
+      "accepted". The result follows as a command event with the same number in "command", whose
+      action is "confirm" or "fail".
+    -->
+    <method name="Operate">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="bit" type="i" direction="in"/>
+      <arg name="value" type="u" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="command" type="t" direction="out"/>
+    </method>
+    <!--
+      Cancel:
+
+      Drops a selection.
+    -->
+    <method name="Cancel">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="PlacePermit">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <method name="LiftPermit">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      Reload:
+
+      Reads the configuration again and applies all of it or nothing. Action io.soe1.configure,
+      like all up to RemovePoint.
+    -->
+    <method name="Reload">
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <!--
+      AddPoint:
+
+      Cells are named by their column.
+    -->
+    <method name="AddPoint">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="cells" type="a{ss}" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <!--
+      SetPoint:
+
+      Cells that are not given stay; an empty one means the default.
+    -->
+    <method name="SetPoint">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="cells" type="a{ss}" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <method name="RemovePoint">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <!--
+      Diagnose:
+
+      Checks the recorder. Each finding is a subject, a verdict ("ok", "warning" or "fault"), what
+      was found, and what to do.
+    -->
+    <method name="Diagnose">
+      <arg name="findings" type="a(ssssa{sv})" direction="out"/>
+    </method>
+    <property name="Version" type="s" access="read"/>
+    <property name="Station" type="s" access="read"/>
+    <property name="ConfigFile" type="s" access="read"/>
+    <property name="Revision" type="u" access="read"/>
+    <property name="Started" type="x" access="read"/>
+    <property name="Points" type="u" access="read"/>
+    <property name="CommandsEnabled" type="b" access="read"/>
+    <property name="StoreDirectory" type="s" access="read"/>
+    <property name="StoreId" type="s" access="read"/>
+    <!-- StoreProblem: Why the store cannot be written, or empty. -->
+    <property name="StoreProblem" type="s" access="read"/>
+    <!-- Provisional: Points and alarms show what is not yet on disk, as the store is failing. -->
+    <property name="Provisional" type="b" access="read"/>
+    <!-- Clock: "synced" or "unsynced". -->
+    <property name="Clock" type="s" access="read"/>
+    <property name="Alarms" type="u" access="read"/>
+    <property name="Unacknowledged" type="u" access="read"/>
+    <property name="Horn" type="b" access="read"/>
+    <property name="FirstId" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="LastId" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="StoreBytes" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="StoreLimitBytes" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="ClockErrorUs" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="LostEdges" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- RingRecords: 0 if the module is not in use. -->
+    <property name="RingRecords" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <property name="RingUsed" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+  </interface>
+
+  <!--
+    io.soe1.Point:
+
+    At /io/soe1/point/TAG, where each byte of the tag that is not a letter, or a digit after the
+    first byte, is written as _ and two hexadecimal digits. Changes are announced at most ten times
+    a second; the events have every one.
+  -->
+  <interface name="io.soe1.Point">
+    <property name="Tag" type="s" access="read"/>
+    <property name="Description" type="s" access="read"/>
+    <property name="Card" type="s" access="read"/>
+    <property name="Line" type="s" access="read"/>
+    <property name="Group" type="s" access="read"/>
+    <property name="Priority" type="s" access="read"/>
+    <property name="Mode" type="s" access="read"/>
+    <property name="Colour" type="s" access="read"/>
+    <property name="Role" type="s" access="read"/>
+    <property name="Output" type="s" access="read"/>
+    <property name="States" type="as" access="read"/>
+    <!-- Position: Its place in the point list, from 0. -->
+    <property name="Position" type="u" access="read"/>
+    <!-- Cells: Its row of the point list, by column, without the empty cells. -->
+    <property name="Cells" type="a{ss}" access="read"/>
+    <!-- LineNames: What the chip calls its lines. -->
+    <property name="LineNames" type="as" access="read"/>
+    <!-- Value: -1 until it has been read. -->
+    <property name="Value" type="i" access="read"/>
+    <property name="State" type="s" access="read"/>
+    <property name="OffNormal" type="b" access="read"/>
+    <property name="Since" type="x" access="read"/>
+    <property name="Quality" type="as" access="read"/>
+    <property name="Provisional" type="b" access="read"/>
+    <property name="AlarmState" type="s" access="read"/>
+    <!-- Permit: Who placed the work permit and why, or empty. -->
+    <property name="Permit" type="s" access="read"/>
+    <!-- Command: "idle", "selected" or "running". -->
+    <property name="Command" type="s" access="read"/>
+    <property name="Changes" type="t" access="read"/>
+    <property name="Glitches" type="t" access="read"/>
+    <property name="LostEdges" type="t" access="read"/>
+  </interface>
+
+  <!--
+    io.soe1.Card:
+
+    At /io/soe1/card/NAME, written like a tag.
+  -->
+  <interface name="io.soe1.Card">
+    <property name="Name" type="s" access="read"/>
+    <property name="Position" type="u" access="read"/>
+    <!-- Chip: As configured. -->
+    <property name="Chip" type="s" access="read"/>
+    <!-- Label: Of the chip that was found, or empty. -->
+    <property name="Label" type="s" access="read"/>
+    <property name="Device" type="s" access="read"/>
+    <property name="Lines" type="u" access="read"/>
+    <!-- Driver: "ring", "gpiod" or "trace". -->
+    <property name="Driver" type="s" access="read"/>
+    <!-- Capture: The worst of its lines: "interrupt", "threaded" or "polled"; or empty. -->
+    <property name="Capture" type="s" access="read"/>
+    <!-- State: "ok", "missing", or "unpowered" while its supervision line is down. -->
+    <property name="State" type="s" access="read"/>
+    <property name="Problem" type="s" access="read"/>
+    <property name="Points" type="u" access="read"/>
+  </interface>
+</node>

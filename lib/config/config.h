@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* soed.conf and the point list that it names. */
+#pragma once
+
+#include "core/point-list.h"
+#include "core/settings.h"
+
+enum driver {
+	DRIVER_AUTO,
+	DRIVER_RING,
+	DRIVER_GPIOD,
+	DRIVER_TRACE
+};
+
+extern const struct names driver_names;
+
+/* Goes with the card_settings of the same index. */
+struct card_config {
+	enum driver driver;
+	char *chip; /* label or ID_PATH; NULL with the trace driver */
+	char *file; /* of the trace driver, as an absolute path; else NULL */
+	unsigned int poll_hz;
+};
+
+struct config {
+	char *path; /* absolute */
+	char *text; /* of the file, in UTF-8; "" if there is none */
+	bool missing; /* there is no file, so there are no cards and no points */
+
+	char *station;
+	char *points_path; /* absolute */
+	char *encoding; /* of files that are not Unicode; NULL for the default */
+	char *horn; /* tag of a latched output of one line, or NULL */
+	uint64_t store_max_bytes;
+	int64_t store_max_age_ns; /* 0 is no limit */
+	struct settings settings;
+	struct card_config *cards; /* settings.card_count of them */
+	struct point_list points;
+	size_t *rows; /* by position: the row of the file that each point is on */
+};
+
+/* Something that was read, but may not be what its writer meant. */
+typedef void (*config_warn_fn)(void *context, const char *text);
+
+/* One change to a row of the point list. */
+struct point_edit {
+	enum {
+		POINT_ADD,
+		POINT_SET,
+		POINT_REMOVE
+	} verb;
+	const char *tag;
+	const char *cells[COLUMN_COUNT]; /* NULL leaves a cell as it is; "" empties it */
+};
+
+struct config_options {
+	bool may_be_missing;
+	config_warn_fn warn; /* may be NULL */
+	void *context;
+};
+
+/* All or nothing. The error names the file, the row and column or the line and key, and the cause.
+ */
+int config_load(const char *path, const struct config_options *options, struct config **config,
+		struct error *error);
+void config_free(struct config *config);
+DEFINE_CLEANUP(struct config *, config_free)
+
+/* Puts the file, row and column of a cell before a cause that only the caller could find. */
+int config_blame_cell(const struct config *config, size_t position, enum column column,
+		      struct error *error);
+
+/*
+ * Loads the configuration as it would be after @edit, and changes no file: -ENOENT for a tag that
+ * is not there, -EEXIST for adding one that is. config_save_points() then replaces the point list
+ * atomically and durably, keeping its other rows and columns, separator, encoding, mode and owner.
+ */
+int config_load_edited(const char *path, const struct point_edit *edit,
+		       const struct config_options *options, struct config **config,
+		       struct error *error);
+int config_save_points(const struct config *config, struct error *error);

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the recorder needs to know of a station, beside its points. */
+#pragma once
+
+#include "core/point.h"
+#include "core/stamp.h"
+
+#define CARDS_MAX 256
+
+struct card_settings {
+	char name[CARD_NAME_MAX + 1];
+	bool supervised;
+	unsigned int supervision_line;
+	bool supervision_level; /* while all is well */
+};
+
+struct settings {
+	int64_t order_window_ns;
+	bool require_clock_sync; /* an unsynchronised clock is an alarm */
+	bool commands_enabled;
+	int64_t select_timeout_ns;
+	int64_t shelve_limit_ns;
+	/* A card that only the points name is taken as one without supervision. */
+	struct card_settings *cards;
+	size_t card_count;
+};
+
+#define SETTINGS_DEFAULT                                        \
+	((struct settings){ .order_window_ns = 250 * NS_PER_MS, \
+			    .select_timeout_ns = 30 * NS_PER_S, \
+			    .shelve_limit_ns = NS_PER_S * 30 * 24 * 3600 })

@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The event log on disk, in LMDB.
+ *
+ * A writer appends events in memory and commits them in batches, together with its own state.
+ * Nothing is visible to a reader, and no id is given, until the commit is on disk.
+ *
+ * Failures are negative errnos with an error in words. Three have a meaning of their own:
+ * -EUCLEAN, the store is damaged; -EPROTONOSUPPORT, its format is newer; -EBUSY, it has a writer.
+ */
+#pragma once
+
+#include "core/point-list.h"
+#include "core/selection.h"
+
+#define STORE_FORMAT 1
+#define STORE_SIZE_MIN (UINT64_C(4) << 20)
+
+struct store;
+
+enum store_flags {
+	STORE_WRITE = 1 << 0, /* creates the store if the folder has none */
+	STORE_SCRATCH = 1 << 1, /* will be thrown away: no syncs */
+};
+
+struct store_limits {
+	uint64_t max_bytes; /* of the file; 0 is no limit */
+	int64_t max_age_ns; /* 0 is no limit */
+};
+
+struct store_info {
+	char id[STORE_ID_SIZE];
+	uint64_t first_id; /* last_id + 1 while there is no event */
+	uint64_t last_id;
+	uint64_t used_bytes;
+	uint64_t file_bytes;
+	uint32_t revision; /* of the configuration; 0 before the first */
+	uint32_t boot; /* of the latest store_begin_boot(), here or before; 0 before the first */
+	size_t pending; /* events appended and not yet committed */
+	size_t pending_bytes;
+};
+
+/* @limits is NULL for none. Opening takes the same time whatever the size of the store. */
+int store_open(const char *directory, enum store_flags flags, const struct store_limits *limits,
+	       struct store **store, struct error *error);
+void store_close(struct store *store);
+DEFINE_CLEANUP(struct store *, store_close)
+
+/* Costs no I/O for a writer. */
+void store_get_info(struct store *store, struct store_info *info);
+
+/* Writing. All of it takes effect with the next commit that succeeds, and waits in memory till
+ * then. */
+
+void store_set_limits(struct store *store, const struct store_limits *limits);
+/* Later events belong to a new boot, on a monotonic clock of its own. */
+int store_begin_boot(struct store *store);
+/*
+ * Makes @points the list in force and gives each point its definition number, without which its
+ * events cannot be appended. @settings is the text of the configuration file, kept for the record.
+ * Returns 1 for a new revision, or 0 if nothing differs from the one in force.
+ */
+int store_set_revision(struct store *store, struct point_list *points, const char *settings);
+/* Copies the event and gives it the current boot. Allocates only when a batch outgrows all before.
+ */
+int store_append(struct store *store, const struct event *event);
+
+/* Called inside a commit, and again if that has to start over. It may call the two that follow. */
+typedef int (*store_save_fn)(struct store *store, void *context);
+int store_put_state(struct store *store, const char *key, const void *data, size_t size);
+int store_clear_state(struct store *store);
+
+/*
+ * Writes what is pending and what @save (which may be NULL) puts, in one transaction, and prunes a
+ * little if a limit calls for it. @mono_ns is the present, by which age is counted. After a failure
+ * all is still pending, and the call can be repeated. Returns 1 if more pruning is due, else 0.
+ */
+int store_commit(struct store *store, int64_t mono_ns, store_save_fn save, void *context,
+		 struct error *error);
+/* Whether a commit at @mono_ns would prune. Cheap enough for housekeeping. */
+bool store_needs_pruning(struct store *store, int64_t mono_ns);
+
+/* Reading. A callback's negative result ends the call and is returned. */
+
+/* Fills an empty list with the points in force, which are the caller's. */
+int store_load_points(struct store *store, struct point_list *points, struct error *error);
+/* Visits the writer's state, in the order of its keys. */
+typedef int (*store_state_fn)(void *context, const char *key, const void *data, size_t size);
+int store_load_state(struct store *store, store_state_fn visit, void *context, struct error *error);
+
+/* The event and its texts last until the callback returns. A positive result ends the page. */
+typedef int (*store_event_fn)(void *context, const struct event *event);
+
+/* Visits at most @limit events after @after_id, by id. Returns how many. */
+int store_read(struct store *store, uint64_t after_id, size_t limit, store_event_fn visit,
+	       void *context, struct error *error);
+
+/* A place in true order. Zeroed, it is the start, or the end for a listing that goes backwards. */
+struct store_cursor {
+	uint32_t boot;
+	int64_t mono_ns;
+	uint64_t id;
+};
+
+/*
+ * Visits at most @limit selected events beyond @cursor, in true order, and moves the cursor on. The
+ * work of one call is bounded, so a page may be short or empty. Returns 1 if there may be more.
+ */
+int store_list(struct store *store, const struct selection *selection, bool backwards,
+	       struct store_cursor *cursor, size_t limit, store_event_fn visit, void *context,
+	       struct error *error);
