@@ -4,6 +4,7 @@
 
 #include "core/point-list.h"
 #include "core/settings.h"
+#include "formats/text-file.h"
 
 enum driver {
 	DRIVER_AUTO,
@@ -37,6 +38,7 @@ struct config {
 	struct card_config *cards; /* settings.card_count of them */
 	struct point_list points;
 	size_t *rows; /* by position: the row of the file that each point is on */
+	struct pack edited; /* the bytes of the point list after config_load_edited() */
 };
 
 /* Something that was read, but may not be what its writer meant. */
@@ -65,6 +67,13 @@ int config_load(const char *path, const struct config_options *options, struct c
 		struct error *error);
 void config_free(struct config *config);
 DEFINE_CLEANUP(struct config *, config_free)
+
+/*
+ * Reads and checks a point list on its own, taking any card name. @points starts empty, and stays
+ * so on failure.
+ */
+int config_load_points(const char *path, const struct read_options *options,
+		       struct point_list *points, struct error *error);
 
 /* Puts the file, row and column of a cell before a cause that only the caller could find. */
 int config_blame_cell(const struct config *config, size_t position, enum column column,

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Writes a file so that readers, and a machine that loses power, see the old one or the whole of
+ * the new one. A symbolic link is followed. The mode of a file that is replaced is kept, and so are
+ * its owner and group as far as the caller may give them. A device or a pipe is simply written to.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/error.h"
+
+struct atomic_file;
+
+/* Errors name the file. */
+int atomic_file_open(const char *path, struct atomic_file **file, struct error *error);
+/* Writes need no checks: atomic_file_commit() reports any that failed. */
+FILE *atomic_file_stream(const struct atomic_file *file);
+/* On success the file is in place and on disk. */
+int atomic_file_commit(struct atomic_file *file, struct error *error);
+/* Without a commit, nothing is left behind. */
+void atomic_file_free(struct atomic_file *file);
+DEFINE_CLEANUP(struct atomic_file *, atomic_file_free)
