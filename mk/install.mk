@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# make install, make uninstall. Each installed file is one row, SOURCE:DESTINATION.
+
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+MODULEDIR ?= /lib/modules/$(KVER)/extra
+
+# systemd and udev look under /usr and /usr/local only; the bus and polkit under /usr only.
+SYSTEM_LIBDIR ?= $(if $(filter /usr,$(PREFIX:/=)),/usr,/usr/local)/lib
+DBUS_POLICYDIR ?= /usr/share/dbus-1/system.d
+POLKITDIR ?= /usr/share/polkit-1
+
+INSTALL_PROGRAMS = $(foreach file,$(PROGRAMS),$(file):$(BINDIR)/$(notdir $(file)))
+INSTALL_MODULES = $(foreach file,soe.ko soe-sim.ko, \
+	$(BUILD)/modules/$(KVER)/$(file):$(MODULEDIR)/$(file))
+INSTALL_TEMPLATES = \
+	systemd/soed.service.in:$(SYSTEM_LIBDIR)/systemd/system/soed.service \
+	systemd/tmpfiles.conf.in:$(SYSTEM_LIBDIR)/tmpfiles.d/soe.conf
+INSTALL_DATA = \
+	systemd/sysusers.conf:$(SYSTEM_LIBDIR)/sysusers.d/soe.conf \
+	systemd/modules-load.conf:$(SYSTEM_LIBDIR)/modules-load.d/soe.conf \
+	systemd/io.soe1.conf:$(DBUS_POLICYDIR)/io.soe1.conf \
+	udev/60-soe.rules:$(SYSTEM_LIBDIR)/udev/rules.d/60-soe.rules \
+	include/io.soe1.xml:$(DATADIR)/dbus-1/interfaces/io.soe1.xml \
+	$(call rows,systemd/*.catalog,$(SYSTEM_LIBDIR)/systemd/catalog) \
+	$(call rows,systemd/*.policy,$(POLKITDIR)/actions) \
+	$(call rows,systemd/*.rules,$(POLKITDIR)/rules.d)
+# The station's own once installed: never overwritten, never removed.
+INSTALL_CONFIGURATION = $(call rows,docs/examples/soed.conf docs/examples/points.csv,$(SYSCONFDIR)/soe)
+
+rows = $(foreach file,$(wildcard $(1)),$(file):$(2)/$(notdir $(file)))
+
+# $(call each_row,ROWS,COMMAND) runs COMMAND with $from and $to set.
+each_row = $(Q)set -e; for row in $(1); do from=$${row%%:*} to='$(DESTDIR)'$${row\#*:}; $(2); done
+copy = printf '  %-7s %s\n' INSTALL "$$to"; install -D -m $(1) "$$from" "$$to"
+expand = sed -i -e 's|@BINDIR@|$(BINDIR)|g' -e 's|@SYSCONFDIR@|$(SYSCONFDIR)|g' "$$to"
+
+.PHONY: install install-programs install-modules uninstall
+install: install-programs install-modules
+ifeq ($(DESTDIR),)
+	@echo 'Describe your cards in $(SYSCONFDIR)/soe, then run: systemctl enable --now soed'
+endif
+
+install-programs: programs
+	$(call each_row,$(INSTALL_PROGRAMS),$(call copy,755))
+	$(call each_row,$(INSTALL_DATA),$(call copy,644))
+	$(call each_row,$(INSTALL_TEMPLATES),$(call copy,644); $(expand))
+	$(call each_row,$(INSTALL_CONFIGURATION),[ -e "$$to" ] || { $(call copy,644); })
+ifeq ($(DESTDIR),)
+	$(Q)scripts/tell-system.sh installed
+endif
+
+install-modules: modules
+	$(call each_row,$(INSTALL_MODULES),$(call copy,644))
+ifeq ($(DESTDIR),)
+	$(Q)depmod $(KVER)
+endif
+
+# The user, the configuration and the records stay.
+uninstall:
+ifeq ($(DESTDIR),)
+	$(Q)scripts/tell-system.sh removing
+endif
+	$(call each_row,$(INSTALL_PROGRAMS) $(INSTALL_DATA) $(INSTALL_TEMPLATES) $(INSTALL_MODULES), \
+		rm -fv "$$to")
+ifeq ($(DESTDIR),)
+	$(Q)depmod $(KVER)
+	$(Q)scripts/tell-system.sh removed
+endif

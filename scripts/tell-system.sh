@@ -1,0 +1,36 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# tell-system.sh installed|removing|removed
+#
+# Does for "make install" and "make uninstall" what a package's scripts would, to spare a reboot.
+set -eu
+
+if [ ! -d /run/systemd/system ]; then
+	echo "systemd is not running here: the change takes effect at the next boot."
+	exit 0
+fi
+
+reload() {
+	journalctl --update-catalog
+	systemctl daemon-reload
+	systemctl try-reload-or-restart dbus.service
+	udevadm control --reload
+}
+
+case $1 in
+installed)
+	systemd-sysusers soe.conf
+	systemd-tmpfiles --create soe.conf
+	reload
+	udevadm trigger --subsystem-match=gpio --subsystem-match=misc
+	;;
+removing)
+	if systemctl cat soed.service >/dev/null 2>&1; then
+		systemctl disable --now soed.service
+	fi
+	;;
+removed)
+	reload
+	;;
+esac
