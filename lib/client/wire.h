@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* How events and selections travel on the bus. Both ends use this; io.soe1.xml describes it. */
+#pragma once
+
+#include <systemd/sd-bus.h>
+
+#include "core/selection.h"
+
+#define BUS_NAME "io.soe1"
+#define RECORDER_PATH "/io/soe1"
+#define POINT_PATH_PREFIX RECORDER_PATH "/point"
+#define CARD_PATH_PREFIX RECORDER_PATH "/card"
+#define RECORDER_INTERFACE BUS_NAME ".Recorder"
+#define POINT_INTERFACE BUS_NAME ".Point"
+#define CARD_INTERFACE BUS_NAME ".Card"
+
+#define BUS_ERROR_NO_SUCH_POINT BUS_NAME ".Error.NoSuchPoint"
+#define BUS_ERROR_NO_SUCH_GROUP BUS_NAME ".Error.NoSuchGroup"
+#define BUS_ERROR_POINT_EXISTS BUS_NAME ".Error.PointExists"
+#define BUS_ERROR_INVALID_CONFIGURATION BUS_NAME ".Error.InvalidConfiguration"
+#define BUS_ERROR_WRONG_STATE BUS_NAME ".Error.WrongState"
+#define BUS_ERROR_NEWER_OCCURRENCE BUS_NAME ".Error.NewerOccurrence"
+#define BUS_ERROR_COMMANDS_DISABLED BUS_NAME ".Error.CommandsDisabled"
+#define BUS_ERROR_NOT_SELECTED BUS_NAME ".Error.NotSelected"
+#define BUS_ERROR_BUSY BUS_NAME ".Error.Busy"
+#define BUS_ERROR_WORK_PERMIT BUS_NAME ".Error.WorkPermit"
+#define BUS_ERROR_CARD_UNAVAILABLE BUS_NAME ".Error.CardUnavailable"
+#define BUS_ERROR_STORE_FAILING BUS_NAME ".Error.StoreFailing"
+
+#define EVENT_MEMBERS "txuxssssisssbuxassua{sv}"
+#define EVENT_SIGNATURE "(" EVENT_MEMBERS ")"
+#define ALARM_MEMBERS "ssssttxsa{sv}"
+#define FINDING_MEMBERS "ssssa{sv}"
+
+#define PAGE_EVENTS_MAX 4096
+#define SELECTION_PATTERN_MAX 256 /* bytes */
+
+/* Appends one EVENT_SIGNATURE. The store id is left out, as it goes with the batch. */
+int wire_append_event(sd_bus_message *message, const struct event *event);
+/*
+ * Returns 1, or 0 at the end of the array. The texts are the message's, and the caller adds the
+ * store id. Fields and qualities of a later release are passed over; its other words become -1.
+ */
+int wire_read_event(sd_bus_message *message, struct event *event);
+
+/* Appends a quality as its list of words, "as". */
+int wire_append_quality(sd_bus_message *message, unsigned int quality);
+
+int wire_append_selection(sd_bus_message *message, const struct selection *selection,
+			  bool backwards);
+/* The texts are the message's. An unknown key or word, or a wrong type, is InvalidArgs. */
+int wire_read_selection(sd_bus_message *message, struct selection *selection, bool *backwards,
+			sd_bus_error *error);
