@@ -14,6 +14,7 @@
 
 #define SOE_SIM_LABEL_PREFIX "soe-sim."
 #define SOE_SIM_MAX_STEPS (1U << 24)
+#define SOE_SIM_MAX_TOGETHER 65536 /* steps with one offset */
 #define SOE_SIM_MAX_NS (1ULL << 56) /* length of a waveform with its repeats: two years */
 #define SOE_SIM_LEAD_IN_NS 10000000 /* from SOE_SIM_IOC_PLAY to offset 0 */
 
