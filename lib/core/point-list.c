@@ -65,6 +65,18 @@ const struct point *point_list_find(const struct point_list *list, const char *t
 	return position < 0 ? NULL : list->points[position];
 }
 
+int point_list_find_line(const struct point_list *list, const char *card, unsigned int line)
+{
+	for (size_t i = 0; i < list->count; i++) {
+		const struct point *point = list->points[i];
+
+		for (unsigned int bit = 0; bit < point->bits; bit++)
+			if (point->lines[bit] == line && streq(point->card, card))
+				return (int)i;
+	}
+	return -ENOENT;
+}
+
 int point_list_resolve(const struct point_list *list, const char *text,
 		       struct point_reference *reference, struct error *error)
 {
@@ -113,16 +125,6 @@ static int check_reference(const struct point_list *list, size_t position, enum 
 	return 0;
 }
 
-/* Returns a line that both points use, or -1. */
-static int shared_line(const struct point *a, const struct point *b)
-{
-	for (unsigned int i = 0; i < a->bits; i++)
-		for (unsigned int j = 0; j < b->bits; j++)
-			if (a->lines[i] == b->lines[j] && streq(a->card, b->card))
-				return a->lines[i];
-	return -1;
-}
-
 static int check_point(const struct point_list *list, size_t position, struct point_fault *fault,
 		       struct error *error)
 {
@@ -134,14 +136,13 @@ static int check_point(const struct point_list *list, size_t position, struct po
 		return error_set(error, -EINVAL, "duplicate tag \"%s\"", point->tag);
 	}
 
-	for (size_t i = 0; i < position; i++) {
-		int line = shared_line(point, list->points[i]);
-
-		if (line < 0)
+	for (unsigned int bit = 0; bit < point->bits; bit++) {
+		first = point_list_find_line(list, point->card, point->lines[bit]);
+		if ((size_t)first == position)
 			continue;
-		*fault = (struct point_fault){ position, COLUMN_LINE, (ssize_t)i };
-		return error_set(error, -EINVAL, "line %d of card %s is already used by %s", line,
-				 point->card, list->points[i]->tag);
+		*fault = (struct point_fault){ position, COLUMN_LINE, first };
+		return error_set(error, -EINVAL, "line %u of card %s is already used by %s",
+				 point->lines[bit], point->card, list->points[first]->tag);
 	}
 
 	*fault = (struct point_fault){ position, COLUMN_SUPPRESS_WHEN, -1 };

@@ -38,6 +38,8 @@ int point_list_check(const struct point_list *list, struct point_fault *fault, s
 
 /* Returns the position, or -ENOENT. */
 int point_list_position(const struct point_list *list, const char *tag);
+/* Returns the position of the first point that uses a line, or -ENOENT. */
+int point_list_find_line(const struct point_list *list, const char *card, unsigned int line);
 /* Returns NULL if there is none. */
 const struct point *point_list_find(const struct point_list *list, const char *tag);
 int point_list_resolve(const struct point_list *list, const char *text,

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "config/config.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "config/ini-file.h"
+#include "config/point-sheet.h"
+#include "config/soed-conf.h"
+#include "formats/atomic-file.h"
+
+/* Links are not resolved, so "relative to the file" means what the user sees. */
+static char *absolute_path(const char *path)
+{
+	_cleanup_free_ char *directory = NULL;
+	char *absolute;
+
+	if (*path == '/')
+		return strdup(path);
+	directory = getcwd(NULL, 0);
+	if (!directory ||
+	    asprintf(&absolute, "%s/%s", streq(directory, "/") ? "" : directory, path) < 0)
+		return NULL;
+	return absolute;
+}
+
+/* The file may be in the encoding that it names, which a first look can read in any code page. */
+static int read_text(struct config *config, const struct config_options *options,
+		     struct error *error)
+{
+	struct read_options reading = { NULL, options->warn, options->context };
+	char encoding[ENCODING_NAME_SIZE];
+	_cleanup_free_ char *first_look = NULL;
+	int r = ini_file_read(config->path, &(struct read_options){ "ISO-8859-1" }, &first_look,
+			      error);
+
+	config->missing = r == -ENOENT && options->may_be_missing;
+	if (config->missing) {
+		config->text = strdup("");
+		return config->text ? 0 : error_set(error, -ENOMEM, "out of memory");
+	}
+	if (r < 0)
+		return r;
+
+	soed_conf_find_encoding(first_look, encoding);
+	reading.encoding = *encoding ? encoding : NULL;
+	return ini_file_read(config->path, &reading, &config->text, error);
+}
+
+int config_blame_cell(const struct config *config, size_t position, enum column column,
+		      struct error *error)
+{
+	return sheet_blame(config->points_path, config->rows[position], column_name(column),
+			   -EINVAL, error);
+}
+
+static int unknown_card(const struct config *config, const char *name, struct error *error)
+{
+	char known[512] = "none";
+	size_t used = 0;
+
+	for (size_t i = 0; i < config->settings.card_count && used < sizeof(known); i++)
+		used += snprintf(known + used, sizeof(known) - used, "%s%s", i ? ", " : "",
+				 config->settings.cards[i].name);
+	return error_set(error, -EINVAL, "unknown card \"%s\"; the cards in %s are: %s%s", name,
+			 config->path, known, used < sizeof(known) ? "" : "...");
+}
+
+/* Sets @column to the one at fault. */
+static int check_wiring(const struct config *config, const struct point *point, enum column *column,
+			struct error *error)
+{
+	const struct card_settings *cards = config->settings.cards;
+	size_t card = 0;
+
+	*column = COLUMN_CARD;
+	while (card < config->settings.card_count && !streq(cards[card].name, point->card))
+		card++;
+	if (card == config->settings.card_count)
+		return unknown_card(config, point->card, error);
+
+	*column = COLUMN_LINE;
+	for (unsigned int bit = 0; cards[card].supervised && bit < point->bits; bit++)
+		if (point->lines[bit] == cards[card].supervision_line)
+			return error_set(error, -EINVAL,
+					 "line %u is the supervision_line of card %s in %s",
+					 point->lines[bit], point->card, config->path);
+
+	*column = COLUMN_OUTPUT;
+	if (point->output == OUTPUT_PULSED && config->cards[card].driver == DRIVER_GPIOD)
+		return error_set(
+			error, -EINVAL,
+			"card %s has driver = gpiod, which would leave a pulse on if soed stopped; use driver = ring",
+			point->card);
+	return 0;
+}
+
+static int check_horn(const struct config *config, struct error *error)
+{
+	const struct point *point = point_list_find(&config->points, config->horn);
+
+	if (!point)
+		return error_set(error, -EINVAL, "there is no point \"%s\" in %s", config->horn,
+				 config->points_path);
+	if (point->output != OUTPUT_LATCHED || point->bits != 1)
+		return error_set(error, -EINVAL,
+				 "%s must be a point of one line whose output is \"latched\"",
+				 config->horn);
+	return 0;
+}
+
+static int load_points(struct config *config, const struct point_edit *edit,
+		       const struct config_options *options, struct error *error)
+{
+	struct text_source source = {
+		config->points_path, NULL, POINT_SHEET_BYTES_MAX, { config->encoding }
+	};
+	int r;
+
+	/* An edit is judged by reading the very bytes that would be saved. */
+	if (edit) {
+		r = point_sheet_edit(&source, edit, &config->edited, error);
+		if (r < 0)
+			return r;
+		source.bytes = &config->edited;
+	}
+	source.options = (struct read_options){ config->encoding, options->warn, options->context };
+	r = point_sheet_load(&source, &config->points, &config->rows, error);
+
+	for (size_t i = 0; r == 0 && i < config->points.count; i++) {
+		enum column column;
+
+		if (check_wiring(config, config->points.points[i], &column, error) < 0)
+			r = config_blame_cell(config, i, column, error);
+	}
+	return r;
+}
+
+int config_load_edited(const char *path, const struct point_edit *edit,
+		       const struct config_options *options, struct config **ret,
+		       struct error *error)
+{
+	_cleanup_(config_freep) struct config *config = calloc(1, sizeof(*config));
+	const struct read_options reading = { NULL, options->warn, options->context };
+	size_t horn_line = 0;
+	int r;
+
+	if (config)
+		config->path = absolute_path(path);
+	if (!config || !config->path)
+		return error_set(error, -errno, "%s: %m", path);
+
+	r = read_text(config, options, error) ?:
+						soed_conf_parse(config, &reading, &horn_line, error);
+	if (r < 0)
+		return r;
+	if (config->missing && edit)
+		return error_set(error, -EINVAL, "%s is missing, so there is no point list to edit",
+				 config->path);
+	r = config->missing ? 0 : load_points(config, edit, options, error);
+	if (r < 0)
+		return r;
+	if (config->horn && check_horn(config, error) < 0)
+		return ini_file_blame(config->path, horn_line, "horn", -EINVAL, error);
+
+	*ret = TAKE_PTR(config);
+	return 0;
+}
+
+int config_load(const char *path, const struct config_options *options, struct config **config,
+		struct error *error)
+{
+	return config_load_edited(path, NULL, options, config, error);
+}
+
+int config_save_points(const struct config *config, struct error *error)
+{
+	_cleanup_(atomic_file_freep) struct atomic_file *file = NULL;
+	int r;
+
+	if (!config->edited.size)
+		return 0;
+	r = atomic_file_open(config->points_path, &file, error);
+	if (r < 0)
+		return r;
+	fwrite(config->edited.data, 1, config->edited.size, atomic_file_stream(file));
+	return atomic_file_commit(file, error);
+}
+
+int config_load_points(const char *path, const struct read_options *options,
+		       struct point_list *points, struct error *error)
+{
+	const struct text_source source = { path, NULL, POINT_SHEET_BYTES_MAX, *options };
+	_cleanup_free_ size_t *rows = NULL;
+	int r = point_sheet_load(&source, points, &rows, error);
+
+	if (r < 0)
+		point_list_done(points);
+	return r;
+}
+
+void config_free(struct config *config)
+{
+	if (!config)
+		return;
+	for (size_t i = 0; i < config->settings.card_count; i++) {
+		free(config->cards[i].chip);
+		free(config->cards[i].file);
+	}
+	free(config->cards);
+	free(config->settings.cards);
+	point_list_done(&config->points);
+	pack_done(&config->edited);
+	free(config->rows);
+	free(config->horn);
+	free(config->encoding);
+	free(config->points_path);
+	free(config->station);
+	free(config->text);
+	free(config->path);
+	free(config);
+}

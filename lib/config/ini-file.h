@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An INI file that several programs share, each reading its own sections. */
+#pragma once
+
+#include "formats/text-file.h"
+
+#define INI_FILE_BYTES_MAX (1 << 20)
+#define INI_FILE_LINE_MAX 4096 /* bytes */
+
+/* An error from either has the cause alone, and ends the reading. */
+struct ini_visitor {
+	/* Called for empty sections too. Returns 1 to read the section, or 0 to pass over it. */
+	int (*section)(void *context, const char *name, size_t line, struct error *error);
+	/* @value has no space, quotation marks or comment around it. */
+	int (*key)(void *context, const char *key, const char *value, size_t line,
+		   struct error *error);
+	void *context;
+};
+
+/* Gives the file as UTF-8 with a newline after each line, for the caller to free. */
+int ini_file_read(const char *path, const struct read_options *options, char **text,
+		  struct error *error);
+/* Errors name @path, the line and the key. */
+int ini_file_parse(const char *path, const char *text, const struct ini_visitor *visitor,
+		   struct error *error);
+
+/* Puts "file: line 5, key chip" before a cause. @key may be NULL. Returns @code. */
+int ini_file_blame(const char *path, size_t line, const char *key, int code, struct error *error);

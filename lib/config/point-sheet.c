@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "config/point-sheet.h"
+
+#include <errno.h>
+
+#include "formats/spelling.h"
+
+#define DIGITS "0123456789"
+
+/* As spelling_fold() gives them. A word that other I/O lists use for something else is left out. */
+static const char *const synonyms[COLUMN_COUNT] = {
+	[COLUMN_TAG] = "tagname tagid tagno point pointname pointid name etiqueta punto nombre",
+	[COLUMN_DESCRIPTION] = "desc descr descriptor legend descripcion leyenda",
+	[COLUMN_CARD] = "cardname board module tarjeta placa modulo",
+	[COLUMN_LINE] = "lines lineno linenumber channel input linea canal entrada",
+	[COLUMN_CONTACT] = "contacttype nonc nanc contacto tipocontacto tipodecontacto",
+	[COLUMN_DEBOUNCE_MS] =
+		"debounce debouncetime debouncetimems filterms "
+		"antirrebote antirrebotems antirebote antirebotems rebotems filtroms",
+	[COLUMN_UNSTABLE_MS] = "inestablems",
+	[COLUMN_NORMAL_TEXT] = "textonormal",
+	[COLUMN_ALARM_TEXT] = "abnormaltext textoalarma textodealarma",
+	[COLUMN_COLOUR] = "color",
+	[COLUMN_PRIORITY] = "prio alarmpriority prioridad",
+	[COLUMN_NORMAL_PRIORITY] = "returnpriority prioridadnormal",
+	[COLUMN_MODE] = "modo",
+	[COLUMN_GROUP] = "firstoutgroup grupo",
+	[COLUMN_ROLE] = "rol",
+	[COLUMN_OUTPUT] = "salida",
+	[COLUMN_STATES] = "estados",
+	[COLUMN_ALARM_STATES] = "estadosalarma estadosdealarma",
+	[COLUMN_ON_DELAY_MS] = "retardoms",
+	[COLUMN_PULSE_MS] = "pulsoms",
+};
+
+static const enum column required[] = { COLUMN_TAG, COLUMN_CARD, COLUMN_LINE };
+
+/* Returns the column that a heading names, or -ENOENT. */
+static int identify(const char *heading)
+{
+	char folded[SPELLING_MAX];
+
+	if (!*spelling_fold(heading, folded))
+		return -ENOENT;
+	for (int column = 0; column < COLUMN_COUNT; column++)
+		if (spelling_same(folded, column_name(column)) ||
+		    spelling_in_list(folded, synonyms[column] ?: ""))
+			return column;
+	return -ENOENT;
+}
+
+static unsigned int rate_header(const struct sheet_row *row, _unused_ const struct sheet_row *next)
+{
+	uint64_t found = 0;
+	unsigned int rating;
+
+	for (size_t i = 0; i < row->used; i++) {
+		int column = identify(row->cells[i].text);
+
+		found |= column < 0 ? 0 : BIT_ULL(column);
+	}
+	rating = __builtin_popcountll(found);
+	for (size_t i = 0; i < ARRAY_SIZE(required); i++)
+		rating += found & BIT_ULL(required[i]) ? COLUMN_COUNT : 0;
+	return rating;
+}
+
+static const struct sheet_layout layout = {
+	.rate_header = rate_header,
+	.header_hint = "name the columns tag, card and line",
+	.max_rows = POINT_SHEET_ROWS_MAX,
+};
+
+static int place_column(struct point_sheet *sheet, enum column column, const char *names,
+			struct error *error)
+{
+	const struct sheet_row *header = sheet_header(sheet->sheet);
+	size_t *place = &sheet->places[column];
+
+	for (size_t i = 0; i < header->used; i++) {
+		if (!spelling_in_list(header->cells[i].text, names))
+			continue;
+		if (*place != NO_SUCH_COLUMN)
+			return error_set(
+				error, -EINVAL,
+				"columns %zu (\"%.80s\") and %zu (\"%.80s\") could both be the %s; rename one",
+				*place + 1, header->cells[*place].text, i + 1,
+				header->cells[i].text, column_name(column));
+		*place = i;
+	}
+	return 0;
+}
+
+/* A column's own name comes before a synonym, so that "Name" may stand beside "Tag". */
+static int place_columns(struct point_sheet *sheet, struct error *error)
+{
+	int r = 0;
+
+	for (int column = 0; r == 0 && column < COLUMN_COUNT; column++) {
+		char own[SPELLING_MAX];
+
+		sheet->places[column] = NO_SUCH_COLUMN;
+		r = place_column(sheet, column, spelling_fold(column_name(column), own), error);
+		if (r == 0 && sheet->places[column] == NO_SUCH_COLUMN && synonyms[column])
+			r = place_column(sheet, column, synonyms[column], error);
+	}
+	return r;
+}
+
+/* Returns the column that the list lacks and that a heading may have been meant for, or NULL. */
+static const char *likely_column(const struct point_sheet *sheet, const char *heading)
+{
+	struct suggestion suggestion = { heading };
+
+	if (identify(heading) >= 0)
+		return NULL;
+	for (int column = 0; column < COLUMN_COUNT; column++)
+		if (sheet->places[column] == NO_SUCH_COLUMN)
+			spelling_offer(&suggestion, column_name(column));
+	return suggestion.name;
+}
+
+static int check_required(const struct point_sheet *sheet, enum column column, struct error *error)
+{
+	const struct sheet_row *header = sheet_header(sheet->sheet);
+
+	if (sheet->places[column] != NO_SUCH_COLUMN)
+		return 0;
+	for (size_t i = 0; i < header->used; i++)
+		if (streq(likely_column(sheet, header->cells[i].text) ?: "", column_name(column)))
+			return error_set(
+				error, -EINVAL,
+				"the header has no column \"%s\"; is \"%.80s\" meant for it?",
+				column_name(column), header->cells[i].text);
+	return error_set(error, -EINVAL, "the header has no column \"%s\"; it must %s",
+			 column_name(column), layout.header_hint);
+}
+
+int point_sheet_open(struct point_sheet *sheet, const struct text_source *source,
+		     struct error *error)
+{
+	const struct sheet_row *header;
+	int r = sheet_open(source, &layout, &sheet->sheet, error);
+
+	if (r < 0)
+		return r;
+	header = sheet_header(sheet->sheet);
+	r = place_columns(sheet, error);
+	for (size_t i = 0; r == 0 && i < ARRAY_SIZE(required); i++)
+		r = check_required(sheet, required[i], error);
+	if (r < 0)
+		return sheet_blame(source->path, header->number, NULL, r, error);
+
+	for (size_t i = 0; i < header->used; i++) {
+		const char *likely = likely_column(sheet, header->cells[i].text);
+
+		if (likely)
+			read_warn(&source->options,
+				  "%s: row %zu: column \"%.80s\" is passed over; did you mean %s?",
+				  source->path, header->number, header->cells[i].text, likely);
+	}
+	return 0;
+}
+
+void point_sheet_done(struct point_sheet *sheet)
+{
+	sheet_free(TAKE_PTR(sheet->sheet));
+}
+
+/*
+ * Where semicolons separate cells a comma is the decimal mark, and elsewhere a point is. The other
+ * mark is welcome too, except where it may be grouping thousands.
+ */
+static int check_grouping(const char *text, char separator, struct error *error)
+{
+	int whole = (int)strspn(text, DIGITS);
+	const char *rest = text + whole + 1;
+
+	if (*text == '0' || whole < 1 || whole > 3 ||
+	    text[whole] != (separator == ';' ? '.' : ',') || strlen(rest) != 3 ||
+	    strspn(rest, DIGITS) != 3)
+		return 0;
+	return error_set(
+		error, -EINVAL,
+		"%s could be thousands or a fraction; write %.*s%s, or %s0 for the fraction", text,
+		whole, text, rest, text);
+}
+
+static int fill_point(const struct point_sheet *sheet, const struct sheet_row *row,
+		      struct point *point, enum column *column, struct error *error)
+{
+	for (*column = 0; *column < COLUMN_COUNT; (*column)++) {
+		const char *text = sheet_row_text(row, sheet->places[*column]);
+		char number[SHEET_NUMBER_MAX];
+
+		if (column_is_decimal(*column)) {
+			if (check_grouping(text, sheet_separator(sheet->sheet), error) < 0)
+				return -EINVAL;
+			text = sheet_decimal(text, number);
+		}
+		if (point_set(point, *column, text) < 0)
+			return error_set(error, -ENOMEM, "out of memory");
+	}
+	return point_finish(point, column, error);
+}
+
+static int add_point(const struct point_sheet *sheet, const char *path, const struct sheet_row *row,
+		     struct point_list *points, struct error *error)
+{
+	_cleanup_(point_freep) struct point *point = point_new();
+	enum column column;
+	int r;
+
+	if (!point)
+		return error_set(error, -ENOMEM, "%s: out of memory", path);
+	r = fill_point(sheet, row, point, &column, error);
+	if (r < 0)
+		return sheet_blame(path, row->number, column_name(column), r, error);
+
+	r = point_list_add(points, TAKE_PTR(point));
+	if (r == -E2BIG)
+		return error_set(error, r, "%s: row %zu: is past the limit of %d points", path,
+				 row->number, POINTS_MAX);
+	return r < 0 ? error_set(error, r, "%s: out of memory", path) : 0;
+}
+
+static int check_list(const char *path, const struct point_list *points, const size_t *rows,
+		      struct error *error)
+{
+	struct point_fault fault;
+	struct error cause;
+
+	if (point_list_check(points, &fault, &cause) == 0)
+		return 0;
+	if (fault.other >= 0)
+		error_set(error, 0, "%s (see row %zu)", cause.text, rows[fault.other]);
+	else
+		error_set(error, 0, "%s", cause.text);
+	return sheet_blame(path, rows[fault.position], column_name(fault.column), -EINVAL, error);
+}
+
+int point_sheet_load(const struct text_source *source, struct point_list *points, size_t **rows,
+		     struct error *error)
+{
+	_cleanup_(point_sheet_done) struct point_sheet sheet = {};
+	const struct sheet_row *row;
+	int r = point_sheet_open(&sheet, source, error);
+
+	if (r < 0)
+		return r;
+	*rows = calloc(POINTS_MAX, sizeof(**rows));
+	if (!*rows)
+		return error_set(error, -ENOMEM, "%s: out of memory", source->path);
+
+	while ((r = sheet_read(sheet.sheet, &row, error)) > 0) {
+		r = add_point(&sheet, source->path, row, points, error);
+		if (r < 0)
+			return r;
+		(*rows)[points->count - 1] = row->number;
+	}
+	return r ?: check_list(source->path, points, *rows, error);
+}

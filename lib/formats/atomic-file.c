@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "formats/atomic-file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdbool.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct atomic_file {
+	char *path; /* as the caller knows it */
+	FILE *stream;
+
+	/* Of a regular file only. */
+	char *target; /* cut at its last slash */
+	const char *name;
+	int directory;
+	char draft[32];
+	bool draft_exists;
+};
+
+static int open_directory(struct atomic_file *file, bool exists)
+{
+	const char *directory = ".";
+	char *slash;
+
+	file->target = exists ? realpath(file->path, NULL) : strdup(file->path);
+	if (!file->target)
+		return -errno;
+	slash = strrchr(file->target, '/');
+	file->name = slash ? slash + 1 : file->target;
+	if (slash) {
+		*slash = '\0';
+		directory = *file->target ? file->target : "/";
+	}
+	file->directory = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	return file->directory < 0 ? -errno : 0;
+}
+
+/* Where it can, the draft has no name until it is whole, so even a killed writer leaves none. */
+static int open_draft(struct atomic_file *file, mode_t mode)
+{
+	uint64_t random = 0;
+	int fd = -1;
+
+	if (getrandom(&random, sizeof(random), 0) < 0)
+		return -errno;
+	snprintf(file->draft, sizeof(file->draft), ".soe-%016" PRIx64, random);
+
+	if (access("/proc/self/fd", F_OK) == 0)
+		fd = openat(file->directory, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+	if (fd < 0) {
+		fd = openat(file->directory, file->draft, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
+			    mode);
+		file->draft_exists = fd >= 0;
+	}
+	if (fd < 0)
+		return -errno;
+
+	file->stream = fdopen(fd, "w");
+	if (file->stream)
+		return 0;
+	close(fd);
+	return -ENOMEM;
+}
+
+static int inherit(int fd, const struct stat *old)
+{
+	/* Only root may give a file away, but a member of its group can keep that. */
+	if (fchown(fd, old->st_uid, old->st_gid) < 0 && fchown(fd, (uid_t)-1, old->st_gid) < 0 &&
+	    errno != EPERM && errno != EINVAL)
+		return -errno;
+	/* Some file systems, FAT for one, have no modes to set. */
+	return fchmod(fd, old->st_mode & ACCESSPERMS) < 0 && errno != EPERM ? -errno : 0;
+}
+
+static int start_writing(struct atomic_file *file)
+{
+	struct stat old;
+	bool exists = stat(file->path, &old) == 0;
+	int r;
+
+	if (!exists && errno != ENOENT)
+		return -errno;
+	if (exists && !S_ISREG(old.st_mode)) {
+		file->stream = fopen(file->path, "we");
+		return file->stream ? 0 : -errno;
+	}
+
+	r = open_directory(file, exists) ?: open_draft(file, exists ? 0600 : 0666);
+	return r == 0 && exists ? inherit(fileno(file->stream), &old) : r;
+}
+
+static int cannot_write(const char *path, int code, struct error *error)
+{
+	return error_set(error, code, "%s: cannot be written: %s", path, strerror(-code));
+}
+
+int atomic_file_open(const char *path, struct atomic_file **ret, struct error *error)
+{
+	_cleanup_(atomic_file_freep) struct atomic_file *file = malloc(sizeof(*file));
+	int r;
+
+	if (!file)
+		return cannot_write(path, -ENOMEM, error);
+	*file = (struct atomic_file){ .path = strdup(path), .directory = -1 };
+	r = file->path ? start_writing(file) : -ENOMEM;
+	if (r < 0)
+		return cannot_write(path, r, error);
+
+	*ret = TAKE_PTR(file);
+	return 0;
+}
+
+FILE *atomic_file_stream(const struct atomic_file *file)
+{
+	return file->stream;
+}
+
+static int put_in_place(struct atomic_file *file)
+{
+	int fd = fileno(file->stream);
+	char unnamed[32];
+
+	if (fsync(fd) < 0)
+		return -errno;
+	snprintf(unnamed, sizeof(unnamed), "/proc/self/fd/%d", fd);
+	if (!file->draft_exists &&
+	    linkat(AT_FDCWD, unnamed, file->directory, file->draft, AT_SYMLINK_FOLLOW) < 0)
+		return -errno;
+	file->draft_exists =
+		renameat(file->directory, file->draft, file->directory, file->name) < 0;
+	return file->draft_exists || fsync(file->directory) < 0 ? -errno : 0;
+}
+
+int atomic_file_commit(struct atomic_file *file, struct error *error)
+{
+	int r = 0;
+
+	if (fflush(file->stream) != 0)
+		r = -errno;
+	else if (ferror(file->stream))
+		r = -EIO;
+	else if (file->target)
+		r = put_in_place(file);
+	return r < 0 ? cannot_write(file->path, r, error) : 0;
+}
+
+void atomic_file_free(struct atomic_file *file)
+{
+	if (!file)
+		return;
+	if (file->stream)
+		fclose(file->stream);
+	if (file->draft_exists)
+		unlinkat(file->directory, file->draft, 0);
+	if (file->directory >= 0)
+		close(file->directory);
+	free(file->target);
+	free(file->path);
+	free(file);
+}

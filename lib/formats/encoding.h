@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Telling from a file's bytes how its text is encoded. Encodings have iconv's names. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "core/error.h"
+
+/* What the first bytes of a file give away. */
+struct signature {
+	const char *bytes;
+	size_t size;
+	const char *encoding;
+	const char *refusal; /* instead of an encoding: why this is not text */
+};
+
+/* Returns NULL if the start of the file does not tell. Without a mark, the size is 0. */
+const struct signature *encoding_from_start(const char *bytes, size_t size);
+
+/* Counts the bytes that are whole UTF-8 characters, up to the first that is not. */
+size_t encoding_utf8_span(const char *bytes, size_t size);

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A logic analyser's CSV: a column of times, and a column for each signal. */
+#include <errno.h>
+
+#include "formats/sheet.h"
+#include "formats/spelling.h"
+#include "formats/trace-format.h"
+
+#define TRACE_BYTES_MAX (UINT64_C(16) << 30)
+#define TRACE_ROWS_MAX 1000000000
+
+struct csv_trace {
+	struct trace_reader reader;
+	const char *path;
+	struct sheet *sheet;
+	const struct sheet_row *row;
+	size_t previous_row; /* 0 before the first */
+	size_t *columns; /* by signal */
+	size_t time_column;
+	unsigned int time_decimals;
+};
+
+static const struct time_unit {
+	const char *names;
+	unsigned int decimals; /* that make a nanosecond */
+} time_units[] = {
+	{ "s sec secs second seconds seg segundos", 9 },
+	{ "ms msec millis milliseconds milisegundos", 6 },
+	{ "us usec micros microseconds microsegundos", 3 },
+	{ "ns nsec nanoseconds nanosegundos", 0 },
+};
+
+static const struct time_unit *find_unit(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(time_units); i++)
+		if (spelling_in_list(name, time_units[i].names))
+			return &time_units[i];
+	return NULL;
+}
+
+/* For a heading such as "Time [ms]", "tiempo" or "seconds", returns the unit; else NULL. */
+static const struct time_unit *time_heading(const char *heading)
+{
+	static const char *const words[] = { "timestamp", "time", "tiempo", "t", "" };
+	char folded[SPELLING_MAX];
+
+	if (!*spelling_fold(heading, folded))
+		return NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		const char *unit = folded + strlen(words[i]);
+
+		if (strncmp(folded, words[i], strlen(words[i])) != 0)
+			continue;
+		if (!*unit || find_unit(unit))
+			return *unit ? find_unit(unit) : &time_units[0];
+	}
+	return NULL;
+}
+
+/* It is the first, unless another's heading says so; "T" or "NS" might as well be a tag. */
+static size_t find_time_column(const struct sheet_row *header)
+{
+	for (size_t i = 0; i < header->used; i++)
+		if (time_heading(header->cells[i].text) &&
+		    (i == 0 || strlen(header->cells[i].text) > 3))
+			return i;
+	return 0;
+}
+
+/* The last word of any heading may be the unit, as in "Elapsed (ms)". */
+static unsigned int find_time_decimals(const char *heading)
+{
+	const struct time_unit *unit = time_heading(heading);
+
+	for (const char *rest = heading; !unit && rest; rest = strpbrk(rest + 1, " _[(/"))
+		if (!*rest || (unit = find_unit(rest)))
+			break;
+	return (unit ?: &time_units[0])->decimals;
+}
+
+static int parse_number(const char *text, unsigned int decimals, int64_t *value,
+			struct error *error)
+{
+	char buffer[SHEET_NUMBER_MAX];
+
+	return text_parse_decimal(sheet_decimal(text, buffer), decimals, value, error);
+}
+
+static bool is_number(const char *text)
+{
+	int64_t value;
+
+	return parse_number(text, 0, &value, NULL) != -EINVAL;
+}
+
+static int parse_value(const char *text)
+{
+	const int64_t one = 1000000;
+	int64_t number;
+	int level;
+
+	if (!*text)
+		return TRACE_UNCHANGED;
+	if (!text[1] && *text >= '0' && *text <= '9')
+		return *text - '0';
+	if (parse_number(text, 6, &number, NULL) == 0)
+		return number >= 0 && number < POINT_VALUES_MAX * one && number % one == 0 ?
+			       (int)(number / one) :
+			       TRACE_NOT_A_VALUE;
+	if (spelling_in_list(text, "low high"))
+		return spelling_same(text, "high");
+	level = text_parse_bool(text, NULL);
+	return level < 0 ? TRACE_NOT_A_VALUE : level;
+}
+
+/* The signals may have any names, so a header is known by its time column and by what follows. */
+static unsigned int rate_header(const struct sheet_row *row, const struct sheet_row *next)
+{
+	size_t column = find_time_column(row);
+	const char *heading = sheet_row_text(row, column);
+	unsigned int rank, values = 0;
+
+	if (row->used < 2 || is_number(heading))
+		return 0;
+	rank = 2 * !!time_heading(heading) + is_number(sheet_row_text(next, column));
+	/* Decimal commas can make a comma look like the separator, but not for as many cells. */
+	for (size_t i = 0; i < MIN(row->used, next->used); i++)
+		values += i != column && parse_value(next->cells[i].text) >= 0;
+	return rank ? rank * SHEET_COLUMNS_MAX + values : 0;
+}
+
+static const struct sheet_layout layout = {
+	.rate_header = rate_header,
+	.header_hint = "name a column of seconds and then the signals, as in Time,TRIP,ALARM",
+	.max_rows = TRACE_ROWS_MAX,
+};
+
+static int list_signals(struct csv_trace *trace)
+{
+	const struct sheet_row *header = sheet_header(trace->sheet);
+	struct trace_reader *reader = &trace->reader;
+
+	reader->names = calloc(header->used, sizeof(*reader->names));
+	reader->values = calloc(header->used, sizeof(*reader->values));
+	trace->columns = calloc(header->used, sizeof(*trace->columns));
+	if (!reader->names || !reader->values || !trace->columns)
+		return -ENOMEM;
+
+	trace->time_column = find_time_column(header);
+	trace->time_decimals = find_time_decimals(header->cells[trace->time_column].text);
+	for (size_t i = 0; i < header->used; i++) {
+		if (i == trace->time_column || !*header->cells[i].text)
+			continue;
+		trace->columns[reader->signal_count] = i;
+		reader->names[reader->signal_count++] = header->cells[i].text;
+	}
+	return 0;
+}
+
+static int csv_open(const char *path, const struct read_options *options,
+		    struct trace_reader **reader, struct error *error)
+{
+	const struct text_source source = { path, NULL, TRACE_BYTES_MAX, *options };
+	struct csv_trace *trace = calloc(1, sizeof(*trace));
+	int r;
+
+	if (!trace)
+		return error_set(error, -ENOMEM, "%s: out of memory", path);
+	*reader = &trace->reader;
+	trace->path = path;
+	r = sheet_open(&source, &layout, &trace->sheet, error);
+	if (r < 0)
+		return r;
+	return list_signals(trace) < 0 ? error_set(error, -ENOMEM, "%s: out of memory", path) : 0;
+}
+
+static int read_time(struct csv_trace *trace, struct error *error)
+{
+	const char *text = sheet_row_text(trace->row, trace->time_column);
+	int64_t time_ns = 0;
+	int r = parse_number(text, trace->time_decimals, &time_ns, NULL);
+
+	if (r == -EINVAL)
+		return error_set(error, -EINVAL,
+				 "\"%.80s\" is not a time; write a plain number, such as 12.345",
+				 text);
+	if (r < 0 || time_ns > TRACE_TIME_MAX_NS || time_ns < -TRACE_TIME_MAX_NS)
+		return error_set(
+			error, -EINVAL,
+			"%.80s is too large; if it is not in seconds, name the unit in the header, as in Time [ms]",
+			text);
+	if (trace->previous_row && time_ns < trace->reader.time_ns)
+		return error_set(
+			error, -EINVAL,
+			"time goes backwards: %.80s is earlier than row %zu; sort the rows by time",
+			text, trace->previous_row);
+	trace->reader.time_ns = time_ns;
+	trace->previous_row = trace->row->number;
+	return 0;
+}
+
+static int blame_column(const struct csv_trace *trace, size_t column, struct error *error)
+{
+	const char *heading = sheet_row_text(sheet_header(trace->sheet), column);
+
+	return sheet_blame(trace->path, trace->row->number, *heading ? heading : "1", -EINVAL,
+			   error);
+}
+
+static int csv_step(struct trace_reader *reader, struct error *error)
+{
+	struct csv_trace *trace = container_of(reader, struct csv_trace, reader);
+	int r = sheet_read(trace->sheet, &trace->row, error);
+
+	if (r <= 0)
+		return r;
+	if (read_time(trace, error) < 0)
+		return blame_column(trace, trace->time_column, error);
+	for (size_t i = 0; i < reader->signal_count; i++)
+		reader->values[i] = parse_value(sheet_row_text(trace->row, trace->columns[i]));
+	return 1;
+}
+
+static int csv_blame(const struct trace_reader *reader, size_t signal, struct error *error)
+{
+	const struct csv_trace *trace = container_of(reader, const struct csv_trace, reader);
+
+	error_prefix(error, 0, "\"%.80s\"", sheet_row_text(trace->row, trace->columns[signal]));
+	return blame_column(trace, trace->columns[signal], error);
+}
+
+static void csv_trace_free(struct trace_reader *reader)
+{
+	struct csv_trace *trace = container_of(reader, struct csv_trace, reader);
+
+	sheet_free(trace->sheet);
+	free(reader->names);
+	free(reader->values);
+	free(trace->columns);
+	free(trace);
+}
+
+const struct trace_format trace_format_csv = {
+	.open = csv_open,
+	.step = csv_step,
+	.blame = csv_blame,
+	.free = csv_trace_free,
+};
