@@ -25,8 +25,8 @@ DEFINE_CLEANUP(struct recorder *, recorder_free)
 
 /*
  * Puts a checked point list in force, which must outlive its use; so must the list before, until
- * this returns. A point that keeps its tag and wiring keeps its state, an open burst included.
- * Fails only with -ENOMEM, and then changes nothing.
+ * this returns. A point that keeps its tag keeps its alarms, and with its wiring its open burst.
+ * Fails only with -ENOMEM, after which the recorder can only be freed.
  */
 int recorder_configure(struct recorder *recorder, const struct point_list *points,
 		       const struct settings *settings);
@@ -37,6 +37,8 @@ int recorder_find_card(const struct recorder *recorder, const char *name);
 void recorder_input(struct recorder *recorder, const struct input *input);
 /* Promises that no input before @watermark is still to come. */
 void recorder_advance(struct recorder *recorder, struct stamp watermark);
+/* The latest stamp that the recorder has been given. */
+struct stamp recorder_now(const struct recorder *recorder);
 /* The monotonic time at which recorder_advance() next has work, or NS_NEVER. */
 int64_t recorder_deadline(const struct recorder *recorder);
 /* For the end of a trace: the last levels hold, until every timer has run out. */

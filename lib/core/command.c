@@ -1,0 +1,483 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Commands to outputs: select, operate, and the wait for the feedback; and work permits. */
+#include <errno.h>
+#include <stdio.h>
+
+#include "core/plant.h"
+
+enum command_input {
+	SELECT,
+	OPERATE,
+	DRIVEN,
+	CONFIRM,
+	CANCEL,
+	FAIL,
+	COMMAND_INPUTS,
+};
+
+enum {
+	IDLE = COMMAND_IDLE,
+	SELECTED = COMMAND_SELECTED,
+	ACCEPTED = COMMAND_ACCEPTED,
+	RUNNING = COMMAND_RUNNING,
+};
+
+/*
+ * The next phase, or the refusal. A command can be confirmed while it is only accepted: the daemon
+ * may have died between driving the output and saying so.
+ */
+/* clang-format off */
+static const int transitions[COMMAND_INPUTS][COMMAND_PHASES] = {
+	/* from:     IDLE	SELECTED	ACCEPTED	RUNNING */
+	[SELECT] =  { SELECTED,	-EBUSY,		-EBUSY,		-EBUSY },
+	[OPERATE] = { -ENOLCK,	ACCEPTED,	-EBUSY,		-EBUSY },
+	[DRIVEN] =  { -EPERM,	-EPERM,		RUNNING,	-EPERM },
+	[CONFIRM] = { -EPERM,	-EPERM,		IDLE,		IDLE },
+	[CANCEL] =  { -ENOLCK,	IDLE,		-EBUSY,		-EBUSY },
+	[FAIL] =    { -EPERM,	-EPERM,		IDLE,		IDLE },
+};
+/* clang-format on */
+
+static const char *const actions[COMMAND_INPUTS] = {
+	[SELECT] = "select", [OPERATE] = "operate", [CONFIRM] = "confirm",
+	[CANCEL] = "cancel", [FAIL] = "fail",
+};
+
+static bool allows(const struct channel *channel, enum command_input input)
+{
+	return transitions[input][channel->command.phase] >= 0;
+}
+
+static int refuse(const struct channel *channel, enum command_input input, struct error *error)
+{
+	const struct command *command = &channel->command;
+	const char *tag = channel->point->tag;
+	int r = transitions[input][command->phase];
+
+	if (command->phase == COMMAND_IDLE)
+		return error_set(error, r, "%s is not selected, or its selection has timed out",
+				 tag);
+	if (command->phase == COMMAND_SELECTED)
+		return error_set(error, r, "%s is selected already, by %s", tag, command->user);
+	return error_set(error, r, "%s is still carrying out a command", tag);
+}
+
+/* The bits that a command writes. */
+static unsigned int command_mask(const struct point *point, int bit)
+{
+	return bit < 0 ? point_all_bits(point) : BIT(bit);
+}
+
+static unsigned int command_bits(int bit, unsigned int value)
+{
+	return bit < 0 ? value : value << bit;
+}
+
+static bool is_fulfilled(const struct channel *output)
+{
+	const struct command *command = &output->command;
+	unsigned int wanted = command_bits(command->bit, command->value);
+	int value = output->feedback->value;
+
+	if (value < 0)
+		return false;
+	if (output->feedback_value >= 0 && wanted)
+		return value == output->feedback_value;
+	if (output->feedback_value >= 0)
+		return value != output->feedback_value &&
+		       !point_in_transit(output->feedback->point, value);
+	/* A pulse on one coil asks for that end state, and so for the other bits to fall. */
+	if (output->point->output == OUTPUT_PULSED)
+		return (unsigned int)value == wanted;
+	return (value & command_mask(output->point, command->bit)) == wanted;
+}
+
+static void command_event(const struct recorder *recorder, const struct channel *channel, int bit,
+			  unsigned int value, struct event *event)
+{
+	event_init(event, KIND_COMMAND, recorder->turn);
+	if (bit >= 0)
+		event_set_number(event, FIELD_BIT, bit);
+	event_set_number(event, FIELD_VALUE, command_bits(bit, value));
+	channel_name_event(channel, event);
+}
+
+/* Takes a step that the table allows, and logs it. @request is NULL if nobody asked for it. */
+static void step(struct recorder *recorder, struct channel *channel, enum command_input input,
+		 const struct request *request, const char *cause, const char *words)
+{
+	struct command *command = &channel->command;
+	char message[2 * MESSAGE_SIZE];
+	struct event event;
+
+	command_event(recorder, channel, command->bit, command->value, &event);
+	if (command->bit < 0)
+		snprintf(message, sizeof(message), "command %s %s", event.state, words);
+	else
+		snprintf(message, sizeof(message), "command bit %d = %u %s", command->bit,
+			 command->value, words);
+	event_set_text(&event, FIELD_ACTION, actions[input]);
+	event_set_text(&event, FIELD_CAUSE, cause);
+	event_set_text(&event, FIELD_MESSAGE, message);
+	if (command->number)
+		event_set_number(&event, FIELD_COMMAND, (int64_t)command->number);
+	if (request)
+		request_sign(request, &event);
+	if (input == FAIL)
+		alarm_drive(recorder, channel, ALARM_TYPE_COMMAND_FAILURE, ALARM_RAISE, &event);
+	recorder_emit(recorder, &event);
+
+	command->phase = transitions[input][command->phase];
+	if (command->phase == COMMAND_IDLE)
+		timer_stop(recorder, channel, TIMER_COMMAND);
+	channel_touch(recorder, channel);
+}
+
+void command_call_off(struct recorder *recorder, struct channel *channel, const char *cause,
+		      const char *message)
+{
+	bool cancel = allows(channel, CANCEL);
+	char words[MESSAGE_SIZE];
+
+	if (!cancel && !allows(channel, FAIL))
+		return;
+	snprintf(words, sizeof(words), "%s: %s", cancel ? "cancelled" : "failed", message);
+	step(recorder, channel, cancel ? CANCEL : FAIL, NULL, cause, words);
+}
+
+/* A breaker and all its coils are one piece of plant: a permit or a command on any covers all. */
+static const struct channel *find_related(const struct channel *channel,
+					  bool (*test)(const struct channel *))
+{
+	const struct channel *head = channel->feedback ?: channel;
+
+	if (test(head))
+		return head;
+	for (const struct channel *other = head->first_output; other; other = other->next_output)
+		if (test(other))
+			return other;
+	return NULL;
+}
+
+static bool has_permit(const struct channel *channel)
+{
+	return channel->permit;
+}
+
+static bool has_command(const struct channel *channel)
+{
+	return channel->command.phase != COMMAND_IDLE;
+}
+
+static int check_value(const struct channel *channel, struct request *request)
+{
+	const struct point *point = channel->point;
+	struct error *error = &request->error;
+
+	if (!point->output)
+		return error_set(error, -EINVAL, "%s is not an output", point->tag);
+	if (request->bit < -1 || request->bit >= (int)point->bits)
+		return error_set(error, -EINVAL, "%s has no bit %d", point->tag, request->bit);
+	if (request->value > (request->bit < 0 ? point_all_bits(point) : 1))
+		return error_set(error, -EINVAL, "%u is not a value for %s%s", request->value,
+				 request->bit < 0 ? "" : "a bit of ", point->tag);
+	if (point->output != OUTPUT_PULSED)
+		return 0;
+	if (!request->value)
+		return error_set(error, -EINVAL, "%s is pulsed, so 0 would do nothing", point->tag);
+	if (channel->feedback &&
+	    point_in_transit(point, command_bits(request->bit, request->value)))
+		return error_set(error, -EINVAL, "that would pulse all the coils of %s at once",
+				 point->tag);
+	return 0;
+}
+
+static int check_plant(const struct recorder *recorder, const struct channel *channel,
+		       struct request *request)
+{
+	const struct channel *permitted = find_related(channel, has_permit);
+	const struct point *point = channel->point;
+	struct error *error = &request->error;
+
+	if (!recorder->settings.commands_enabled)
+		return error_set(error, -EOPNOTSUPP,
+				 "commands are switched off; see [commands] in the configuration");
+	if (check_value(channel, request) < 0)
+		return -EINVAL;
+	if (point->mode == MODE_DISABLED)
+		return error_set(error, -EPERM, "%s is disabled", point->tag);
+	if (permitted)
+		return error_set(error, -EACCES, "%s is under a work permit (%s)",
+				 permitted->point->tag, permitted->permit);
+	if (channel->card->missing)
+		return error_set(error, -ENODEV, "card %s is missing", point->card);
+	return 0;
+}
+
+static int check_select(const struct recorder *recorder, const struct channel *channel,
+			struct request *request)
+{
+	const struct channel *busy = find_related(channel, has_command);
+	int r = check_plant(recorder, channel, request);
+
+	if (r < 0)
+		return r;
+	if (busy)
+		return refuse(busy, SELECT, &request->error);
+	return 0;
+}
+
+/* The feedback may come, and end the command, while a coil is still energised. */
+static const struct channel *find_pulsing(const struct channel *channel, int64_t mono_ns)
+{
+	const struct channel *other = channel->feedback ? channel->feedback->first_output : channel;
+
+	while (other && other->command.pulse_end_ns <= mono_ns)
+		other = other->next_output;
+	return other;
+}
+
+static int check_operate(const struct recorder *recorder, const struct channel *channel,
+			 struct request *request)
+{
+	const struct channel *pulsing = find_pulsing(channel, recorder->turn.mono_ns);
+	const struct command *command = &channel->command;
+	int r = check_plant(recorder, channel, request);
+
+	if (r < 0)
+		return r;
+	if (!allows(channel, OPERATE))
+		return refuse(channel, OPERATE, &request->error);
+	if (!streq(command->user, text_or_empty(request->user)))
+		return error_set(&request->error, -ENOLCK, "%s was selected by %s",
+				 channel->point->tag, command->user);
+	if (command->bit != request->bit || command->value != request->value)
+		return error_set(&request->error, -ENOLCK, "%s was selected for another value",
+				 channel->point->tag);
+	if (pulsing)
+		return error_set(&request->error, -EBUSY, "the last pulse of %s has not ended yet",
+				 pulsing->point->tag);
+	return 0;
+}
+
+static void log_request(struct recorder *recorder, const struct channel *channel,
+			const struct request *request, const char *action, const char *message)
+{
+	struct event event;
+
+	event_init(&event, KIND_COMMAND, recorder->turn);
+	channel_name_event(channel, &event);
+	event_set_text(&event, FIELD_ACTION, action);
+	event_set_text(&event, FIELD_MESSAGE, message);
+	request_sign(request, &event);
+	recorder_emit(recorder, &event);
+}
+
+static int log_refusal(struct recorder *recorder, const struct channel *channel,
+		       const struct request *request, int status)
+{
+	struct error message;
+
+	error_set(&message, 0, "refused, as %s; asked", request->error.text);
+	log_request(recorder, channel, request, "refuse", message.text);
+	return status;
+}
+
+int command_select(struct recorder *recorder, struct channel *channel, struct request *request)
+{
+	struct command *command = &channel->command;
+	int r = check_select(recorder, channel, request);
+	char *user;
+
+	if (r < 0)
+		return log_refusal(recorder, channel, request, r);
+	user = strdup(text_or_empty(request->user));
+	if (!user)
+		return error_set(&request->error, -ENOMEM, "out of memory");
+
+	free(command->user);
+	command->user = user;
+	command->bit = request->bit;
+	command->value = request->value;
+	command->number = 0;
+	step(recorder, channel, SELECT, request, NULL, "selected");
+	timer_start(recorder, channel, TIMER_COMMAND,
+		    recorder->turn.mono_ns + recorder->settings.select_timeout_ns);
+	return 0;
+}
+
+static void await_feedback(struct recorder *recorder, struct channel *channel)
+{
+	if (channel->point->output == OUTPUT_PULSED)
+		channel->command.pulse_end_ns = recorder->turn.mono_ns + channel->point->pulse_ns;
+	timer_start(recorder, channel, TIMER_COMMAND,
+		    recorder->turn.mono_ns + channel->point->feedback_ns);
+}
+
+int command_operate(struct recorder *recorder, struct channel *channel, struct request *request)
+{
+	int r = check_operate(recorder, channel, request);
+
+	if (r < 0)
+		return log_refusal(recorder, channel, request, r);
+
+	request->result = channel->command.number = ++recorder->command;
+	channel->command.accepted_ns = recorder->turn.mono_ns;
+	step(recorder, channel, OPERATE, request, NULL, "given");
+	/* However short the wait for the feedback, it starts when the output has been driven. */
+	timer_start(recorder, channel, TIMER_COMMAND,
+		    recorder->turn.mono_ns + DRIVE_WITHIN_NS + channel->point->feedback_ns);
+	return 0;
+}
+
+int command_cancel(struct recorder *recorder, struct channel *channel, struct request *request)
+{
+	if (!allows(channel, CANCEL))
+		return refuse(channel, CANCEL, &request->error);
+	step(recorder, channel, CANCEL, request, NULL, "cancelled");
+	return 0;
+}
+
+bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64_t number,
+			struct drive *drive)
+{
+	const struct channel *channel = recorder_find_channel(recorder, tag);
+	const struct command *command;
+	unsigned int bits;
+
+	if (!channel || !allows(channel, DRIVEN) || channel->command.number != number)
+		return false;
+
+	command = &channel->command;
+	bits = command_bits(command->bit, command->value);
+	*drive = (struct drive){
+		.point = channel->point,
+		.mask = channel->point->output == OUTPUT_PULSED ?
+				bits :
+				command_mask(channel->point, command->bit),
+		.levels = bits ^ channel->point->inverted,
+		.deadline_ns = command->accepted_ns + DRIVE_WITHIN_NS,
+	};
+	return true;
+}
+
+static void confirm(struct recorder *recorder, struct channel *output)
+{
+	const struct channel *feedback = output->feedback;
+	char words[MESSAGE_SIZE];
+
+	if (!feedback || !allows(output, CONFIRM) || !is_fulfilled(output))
+		return;
+	snprintf(words, sizeof(words), "confirmed: %s is %s", feedback->point->tag,
+		 feedback->point->states[feedback->value]);
+	step(recorder, output, CONFIRM, NULL, NULL, words);
+}
+
+int command_driven(struct recorder *recorder, struct channel *channel, struct request *request)
+{
+	if (!allows(channel, DRIVEN) || channel->command.number != request->number)
+		return error_set(&request->error, -EPERM, "the command has ended already");
+	if (request->cause) {
+		command_call_off(recorder, channel, request->cause, request->comment);
+		return 0;
+	}
+
+	channel->command.phase = transitions[DRIVEN][channel->command.phase];
+	await_feedback(recorder, channel);
+	if (!channel->feedback)
+		step(recorder, channel, CONFIRM, NULL, NULL, "written; there is no feedback point");
+	else if (!channel_is_invalid(channel->feedback))
+		confirm(recorder, channel);
+	return 0;
+}
+
+void command_follow_feedback(struct recorder *recorder, struct channel *feedback)
+{
+	for (struct channel *output = feedback->first_output; output; output = output->next_output)
+		confirm(recorder, output);
+}
+
+void command_time_out(struct recorder *recorder, struct channel *channel)
+{
+	const struct channel *feedback = channel->feedback;
+	char message[MESSAGE_SIZE];
+
+	if (channel->command.phase == COMMAND_SELECTED) {
+		command_call_off(recorder, channel, "time-out", "it was not operated in time");
+	} else if (channel->command.phase == COMMAND_ACCEPTED || !feedback) {
+		command_call_off(
+			recorder, channel, "interrupted",
+			"the recorder was interrupted, and the output may not have been driven");
+	} else {
+		snprintf(message, sizeof(message), "no feedback in time; %s is %s",
+			 feedback->point->tag,
+			 channel_is_invalid(feedback) ? "invalid" :
+							feedback->point->states[feedback->value]);
+		command_call_off(recorder, channel, "no-feedback", message);
+	}
+}
+
+bool command_explain(const struct channel *channel, struct event *change)
+{
+	bool permitted = find_related(channel, has_permit);
+	const char *cause = "fault";
+
+	for (const struct channel *output = channel->first_output; output;
+	     output = output->next_output) {
+		if (!allows(output, CONFIRM) ||
+		    (!is_fulfilled(output) && !point_in_transit(channel->point, channel->value)))
+			continue;
+		event_set_text(change, FIELD_CAUSE, "command");
+		event_set_number(change, FIELD_COMMAND, (int64_t)output->command.number);
+		return false;
+	}
+
+	if (permitted)
+		cause = "work-permit";
+	else if (change->quality & QUALITY_INFERRED)
+		cause = "unknown";
+	if (channel->point->role == ROLE_BREAKER)
+		event_set_text(change, FIELD_CAUSE, cause);
+	return !permitted && !channel->point->output;
+}
+
+static void stop_for_permit(struct recorder *recorder, struct channel *channel)
+{
+	if (channel->command.phase < COMMAND_RUNNING)
+		command_call_off(recorder, channel, "work-permit", "a work permit was placed");
+}
+
+int command_place_permit(struct recorder *recorder, struct channel *channel,
+			 struct request *request)
+{
+	struct channel *head = channel->feedback ?: channel;
+	char *permit;
+
+	if (channel_is_monitor(channel))
+		return error_set(&request->error, -EINVAL, "%s is not a point",
+				 channel->point->tag);
+	if (channel->permit)
+		return error_set(&request->error, -EPERM, "%s is under a work permit already (%s)",
+				 channel->point->tag, channel->permit);
+	if (asprintf(&permit, "%s%s%s", text_or_empty(request->user),
+		     text_is_empty(request->comment) ? "" : ": ",
+		     text_or_empty(request->comment)) < 0)
+		return error_set(&request->error, -ENOMEM, "out of memory");
+
+	channel->permit = permit;
+	log_request(recorder, channel, request, "place-permit", "work permit placed");
+	stop_for_permit(recorder, head);
+	for (struct channel *output = head->first_output; output; output = output->next_output)
+		stop_for_permit(recorder, output);
+	return 0;
+}
+
+int command_lift_permit(struct recorder *recorder, struct channel *channel, struct request *request)
+{
+	if (!channel->permit)
+		return error_set(&request->error, -EPERM, "%s is under no work permit",
+				 channel->point->tag);
+	free(TAKE_PTR(channel->permit));
+	log_request(recorder, channel, request, "lift-permit", "work permit lifted");
+	return 0;
+}

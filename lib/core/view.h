@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The present state of points, cards and alarms. Texts last until the recorder is next called. */
+#pragma once
+
+#include "core/alarm.h"
+#include "core/recorder.h"
+
+enum command_phase {
+	COMMAND_IDLE,
+	COMMAND_SELECTED,
+	COMMAND_ACCEPTED, /* the output is yet to be driven */
+	COMMAND_RUNNING, /* waiting for the feedback */
+	COMMAND_PHASES,
+};
+
+enum card_state {
+	CARD_OK,
+	CARD_MISSING,
+	CARD_UNPOWERED
+};
+
+extern const struct names card_state_names;
+
+struct point_view {
+	int value; /* -1 until it has been read */
+	int64_t since_ns; /* UTC */
+	unsigned int quality;
+	enum alarm_state alarm_state;
+	const char *permit; /* "" if there is none */
+	enum command_phase command;
+	uint64_t changes;
+	uint64_t glitches;
+	uint64_t lost_edges;
+};
+
+struct alarm_view {
+	const struct point *point; /* made up, for a fault of the recorder */
+	enum alarm_type type;
+	enum alarm_state state;
+	enum priority priority;
+	bool active; /* its condition holds */
+	bool first_out;
+	uint64_t occurrence; /* of its latest rise, counted over all alarms */
+	uint64_t count;
+	int64_t time_ns; /* UTC of its latest rise, or 0 */
+	int64_t until_ns; /* UTC at which it comes off the shelf, or 0 */
+	const char *message;
+};
+
+struct alarm_totals {
+	size_t listed;
+	size_t unacknowledged;
+	bool horn;
+};
+
+/* Points go by their position in the list in force. */
+void recorder_view_point(const struct recorder *recorder, size_t position, struct point_view *view);
+/* Whether a point's view has changed since this was last asked. */
+bool recorder_take_change(struct recorder *recorder, size_t position);
+enum card_state recorder_view_card(const struct recorder *recorder, unsigned int card);
+
+/* Numbers that grow when any view, or any alarm, changes. */
+uint64_t recorder_view_changes(const struct recorder *recorder);
+uint64_t recorder_alarm_changes(const struct recorder *recorder);
+
+void recorder_total_alarms(const struct recorder *recorder, struct alarm_totals *totals);
+/*
+ * The alarms that are not normal, by priority and then the newest first, in an array that the
+ * caller frees. Returns how many, or -ENOMEM.
+ */
+int recorder_list_alarms(const struct recorder *recorder, struct alarm_view **views);
