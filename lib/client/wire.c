@@ -215,6 +215,17 @@ static int read_entry(sd_bus_message *message, struct event *event)
 	return r < 0 ? r : exit_two(message);
 }
 
+int wire_enter_batch(sd_bus_message *message, const char **store_id)
+{
+	int r = sd_bus_message_read_basic(message, 's', store_id);
+
+	if (r > 0 && strlen(*store_id) >= STORE_ID_SIZE)
+		return -EBADMSG;
+	if (r > 0)
+		r = sd_bus_message_enter_container(message, 'a', EVENT_SIGNATURE);
+	return r ?: -EBADMSG;
+}
+
 int wire_read_event(sd_bus_message *message, struct event *event)
 {
 	int r = sd_bus_message_enter_container(message, 'r', EVENT_MEMBERS);

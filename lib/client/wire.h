@@ -37,6 +37,8 @@
 
 /* Appends one EVENT_SIGNATURE. The store id is left out, as it goes with the batch. */
 int wire_append_event(sd_bus_message *message, const struct event *event);
+/* Reads the store id that a batch of events starts with, and enters their array. */
+int wire_enter_batch(sd_bus_message *message, const char **store_id);
 /*
  * Returns 1, or 0 at the end of the array. The texts are the message's, and the caller adds the
  * store id. Fields and qualities of a later release are passed over; its other words become -1.

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "formats/cell.h"
+
+#include <inttypes.h>
+#include <locale.h>
+#include <wchar.h>
+
+#include "formats/sheet-row.h"
+#include "formats/time.h"
+
+static void put_number(struct pack *out, int64_t number)
+{
+	char text[24];
+
+	pack_bytes(out, text, snprintf(text, sizeof(text), "%" PRId64, number));
+}
+
+static void put_plain(struct pack *out, enum cell_type type, const struct cell *cell,
+		      const struct table_options *options)
+{
+	static const char *const truths[][2] = { { "false", "true" }, { "no", "yes" } };
+	bool for_people = options->format == TABLE_TEXT;
+	char time[TIME_TEXT_SIZE];
+
+	switch (type) {
+	case CELL_TEXT:
+		cell_put(out, cell->text);
+		break;
+	case CELL_NUMBER:
+	case CELL_LONG_NUMBER:
+		put_number(out, cell->number);
+		break;
+	case CELL_BOOL:
+		cell_put(out, truths[for_people][!!cell->number]);
+		break;
+	case CELL_TIME:
+	case CELL_SECOND:
+		if (for_people)
+			time_format(cell->number, type == CELL_TIME ? 6 : 0, options->utc, time);
+		else
+			time_format_utc(cell->number, time);
+		cell_put(out, time);
+		break;
+	case CELL_WORDS:
+		for (size_t i = 0; cell->words[i]; i++) {
+			cell_put(out, i ? "|" : "");
+			cell_put(out, cell->words[i]);
+		}
+		break;
+	}
+}
+
+const char *cell_spell(struct pack *out, enum cell_type type, const struct cell *cell,
+		       const struct table_options *options)
+{
+	if (!cell->present)
+		return "";
+
+	out->size = 0;
+	put_plain(out, type, cell, options);
+	pack_bytes(out, "", 1);
+	if (out->failed)
+		return "";
+	if (type == CELL_TEXT || type == CELL_WORDS)
+		text_make_printable((char *)out->data);
+	return (const char *)out->data;
+}
+
+/* Returns the bytes that it took. */
+static size_t put_json_character(struct pack *out, const char *text)
+{
+	char spelt[sizeof("\\u0000")] = "";
+	uint32_t c = 0xfffd;
+	size_t length = text_decode(text, &c);
+
+	memcpy(spelt, text, length);
+	if (c == '"' || c == '\\')
+		snprintf(spelt, sizeof(spelt), "\\%c", (char)c);
+	else if (!length || !text_is_printable(spelt))
+		snprintf(spelt, sizeof(spelt), "\\u%04x", (uint16_t)c);
+	cell_put(out, spelt);
+	return length ?: 1;
+}
+
+/* Not through json-c, which lets C1 controls, bidirectional overrides and bad UTF-8 through. */
+static void put_json_string(struct pack *out, const char *text)
+{
+	cell_put(out, "\"");
+	while (*text) {
+		size_t plain = 0;
+
+		while (text[plain] >= ' ' && text[plain] <= '~' && text[plain] != '"' &&
+		       text[plain] != '\\')
+			plain++;
+		pack_bytes(out, text, plain);
+		text += plain;
+		if (*text)
+			text += put_json_character(out, text);
+	}
+	cell_put(out, "\"");
+}
+
+void cell_write_json(struct pack *out, enum cell_type type, const struct cell *cell)
+{
+	static const struct table_options options = { .format = TABLE_JSON };
+	const char *quote = type == CELL_NUMBER || type == CELL_BOOL ? "" : "\"";
+
+	if (type == CELL_TEXT) {
+		put_json_string(out, cell->text);
+	} else if (type == CELL_WORDS) {
+		cell_put(out, "[");
+		for (size_t i = 0; cell->words[i]; i++) {
+			cell_put(out, i ? "," : "");
+			put_json_string(out, cell->words[i]);
+		}
+		cell_put(out, "]");
+	} else {
+		cell_put(out, quote);
+		put_plain(out, type, cell, &options);
+		cell_put(out, quote);
+	}
+}
+
+void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt)
+{
+	_cleanup_free_ char *guarded = NULL;
+
+	/* Some spreadsheets trim a cell before they judge it. */
+	if ((type != CELL_TEXT && type != CELL_WORDS) ||
+	    !sheet_needs_guard(spelt + strspn(spelt, " "))) {
+		sheet_write_cell(out, spelt, ',');
+	} else if (asprintf(&guarded, "'%s", spelt) >= 0) {
+		sheet_write_cell(out, guarded, ',');
+	} else {
+		guarded = NULL;
+		out->failed = true;
+	}
+}
+
+static size_t character_width(uint32_t c)
+{
+	static locale_t utf8;
+	locale_t before;
+	int width;
+
+	if (!utf8)
+		utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+	before = uselocale(utf8);
+	width = wcwidth((wchar_t)c);
+	uselocale(before);
+	return width < 0 ? 1 : width;
+}
+
+size_t cell_width(const char *spelt)
+{
+	size_t width = 0;
+
+	while (*spelt) {
+		uint32_t c = 0;
+
+		spelt += text_decode(spelt, &c) ?: 1;
+		width += c < 0x80 ? 1 : character_width(c);
+	}
+	return width;
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* How one cell of a table is spelt in each format. */
+#pragma once
+
+#include "core/pack.h"
+#include "formats/table.h"
+
+/* Replaces what @out holds with the printable text of the cell, and returns that. */
+const char *cell_spell(struct pack *out, enum cell_type type, const struct cell *cell,
+		       const struct table_options *options);
+/* Both append. The first needs a cell that is present. */
+void cell_write_json(struct pack *out, enum cell_type type, const struct cell *cell);
+void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt);
+
+/* The columns that a printable text takes on a terminal, whatever the caller's locale. */
+size_t cell_width(const char *spelt);
+
+static inline void cell_put(struct pack *out, const char *text)
+{
+	pack_bytes(out, text, strlen(text));
+}

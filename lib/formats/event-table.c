@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "formats/event-table.h"
+
+#include <limits.h>
+
+#include "formats/time.h"
+
+enum {
+	EXTRA_NOTICE = FIELDS,
+	EXTRA_EVENT,
+	EVENT_COLUMNS,
+};
+
+_Static_assert(EVENT_COLUMNS <= TABLE_COLUMNS_MAX, "a table cannot show every field");
+
+#define NOTICE_SIZE 32
+#define SENTENCE_SIZE (4 * EVENT_TEXT_MAX)
+#define QUALITIES_MAX (sizeof(int) * CHAR_BIT)
+#define DOUBTS (QUALITY_LATE | QUALITY_INFERRED | QUALITY_INVALID)
+
+const struct table_layout *event_table_layout(void)
+{
+	static const enum cell_type types[] = {
+		[FIELD_TYPE_TEXT] = CELL_TEXT,
+		[FIELD_TYPE_NUMBER] = CELL_NUMBER,
+		[FIELD_TYPE_LONG_NUMBER] = CELL_LONG_NUMBER,
+		[FIELD_TYPE_BOOL] = CELL_BOOL,
+		[FIELD_TYPE_TIME] = CELL_TIME,
+		[FIELD_TYPE_NAME] = CELL_TEXT,
+		[FIELD_TYPE_FLAGS] = CELL_WORDS,
+	};
+	static struct table_column columns[EVENT_COLUMNS] = {
+		[FIELD_ID] = { .width = 7 },
+		[FIELD_TAG] = { .width = 12 },
+		[EXTRA_NOTICE] = { "notice", .width = sizeof("ALARM urgent") - 1, .derived = true },
+		[EXTRA_EVENT] = { "event", .derived = true },
+	};
+	static const struct table_layout layout = { columns, EVENT_COLUMNS,
+						    "time,tag,notice,event" };
+
+	for (int field = 0; field < FIELDS; field++) {
+		columns[field].name = event_fields[field].name;
+		columns[field].type = types[event_fields[field].type];
+	}
+	return &layout;
+}
+
+enum style priority_style(int64_t priority)
+{
+	if (priority == PRIORITY_URGENT)
+		return STYLE_URGENT;
+	return priority == PRIORITY_NORMAL ? STYLE_WARNING : STYLE_STRONG;
+}
+
+static struct cell field_cell(const struct event *event, enum field field, const char **qualities)
+{
+	const struct field_info *info = &event_fields[field];
+	struct cell cell = { .present = true };
+
+	if (info->type == FIELD_TYPE_TEXT)
+		cell.text = event_text(event, field);
+	else if (info->type == FIELD_TYPE_NAME)
+		cell.text = names_get(info->names, event_number(event, field));
+	else if (info->type == FIELD_TYPE_FLAGS)
+		cell.words = qualities;
+	else
+		cell.number = event_number(event, field);
+	return cell;
+}
+
+static struct cell notice_cell(const struct event *event, char buffer[static NOTICE_SIZE])
+{
+	struct cell cell = { .present = true, .text = buffer };
+
+	if (event->kind == KIND_GAP) {
+		cell.text = "GAP";
+		cell.style = STYLE_URGENT;
+	} else if (event->alarm) {
+		snprintf(buffer, NOTICE_SIZE, "ALARM %s",
+			 names_get(&priority_names, event->priority));
+		cell.style = priority_style(event->priority);
+	} else {
+		/* Next to the alarms that are raised, this word would look like one more. */
+		cell.text =
+			event->kind == KIND_ALARM ? "update" : names_get(&kind_names, event->kind);
+		cell.style = STYLE_DIM;
+	}
+	return cell;
+}
+
+static struct cell sentence_cell(const struct event *event, const char *const *qualities,
+				 char buffer[static SENTENCE_SIZE])
+{
+	struct cell cell = { .present = true, .text = buffer };
+	/* What is added has room of its own, as a long description must not push a doubt out. */
+	size_t used = strlen(event_describe(event, buffer, SENTENCE_SIZE - 256));
+	char span[TIME_TEXT_SIZE];
+	int64_t span_ns;
+
+	if (event->kind == KIND_GAP && event_has(event, FIELD_SINCE) &&
+	    event_has(event, FIELD_UNTIL) &&
+	    !__builtin_sub_overflow(event->until, event->since, &span_ns))
+		used += snprintf(buffer + used, SENTENCE_SIZE - used, " (%s)",
+				 duration_format(span_ns, span));
+	for (size_t i = 0; qualities[i]; i++)
+		used += snprintf(buffer + used, SENTENCE_SIZE - used, "%s%s%s", i ? ", " : " [",
+				 qualities[i], qualities[i + 1] ? "" : "]");
+
+	if (event->quality & DOUBTS || event->kind == KIND_GAP)
+		cell.style = STYLE_WARNING;
+	else if (event->first_out)
+		cell.style = STYLE_STRONG;
+	return cell;
+}
+
+int event_table_add(struct table *table, const struct event *event)
+{
+	const char *qualities[QUALITIES_MAX + 1];
+	char notice[NOTICE_SIZE], sentence[SENTENCE_SIZE];
+	struct cell cells[EVENT_COLUMNS] = {};
+	size_t count = 0;
+
+	for (size_t bit = 0; bit < quality_names.count; bit++)
+		if (event->quality & BIT(bit))
+			qualities[count++] = quality_names.names[bit];
+	qualities[count] = NULL;
+
+	for (int field = 0; field < FIELDS; field++)
+		if (event_has(event, field))
+			cells[field] = field_cell(event, field, qualities);
+	if (table_shows(table, EXTRA_NOTICE))
+		cells[EXTRA_NOTICE] = notice_cell(event, notice);
+	if (table_shows(table, EXTRA_EVENT))
+		cells[EXTRA_EVENT] = sentence_cell(event, qualities, sentence);
+	return table_add(table, cells);
+}

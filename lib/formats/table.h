@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Rows and columns, written as aligned text, as CSV or as one JSON object a line.
+ *
+ * Memory does not grow with the rows. Whatever the cells hold, the output is UTF-8 without a
+ * control character of theirs, and no text becomes a spreadsheet's formula.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/text.h"
+
+#define TABLE_COLUMNS_MAX 64
+/* Aligned text takes its widths from these rows. A wider row later on brings a new heading. */
+#define TABLE_ROWS_MEASURED 2000
+
+enum table_format {
+	TABLE_TEXT,
+	TABLE_CSV,
+	TABLE_JSON,
+};
+
+extern const struct names table_format_names;
+
+enum cell_type {
+	CELL_TEXT,
+	CELL_NUMBER,
+	CELL_LONG_NUMBER, /* outgrows a double, so JSON has it as a string */
+	CELL_BOOL,
+	CELL_TIME, /* to the microsecond in aligned text; CSV and JSON have all of it, in UTC */
+	CELL_SECOND, /* the same, but to the second in aligned text */
+	CELL_WORDS,
+};
+
+enum style {
+	STYLE_PLAIN,
+	STYLE_DIM,
+	STYLE_STRONG,
+	STYLE_GOOD,
+	STYLE_WARNING,
+	STYLE_URGENT,
+};
+
+struct table_column {
+	const char *name;
+	enum cell_type type;
+	const char *source; /* for the caller: where the value comes from */
+	unsigned int width; /* at least, where the rows cannot be measured beforehand */
+	bool derived; /* says again what others say, so CSV and JSON have it only on request */
+};
+
+struct table_layout {
+	const struct table_column *columns;
+	size_t count;
+	const char
+		*usual; /* the columns of aligned text, as for table_options.columns; NULL is all */
+};
+
+struct table_options {
+	enum table_format format;
+	const char *columns; /* names with commas between; NULL for the usual ones */
+	bool utc;
+	bool colour;
+};
+
+/* Zeroed, it is absent. Its column's type says which member counts. */
+struct cell {
+	bool present;
+	enum style style;
+	union {
+		const char *text;
+		int64_t number;
+		const char *const *words; /* up to a NULL */
+	};
+};
+
+/* NULL or "" is absent. */
+static inline struct cell cell_text(const char *text)
+{
+	return (struct cell){ .present = !text_is_empty(text), .text = text };
+}
+
+static inline struct cell cell_number(int64_t number)
+{
+	return (struct cell){ .present = true, .number = number };
+}
+
+struct table;
+
+/* Returns -EINVAL if @columns names one that @layout lacks. */
+int table_check_columns(const struct table_layout *layout, const char *columns,
+			struct error *error);
+/* @layout and @stream must outlive the table. */
+int table_new(const struct table_layout *layout, const struct table_options *options, FILE *stream,
+	      struct table **table, struct error *error);
+/* Rows that were not flushed may be lost. */
+void table_free(struct table *table);
+DEFINE_CLEANUP(struct table *, table_free)
+
+bool table_shows(const struct table *table, size_t column);
+uint64_t table_rows(const struct table *table);
+
+/* @cells has one for each column of the layout. Both return the errno of a write that failed. */
+int table_add(struct table *table, const struct cell *cells);
+/* Writes all rows so far. CSV gets its header even if there are none. More may follow. */
+int table_flush(struct table *table);
+
+/* The terminal's code that starts a style; that of STYLE_PLAIN ends any. */
+const char *style_code(enum style style);
