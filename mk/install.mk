@@ -27,16 +27,24 @@ INSTALL_DATA = \
 	$(call rows,systemd/*.policy,$(POLKITDIR)/actions) \
 	$(call rows,systemd/*.rules,$(POLKITDIR)/rules.d)
 # The station's own once installed: never overwritten, never removed.
-INSTALL_CONFIGURATION = $(call rows,docs/examples/soed.conf docs/examples/points.csv,$(SYSCONFDIR)/soe)
+INSTALL_CONFIGURATION = $(call rows,docs/examples/*.conf docs/examples/*.csv,$(SYSCONFDIR)/soe)
+
+# The kernel that was asked for, or the running one. If that has no headers, as in a container or
+# between an upgrade and its reboot, then those that have.
+MODULE_KERNELS = $(if $(KERNEL_RELEASE)$(filter-out file,$(origin KVER) $(origin KDIR)),$(KVER), \
+	$(patsubst /lib/modules/%/build,%,$(wildcard /lib/modules/*/build)))
 
 rows = $(foreach file,$(wildcard $(1)),$(file):$(2)/$(notdir $(file)))
 
 # $(call each_row,ROWS,COMMAND) runs COMMAND with $from and $to set.
 each_row = $(Q)set -e; for row in $(1); do from=$${row%%:*} to='$(DESTDIR)'$${row\#*:}; $(2); done
+each_kernel = +$(Q)set -e; for release in $(MODULE_KERNELS); do \
+	$(MAKE) --no-print-directory $(1) KVER=$$release; done
+tell_system = $(Q)$(if $(DESTDIR),,scripts/tell-system.sh $(1))
 copy = printf '  %-7s %s\n' INSTALL "$$to"; install -D -m $(1) "$$from" "$$to"
 expand = sed -i -e 's|@BINDIR@|$(BINDIR)|g' -e 's|@SYSCONFDIR@|$(SYSCONFDIR)|g' "$$to"
 
-.PHONY: install install-programs install-modules uninstall
+.PHONY: install install-programs install-modules modules_install uninstall modules_uninstall
 install: install-programs install-modules
 ifeq ($(DESTDIR),)
 	@echo 'Describe your cards in $(SYSCONFDIR)/soe, then run: systemctl enable --now soed'
@@ -47,24 +55,24 @@ install-programs: programs
 	$(call each_row,$(INSTALL_DATA),$(call copy,644))
 	$(call each_row,$(INSTALL_TEMPLATES),$(call copy,644); $(expand))
 	$(call each_row,$(INSTALL_CONFIGURATION),[ -e "$$to" ] || { $(call copy,644); })
-ifeq ($(DESTDIR),)
-	$(Q)scripts/tell-system.sh installed
-endif
+	$(call tell_system,installed)
 
-install-modules: modules
+install-modules:
+	$(call each_kernel,modules_install)
+	@$(if $(KERNEL_RELEASE),,echo 'Warning: no modules were built for the running kernel.' \
+		'Install linux-headers-$(KVER) and repeat this.' >&2)
+
+modules_install: modules
 	$(call each_row,$(INSTALL_MODULES),$(call copy,644))
-ifeq ($(DESTDIR),)
-	$(Q)depmod $(KVER)
-endif
+	$(Q)$(if $(DESTDIR),,depmod $(KVER))
 
 # The user, the configuration and the records stay.
 uninstall:
-ifeq ($(DESTDIR),)
-	$(Q)scripts/tell-system.sh removing
-endif
-	$(call each_row,$(INSTALL_PROGRAMS) $(INSTALL_DATA) $(INSTALL_TEMPLATES) $(INSTALL_MODULES), \
-		rm -fv "$$to")
-ifeq ($(DESTDIR),)
-	$(Q)depmod $(KVER)
-	$(Q)scripts/tell-system.sh removed
-endif
+	$(call tell_system,removing)
+	$(call each_row,$(INSTALL_PROGRAMS) $(INSTALL_DATA) $(INSTALL_TEMPLATES),rm -fv "$$to")
+	$(call each_kernel,modules_uninstall)
+	$(call tell_system,removed)
+
+modules_uninstall:
+	$(call each_row,$(INSTALL_MODULES),rm -fv "$$to")
+	$(Q)$(if $(DESTDIR),,depmod $(KVER))

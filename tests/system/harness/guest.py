@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The installed soed under systemd, with the real module and simulated cards."""
+
+import shutil
+from pathlib import Path
+
+from harness.process import json_lines, run, wait_until
+from harness.station import Station
+
+if not Path("/usr/libexec/vm-command").exists():
+    raise ImportError("these tests erase the records, so they run only under tests/vm/run")
+
+CONFIGURATION = Path("/etc/soe")
+STATE = Path("/var/lib/soe")
+DROP_IN = Path("/run/systemd/system/soed.service.d/test.conf")
+TAGS = [f"P{number:03}" for number in range(240)]
+
+DEFAULT_SETTINGS = (CONFIGURATION / "soed.conf").read_text()
+DEFAULT_POINTS = (CONFIGURATION / "points.csv").read_text()
+
+
+def systemctl(*arguments, **options):
+    return run("systemctl", *arguments, **options).stdout.strip()
+
+
+def simulator(card):
+    return Path(f"/sys/devices/platform/soe-sim.{card}")
+
+
+def set_level(card, line, level):
+    (simulator(card) / f"line{line}/level").write_text(str(level))
+
+
+def kernel_complaints():
+    """What the kernel has logged since the last call, from warnings up."""
+    return run("dmesg", "--read-clear", "--level=emerg,alert,crit,err,warn").stdout
+
+
+class GuestStation(Station):
+    """Starts afresh: empty store, modules reloaded, every line low. Boots are shared, state is not.
+
+    The test fails if the kernel logs a warning before it ends.
+    """
+
+    bus = "system"
+    configuration = CONFIGURATION
+
+    def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=(), service=""):
+        """simulated: parameters of soe-sim.ko. service: lines to add to the unit."""
+        super().__init__()
+        systemctl("stop", "soed")
+        kernel_complaints()
+        self.callback(self.check_kernel_log)
+        run("modprobe", "--remove", "soe", "soe-sim")
+        run("modprobe", "soe-sim", *simulated)
+        run("modprobe", "soe")
+        shutil.rmtree(STATE, ignore_errors=True)
+        (CONFIGURATION / "soed.conf").write_text(settings)
+        self.write_points(points)
+        if service or DROP_IN.exists():
+            self.extend_unit(service)
+        self.start()
+
+    @staticmethod
+    def extend_unit(service):
+        DROP_IN.parent.mkdir(exist_ok=True)
+        DROP_IN.unlink(missing_ok=True)
+        if service:
+            DROP_IN.write_text(f"[Service]\n{service}\n")
+        systemctl("daemon-reload")
+
+    @staticmethod
+    def check_kernel_log():
+        if complaints := kernel_complaints():
+            raise AssertionError(f"the kernel complained:\n{complaints}")
+
+    @staticmethod
+    def unit_state():
+        shown = systemctl("show", "--property=MainPID,ActiveState,InvocationID", "soed")
+        return dict(line.split("=") for line in shown.splitlines())
+
+    def adopt(self, state):
+        self.pid, self.invocation = int(state["MainPID"]), state["InvocationID"]
+
+    def start(self):
+        if run("systemctl", "start", "soed", status=None).returncode:
+            raise AssertionError(run("journalctl", "--lines=20", "--unit=soed").stdout)
+        self.adopt(self.unit_state())
+
+    def stop(self):
+        systemctl("stop", "soed")
+
+    def wait_for_restart(self):
+        self.adopt(wait_until("systemd to restart soed", self.unit_state,
+                              lambda state: state["ActiveState"] == "active"
+                              and state["InvocationID"] != self.invocation))
+
+    def journal(self, *matches):
+        """The entries of the soed that was started last."""
+        return json_lines(run("journalctl", "--output=json", "--all", *matches,
+                              f"_SYSTEMD_INVOCATION_ID={self.invocation}").stdout)
+
+    def play(self, trace, count=None):
+        """Returns the changes that the trace gave, once there are as many as expected."""
+        last_id = self.property("LastId")
+        self.soectl("simulate", self.write("trace.csv", trace))
+        return self.wait_for_changes(count or len(trace.changes), after_id=last_id)
