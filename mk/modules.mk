@@ -56,10 +56,11 @@ $(KERNEL_TOOLS)/kselftest_harness.h: $(KERNEL_TOOLS_CACHE)
 	$(call say,UNPACK)
 	$(Q)tar -C $(@D) -xmf $<
 
+# The harness compares what it is given as it is, such as a size with a plain 0.
 $(BUILD)/kselftest-obj/%.o: tests/kselftest/%.c $(KERNEL_TOOLS)/kselftest_harness.h \
 		$(wildcard tests/kselftest/*.h include/*-abi.h)
 	$(call say,CC)
-	$(Q)$(CC) $(KSELFTEST_CPPFLAGS) $(SOE_CFLAGS) $(CFLAGS) -c -o $@ $<
+	$(Q)$(CC) $(KSELFTEST_CPPFLAGS) $(SOE_CFLAGS) -Wno-sign-compare $(CFLAGS) -c -o $@ $<
 
 $(KSELFTESTS): $(BUILD)/kselftest/%: $(BUILD)/kselftest-obj/%.o \
 		$(KSELFTEST_SUPPORT:tests/kselftest/%.c=$(BUILD)/kselftest-obj/%.o)
