@@ -89,6 +89,8 @@ void event_set_stamp(struct event *event, struct stamp stamp)
 	event_set_number(event, FIELD_CLOCK, stamp.clock);
 	if (stamp.clock == CLOCK_STATE_SYNCED)
 		event_set_number(event, FIELD_CLOCK_ERROR_US, stamp.error_us);
+	else
+		event->fields &= ~BIT_ULL(FIELD_CLOCK_ERROR_US);
 }
 
 void event_init(struct event *event, enum kind kind, struct stamp stamp)

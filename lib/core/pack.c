@@ -79,6 +79,8 @@ uint64_t unpack_unsigned(struct unpack *unpack)
 		uint8_t byte = *unpack->data++;
 
 		unpack->size--;
+		if (shift == 63 && byte > 1)
+			break;
 		value |= (uint64_t)(byte & 0x7f) << shift;
 		if (!(byte & 0x80))
 			return value;

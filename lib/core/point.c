@@ -66,6 +66,14 @@ static int read_name(struct point *point, const struct column_reader *column, co
 	return check_name(text, column->max, error);
 }
 
+/* It is put to use by read_states(). */
+static int read_state_word(_unused_ struct point *point,
+			   _unused_ const struct column_reader *column, const char *text,
+			   struct error *error)
+{
+	return check_name(text, POINT_NAME_MAX, error);
+}
+
 static int read_tag(struct point *point, const struct column_reader *column, const char *text,
 		    struct error *error)
 {
@@ -295,8 +303,8 @@ static const struct column_reader columns[COLUMN_COUNT] = {
 	[COLUMN_CHATTER_LIMIT] = { "chatter_limit", read_limit, AT(chatter_limit), 0,
 				   POINT_CHATTER_LIMIT_MAX },
 	[COLUMN_LOG_GLITCHES] = { "log_glitches", read_bool, AT(log_glitches) },
-	[COLUMN_NORMAL_TEXT] = { "normal_text" },
-	[COLUMN_ALARM_TEXT] = { "alarm_text" },
+	[COLUMN_NORMAL_TEXT] = { "normal_text", read_state_word },
+	[COLUMN_ALARM_TEXT] = { "alarm_text", read_state_word },
 	[COLUMN_COLOUR] = { "colour", read_name, AT(colour), 0, POINT_NAME_MAX },
 	[COLUMN_PRIORITY] = { "priority", read_priority, AT(priority), .fallback = PRIORITY_NORMAL,
 			      .names = &priority_names },

@@ -115,6 +115,7 @@ int text_parse_bool(const char *text, struct error *error)
 	static const char *const words[][2] = {
 		{ "no", "yes" }, { "false", "true" }, { "off", "on" },		{ "0", "1" },
 		{ "n", "y" },	 { "no", "si" },      { "falso", "verdadero" }, { "no", "sí" },
+		{ "no", "sÍ" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
@@ -137,8 +138,11 @@ int text_parse_integer(const char *text, int64_t min, int64_t max, int64_t *valu
 
 	errno = 0;
 	number = strtoll(text, &end, 10);
-	/* Spreadsheets write a whole number as 3.0 when its column also has fractions. */
-	if (end != text && *end == '.')
+	/*
+	 * Spreadsheets write a whole number as 3.0 when its column also has fractions. But 3.000 is
+	 * three thousand to half the world.
+	 */
+	if (end != text && *end == '.' && strspn(end + 1, "0") != 3)
 		end += 1 + strspn(end + 1, "0");
 	if (end == text || *end)
 		return error_set(error, -EINVAL, "\"%.80s\" is not a whole number", text);
@@ -192,9 +196,15 @@ int text_parse_decimal(const char *text, unsigned int decimals, int64_t *value, 
 int text_parse_ms(const char *text, int64_t min_ms, int64_t max_ms, int64_t *ns,
 		  struct error *error)
 {
+	size_t length = strcspn(text, " m");
+	const char *unit = text + length + strspn(text + length, " ");
 	int64_t value = 0;
-	int r = text_parse_decimal(text, 6, &value, error);
+	char number[64];
+	int r;
 
+	snprintf(number, sizeof(number), "%.*s", (int)length, text);
+	r = text_parse_decimal(streq(unit, "ms") && length < sizeof(number) ? number : text, 6,
+			       &value, error);
 	if (r == -EINVAL)
 		return r;
 	if (r < 0 || value < min_ms * NS_PER_MS || value > max_ms * NS_PER_MS)

@@ -51,6 +51,6 @@ int text_parse_integer(const char *text, int64_t min, int64_t max, int64_t *valu
  */
 int text_parse_decimal(const char *text, unsigned int decimals, int64_t *value,
 		       struct error *error);
-/* Milliseconds, fractions allowed, from @min_ms to @max_ms. */
+/* Milliseconds, with a fraction and "ms" if wished, from @min_ms to @max_ms. */
 int text_parse_ms(const char *text, int64_t min_ms, int64_t max_ms, int64_t *ns,
 		  struct error *error);
