@@ -77,6 +77,22 @@ static bool is_remark(const char *text)
 	return !*text || *text == ';' || *text == '#';
 }
 
+/* inih knows only ";". A "#" starts a comment too, but not in "Unit #2" or "Unit # 2". */
+static void cut_hash_comment(char *line)
+{
+	bool quoted = false;
+
+	for (char *at = line; *at; at++) {
+		quoted ^= *at == '"';
+		if (quoted || !strchr(SPACES, *at) || at[1] != '#')
+			continue;
+		if (!at[2] || (at[2] == ' ' && (at[3] < '0' || at[3] > '9'))) {
+			*at = '\0';
+			return;
+		}
+	}
+}
+
 static int visit_key(const struct parse *parse, const char *key, const char *value)
 {
 	char unquoted[INI_FILE_LINE_MAX + 1];
@@ -143,6 +159,7 @@ static int parse_line(struct parse *parse, const char *text, size_t length)
 		return error_set(parse->error, -EINVAL,
 				 "\"%.80s\" is in no section; put it under one, or start it with ;",
 				 line);
+	cut_hash_comment(line);
 	if (ini_parse_string(line, on_key, parse) != 0)
 		return error_set(parse->error, -EINVAL,
 				 "\"%.80s\" is not \"key = value\", a [section] or a comment",

@@ -6,6 +6,7 @@
 #include "formats/spelling.h"
 
 #define DIGITS "0123456789"
+#define RATED_CELLS_MAX 256 /* so that a wide file of another kind is refused quickly */
 
 /* As spelling_fold() gives them. A word that other I/O lists use for something else is left out. */
 static const char *const synonyms[COLUMN_COUNT] = {
@@ -54,7 +55,7 @@ static unsigned int rate_header(const struct sheet_row *row, _unused_ const stru
 	uint64_t found = 0;
 	unsigned int rating;
 
-	for (size_t i = 0; i < row->used; i++) {
+	for (size_t i = 0; i < MIN(row->used, RATED_CELLS_MAX); i++) {
 		int column = identify(row->cells[i].text);
 
 		found |= column < 0 ? 0 : BIT_ULL(column);
@@ -174,16 +175,14 @@ void point_sheet_done(struct point_sheet *sheet)
 static int check_grouping(const char *text, char separator, struct error *error)
 {
 	int whole = (int)strspn(text, DIGITS);
-	const char *rest = text + whole + 1;
 
 	if (*text == '0' || whole < 1 || whole > 3 ||
-	    text[whole] != (separator == ';' ? '.' : ',') || strlen(rest) != 3 ||
-	    strspn(rest, DIGITS) != 3)
+	    text[whole] != (separator == ';' ? '.' : ',') || strspn(text + whole + 1, DIGITS) != 3)
 		return 0;
 	return error_set(
 		error, -EINVAL,
-		"%s could be thousands or a fraction; write %.*s%s, or %s0 for the fraction", text,
-		whole, text, rest, text);
+		"%.80s could be thousands or a fraction; write %.*s%.3s, or %.*s0 for the fraction",
+		text, whole, text, text + whole + 1, whole + 4, text);
 }
 
 static int fill_point(const struct point_sheet *sheet, const struct sheet_row *row,

@@ -52,3 +52,11 @@ size_t encoding_utf8_span(const char *bytes, size_t size)
 	}
 	return span;
 }
+
+bool encoding_has_utf8(const char *bytes, size_t size)
+{
+	for (size_t i = 0; i < size; i++)
+		if ((bytes[i] & 0x80) && encoding_utf8_span(bytes + i, MIN(size - i, 4)))
+			return true;
+	return false;
+}

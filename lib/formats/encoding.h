@@ -19,3 +19,5 @@ const struct signature *encoding_from_start(const char *bytes, size_t size);
 
 /* Counts the bytes that are whole UTF-8 characters, up to the first that is not. */
 size_t encoding_utf8_span(const char *bytes, size_t size);
+/* Whether any of the bytes make a UTF-8 character beyond ASCII, as a code page's hardly ever do. */
+bool encoding_has_utf8(const char *bytes, size_t size);

@@ -182,6 +182,8 @@ int sheet_row_split(struct sheet_row *row, struct text_file *file, size_t offset
 
 void sheet_write_cell(struct pack *out, const char *written, char separator)
 {
+	/* Any separator counts: a spreadsheet that split at another might find a formula after it.
+	 */
 	bool quoted = strpbrk(written, "\"\r\n,;\t") || strchr(written, separator);
 
 	pack_bytes(out, "\"", quoted);

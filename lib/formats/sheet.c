@@ -34,7 +34,7 @@ const char *sheet_decimal(const char *text, char buffer[static SHEET_NUMBER_MAX]
 	size_t length = strlen(text);
 
 	if (!comma || length >= SHEET_NUMBER_MAX || strchr(comma + 1, ',') ||
-	    strspn(text, "0123456789,+-eE") != length)
+	    strspn(text, "0123456789,+-eE ms") != length)
 		return text;
 	memcpy(buffer, text, length + 1);
 	buffer[comma - text] = '.';

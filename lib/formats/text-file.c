@@ -135,8 +135,8 @@ static int choose_encoding(struct text_file *file, struct error *error)
 		return use_encoding(file, "UTF-8", error);
 	if (options->encoding)
 		return use_encoding(file, options->encoding, error);
-	/* What starts as UTF-8 and does not go on so is a mixture, to be refused where it turns. */
-	if (span)
+	/* A mixture is read as UTF-8, so that it is refused at the first byte that is not. */
+	if (encoding_has_utf8(file->block, file->block_size))
 		return use_encoding(file, "UTF-8", error);
 
 	read_warn(

@@ -44,7 +44,8 @@ static const struct time_unit *time_heading(const char *heading)
 	static const char *const words[] = { "timestamp", "time", "tiempo", "t", "" };
 	char folded[SPELLING_MAX];
 
-	if (!*spelling_fold(heading, folded))
+	/* A bare "s" or "ms" is more likely to be in a row of units, below the header. */
+	if (!*spelling_fold(heading, folded) || (strlen(folded) <= 3 && find_unit(folded)))
 		return NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
 		const char *unit = folded + strlen(words[i]);
@@ -57,7 +58,7 @@ static const struct time_unit *time_heading(const char *heading)
 	return NULL;
 }
 
-/* It is the first, unless another's heading says so; "T" or "NS" might as well be a tag. */
+/* It is the first, unless another's heading says so; "T" or "TS" might as well be a tag. */
 static size_t find_time_column(const struct sheet_row *header)
 {
 	for (size_t i = 0; i < header->used; i++)
@@ -72,9 +73,9 @@ static unsigned int find_time_decimals(const char *heading)
 {
 	const struct time_unit *unit = time_heading(heading);
 
-	for (const char *rest = heading; !unit && rest; rest = strpbrk(rest + 1, " _[(/"))
-		if (!*rest || (unit = find_unit(rest)))
-			break;
+	for (const char *rest = heading; !unit && !text_is_empty(rest);
+	     rest = strpbrk(rest + 1, " _[(/"))
+		unit = find_unit(rest);
 	return (unit ?: &time_units[0])->decimals;
 }
 
