@@ -7,6 +7,9 @@
  *
  * Failures are negative errnos with an error in words. Three have a meaning of their own:
  * -EUCLEAN, the store is damaged; -EPROTONOSUPPORT, its format is newer; -EBUSY, it has a writer.
+ *
+ * LMDB trusts its pages and crashes on bad ones, so call store_check() of care.h before opening.
+ * Its locks belong to a process, which therefore opens a store only once at a time.
  */
 #pragma once
 
@@ -38,6 +41,7 @@ struct store_info {
 	uint32_t boot; /* of the latest store_begin_boot(), here or before; 0 before the first */
 	size_t pending; /* events appended and not yet committed */
 	size_t pending_bytes;
+	bool renewed; /* the writer found a copy or a restored backup, and gave it a new id */
 };
 
 /* @limits is NULL for none. Opening takes the same time whatever the size of the store. */
@@ -61,7 +65,9 @@ int store_begin_boot(struct store *store);
  * Returns 1 for a new revision, or 0 if nothing differs from the one in force.
  */
 int store_set_revision(struct store *store, struct point_list *points, const char *settings);
-/* Copies the event and gives it the current boot. Allocates only when a batch outgrows all before.
+/*
+ * Copies the event and gives it the current boot. Its point, if it has one, is of the list in force
+ * or of the one before, else -EINVAL. Allocates only when a batch outgrows all before.
  */
 int store_append(struct store *store, const struct event *event);
 
@@ -88,7 +94,10 @@ int store_load_points(struct store *store, struct point_list *points, struct err
 typedef int (*store_state_fn)(void *context, const char *key, const void *data, size_t size);
 int store_load_state(struct store *store, store_state_fn visit, void *context, struct error *error);
 
-/* The event and its texts last until the callback returns. A positive result ends the page. */
+/*
+ * The event and its texts last until the callback returns. A positive result ends the page. No
+ * transaction is open meanwhile, so it may block, as on a pager, and may call into the store.
+ */
 typedef int (*store_event_fn)(void *context, const struct event *event);
 
 /* Visits at most @limit events after @after_id, by id. Returns how many. */
