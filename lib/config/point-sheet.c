@@ -68,6 +68,7 @@ static unsigned int rate_header(const struct sheet_row *row, _unused_ const stru
 
 static const struct sheet_layout layout = {
 	.rate_header = rate_header,
+	.sure_rating = ARRAY_SIZE(required) * COLUMN_COUNT,
 	.header_hint = "name the columns tag, card and line",
 	.max_rows = POINT_SHEET_ROWS_MAX,
 };

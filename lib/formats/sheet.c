@@ -123,6 +123,8 @@ static void try_separator(struct sheet *sheet, struct search *search, char separ
 			sheet->header_offset = row_offset;
 			sheet->header.number = row->number;
 		}
+		if (rating >= sheet->layout->sure_rating)
+			return;
 		spare = row;
 		row = next;
 		next = spare;

@@ -17,6 +17,8 @@ struct sheet_layout {
 	 * separator.
 	 */
 	unsigned int (*rate_header)(const struct sheet_row *row, const struct sheet_row *next);
+	/* This rating ends the search, so that a table is never taken for the title of another. */
+	unsigned int sure_rating;
 	const char *header_hint; /* completes "the header must ..." */
 	uint64_t max_rows;
 };

@@ -132,6 +132,7 @@ static unsigned int rate_header(const struct sheet_row *row, const struct sheet_
 
 static const struct sheet_layout layout = {
 	.rate_header = rate_header,
+	.sure_rating = 3 * SHEET_COLUMNS_MAX,
 	.header_hint = "name a column of seconds and then the signals, as in Time,TRIP,ALARM",
 	.max_rows = TRACE_ROWS_MAX,
 };
@@ -242,6 +243,7 @@ static void csv_trace_free(struct trace_reader *reader)
 }
 
 const struct trace_format trace_format_csv = {
+	.suffix = ".csv",
 	.open = csv_open,
 	.step = csv_step,
 	.blame = csv_blame,

@@ -20,7 +20,7 @@ struct trace_reader {
 };
 
 struct trace_format {
-	const char *suffix; /* of the files that it reads, as ".vcd"; NULL takes any */
+	const char *suffix; /* of the files that it reads */
 	/* Its arguments outlive the reader. It sets @reader, to be freed, even if it fails. */
 	int (*open)(const char *path, const struct read_options *options,
 		    struct trace_reader **reader, struct error *error);

@@ -10,7 +10,6 @@
 #define WIRES_MAX (LINES_MAX + CARDS_MAX)
 #define WARNINGS_MAX 10
 
-/* The last takes any file. */
 static const struct trace_format *const formats[] = { &trace_format_csv };
 
 /* Where a wire gets its level. */
@@ -44,11 +43,13 @@ struct target {
 
 static const struct trace_format *choose_format(const char *path)
 {
-	const struct trace_format *const *format = formats;
+	const char *suffix = strrchr(path, '.') ?: "";
 
-	while ((*format)->suffix && strcasecmp(strrchr(path, '.') ?: "", (*format)->suffix) != 0)
-		format++;
-	return *format;
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
+		if (strcasecmp(suffix, formats[i]->suffix) == 0)
+			return formats[i];
+	/* Analysers also save their CSV as .txt or .tsv, and a pipe has no suffix. */
+	return &trace_format_csv;
 }
 
 int trace_open(const char *path, const struct read_options *options, struct trace **ret,

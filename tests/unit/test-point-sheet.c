@@ -77,6 +77,7 @@ static void a_fault_is_named_by_file_row_column_and_cause(_unused_ void **state)
 		{ "tag,card,line,TAG\n",
 		  "columns 1 (\"tag\") and 4 (\"TAG\") could both be the tag" },
 		{ "tag,card,channel,input\n", "could both be the line" },
+		{ "tag,card,line\nA,c,1\ntag,card,line,group\nB,c,2,g\n", "row 3: has 4 cells" },
 		{ "A,c,1\n", "no header was found" },
 		{ "", "p.csv: is empty" },
 	};

@@ -105,6 +105,7 @@ static void a_fault_is_named_with_its_place(_unused_ void **state)
 		{ "Time,A\n0,0\n1,2\n", "row 3, column A: \"2\": not a level; write 0 or 1" },
 		{ "Time,A\n0,0\n1,0.5\n", "row 3, column A: \"0.5\": not a level" },
 		{ "Time,A\n0,0\n1,5,1\n", "row 3: has 3 cells, but the header has 2" },
+		{ "Time,A\n0,0\nTime,A,B\n1,1,1\n", "row 3: has 3 cells" },
 		{ "Time,A,A\n0,0,0\n", "column A: duplicate tag" },
 	};
 
