@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One run of soectl: the command, what it was given, and where its output goes. */
+#pragma once
+
+#include "client/record.h"
+#include "formats/table.h"
+#include "formats/text-file.h"
+
+/* What a command returns for a wrong call, which exits with 2. Any other failure exits with 1. */
+#define WRONG_CALL (-EBADRQC)
+
+enum option_id {
+	OPTION_TAG,
+	OPTION_CARD,
+	OPTION_KIND,
+	OPTION_PRIORITY,
+	OPTION_SINCE,
+	OPTION_UNTIL,
+	OPTION_LINES,
+	OPTION_REVERSE,
+	OPTION_AFTER,
+	OPTION_COLUMNS,
+	OPTION_STORE,
+	OPTION_POINTS,
+	OPTION_DEBOUNCE,
+	OPTION_START,
+	OPTION_ENCODING,
+	OPTION_CONFIG,
+	OPTION_GROUP,
+	OPTION_ALL,
+	OPTION_OCCURRENCE,
+	OPTION_FOR,
+	OPTION_BIT,
+	OPTION_NO_WAIT,
+	OPTION_COMMENT,
+	/* Every command takes those from here on. */
+	OPTION_FORMAT,
+	OPTION_UTC,
+	OPTION_BUS,
+	OPTION_NO_PAGER,
+	OPTION_NO_ASK_PASSWORD,
+	OPTION_HELP,
+	OPTION_VERSION,
+	OPTIONS,
+};
+
+#define TAKES(name) BIT_ULL(OPTION_##name)
+#define COMMON_OPTIONS (BIT_ULL(OPTIONS) - TAKES(FORMAT))
+
+struct call;
+
+struct command {
+	const char *name; /* one word or two */
+	const char *operands;
+	const char *summary;
+	int (*run)(struct call *call);
+	size_t least, most; /* operands */
+	uint64_t options; /* beside the common ones */
+	const char *method; /* of a command that changes something, and so needs authority */
+	const char *done; /* what it says after the operand, when that is all there is to say */
+	const char *example;
+	const char *heading; /* of the group that it starts in the help */
+};
+
+struct call {
+	const struct command *command;
+	char **operands;
+	size_t operand_count;
+
+	/* The last value of each option, "" for one that takes none, or NULL. */
+	const char *given[OPTIONS];
+	struct selection selection;
+	char *pieces[2 * SELECTION_NAMES_MAX]; /* of lists, which the selection points to */
+	size_t piece_count;
+	uint64_t lines; /* UINT64_MAX for all */
+	struct read_options read_options;
+	struct table_options table_options;
+
+	struct client client;
+	FILE *stream; /* standard output, or the pager */
+	struct table *table;
+	bool output_failed;
+	struct error error; /* why the command failed */
+};
+
+static inline int call_out_of_memory(struct call *call)
+{
+	return error_set(&call->error, -ENOMEM, "out of memory");
+}

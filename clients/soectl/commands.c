@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "commands.h"
+
+#define MANY SIZE_MAX
+#define POINT_FILTERS (TAKES(TAG) | TAKES(CARD) | TAKES(PRIORITY) | TAKES(COLUMNS))
+#define EVENT_FILTERS (POINT_FILTERS | TAKES(KIND) | TAKES(SINCE) | TAKES(UNTIL) | TAKES(LINES))
+#define LISTING (EVENT_FILTERS | TAKES(REVERSE) | TAKES(STORE))
+
+/* clang-format off */
+const struct command commands[] = {
+	{ "status", "", "Show the recorder, its clock, store and cards",
+	  run_status, 0, 0, TAKES(STORE), .heading = "Reading" },
+	{ "points", "", "List the points and their present states",
+	  run_points, 0, 0, POINT_FILTERS | TAKES(STORE),
+	  .example = "--card bay1 --columns tag,state,since" },
+	{ "events", "", "List events in true order",
+	  run_events, 0, 0, LISTING,
+	  .example = "--since \"10 min ago\" --tag 'L52*' --kind change" },
+	{ "watch", "", "Show events as they are recorded",
+	  run_watch, 0, 0, EVENT_FILTERS | TAKES(AFTER),
+	  .example = "-n 10 --priority urgent" },
+
+	{ "alarms", "", "List the alarms that are not normal",
+	  run_alarms, 0, 0, POINT_FILTERS, .example = "--priority urgent", .heading = "Alarms" },
+	{ "ack", "[TAG...]", "Acknowledge the alarms of tags, a --group or --all",
+	  run_acknowledge, 0, MANY, TAKES(COMMENT) | TAKES(GROUP) | TAKES(ALL) | TAKES(OCCURRENCE),
+	  "Acknowledge", .example = "L5210 -m \"feed pump tripped\"" },
+	{ "shelve", "TAG...", "Hide alarms --for a while",
+	  run_shelve, 1, MANY, TAKES(COMMENT) | TAKES(FOR), "Shelve",
+	  .example = "L5210 --for 2h -m \"float sticks\"" },
+	{ "unshelve", "TAG...", "Bring shelved alarms back",
+	  run_request, 1, MANY, TAKES(COMMENT), "Unshelve", "is off the shelf" },
+	{ "inhibit", "TAG...", "Take alarms out of service; recording goes on",
+	  run_request, 1, MANY, TAKES(COMMENT), "Inhibit", "is out of service" },
+	{ "uninhibit", "TAG...", "Put alarms back in service",
+	  run_request, 1, MANY, TAKES(COMMENT), "Uninhibit", "is in service" },
+	{ "reset", "TAG...", "Set alarm states and counters to their defaults",
+	  run_request, 1, MANY, TAKES(COMMENT), "Reset", "is reset" },
+	{ "rearm", "GROUP", "Let the next trip in a group be its first-out",
+	  run_request, 1, 1, TAKES(COMMENT), "Rearm", "is armed again" },
+	{ "silence", "", "Stop the horn until the next new alarm",
+	  run_request, 0, 0, TAKES(COMMENT), "Silence", "The horn is silenced" },
+	{ "note", "TEXT...", "Add a remark to the log, for one --tag or none",
+	  run_note, 0, MANY, TAKES(COMMENT) | TAKES(TAG), "Note",
+	  .example = "--tag L5210 Float cleaned and tested" },
+
+	{ "select", "TAG [VALUE]", "Reserve an output for a command",
+	  run_select, 1, 2, TAKES(COMMENT) | TAKES(BIT), "Select",
+	  .example = "CB1-CMD Open", .heading = "Commands to the plant" },
+	{ "operate", "TAG [VALUE]", "Carry out the selected command, and show its result",
+	  run_operate, 1, 2, TAKES(COMMENT) | TAKES(BIT) | TAKES(NO_WAIT), "Operate",
+	  .example = "CB1-CMD Open -m \"switching order 14\"" },
+	{ "cancel", "TAG", "Drop a selection",
+	  run_request, 1, 1, TAKES(COMMENT), "Cancel", "is no longer selected" },
+	{ "permit place", "TAG", "Block a point's commands with a work permit",
+	  run_request, 1, 1, TAKES(COMMENT), "PlacePermit", "is under a work permit",
+	  .example = "CB1 -m \"permit 2207\"" },
+	{ "permit lift", "TAG", "Lift a work permit",
+	  run_request, 1, 1, TAKES(COMMENT), "LiftPermit", "is free of its work permit" },
+
+	{ "reload", "", "Apply the configuration files, all or nothing",
+	  run_reload, 0, 0, 0, "Reload", .heading = "Configuration" },
+	{ "point add", "TAG COLUMN=VALUE...", "Add a row to the point list",
+	  run_edit_point, 2, MANY, TAKES(COMMENT), "AddPoint", "is added",
+	  .example = "L5212 card=bay1 line=4 description=\"Drum level low\"" },
+	{ "point set", "TAG COLUMN=VALUE...", "Change cells; an empty value is the default",
+	  run_edit_point, 2, MANY, TAKES(COMMENT), "SetPoint", "is changed",
+	  .example = "L5212 debounce_ms=20 priority=urgent" },
+	{ "point remove", "TAG", "Remove a point; its events stay",
+	  run_edit_point, 1, 1, TAKES(COMMENT), "RemovePoint", "is removed" },
+
+	{ "replay", "TRACE", "List the events that a trace gives, without soed",
+	  run_replay, 1, 1,
+	  LISTING | TAKES(POINTS) | TAKES(DEBOUNCE) | TAKES(START) | TAKES(ENCODING),
+	  .example = "trip.csv --points points.csv --start \"2026-03-01 10:31\"",
+	  .heading = "Testing and upkeep" },
+	{ "simulate", "TRACE", "Play a trace on the simulated cards",
+	  run_simulate, 1, 1, TAKES(CONFIG) | TAKES(ENCODING), .example = "trip.csv" },
+	{ "doctor", "", "Check the recorder, and say what to do",
+	  run_doctor, 0, 0, 0 },
+	{ "verify", "", "Check every record of the store",
+	  run_verify, 0, 0, TAKES(STORE), .example = "--store /srv/backup/soe-2026-03-01" },
+	{ "backup", "DIR", "Copy the store to a new folder, while recording",
+	  run_backup, 1, 1, TAKES(STORE), .example = "/srv/backup/soe-2026-03-01" },
+	{}
+};
+/* clang-format on */

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* soectl: reads the log of soed, and acts on its alarms, outputs and point list. */
+#include "agent.h"
+#include "commands.h"
+#include "formats/spelling.h"
+#include "options.h"
+#include "output.h"
+
+#define EXIT_WRONG_CALL 2
+
+static void print_overview(void)
+{
+	puts("Usage: soectl [OPTION...] COMMAND [OPERAND...]\n\n"
+	     "Query and control soed, the sequence-of-events recorder.");
+	for (const struct command *command = commands; command->name; command++) {
+		char usage[64];
+
+		if (command->heading)
+			printf("\n%s:\n", command->heading);
+		snprintf(usage, sizeof(usage), "%s %s", command->name, command->operands);
+		printf("  %-30s %s\n", usage, command->summary);
+	}
+	puts("\nOptions of every command:");
+	options_print(COMMON_OPTIONS, stdout);
+	puts("\nExamples:\n"
+	     "  soectl events --since \"10 min ago\"\n"
+	     "  soectl events --since yesterday --until today --format csv > yesterday.csv\n"
+	     "  soectl ack --all -m \"unit 2 tripped\"\n\n"
+	     "\"soectl COMMAND --help\" shows the options of a command.");
+}
+
+static void print_help(const struct command *command)
+{
+	printf("Usage: soectl %s [OPTION...]%s%s\n\n%s.\n\nOptions:\n", command->name,
+	       *command->operands ? " " : "", command->operands, command->summary);
+	options_print(command->options | COMMON_OPTIONS, stdout);
+	if (command->example)
+		printf("\nExample:\n  soectl %s %s\n", command->name, command->example);
+}
+
+/* Returns the second word of a command that starts with @word, "" if it has none, or NULL. */
+static const char *rest_of_name(const struct command *command, const char *word)
+{
+	size_t length = strcspn(command->name, " ");
+
+	if (strlen(word) != length || strncmp(command->name, word, length))
+		return NULL;
+	return command->name + length + !!command->name[length];
+}
+
+static int refuse_command(struct call *call)
+{
+	struct suggestion suggestion = { call->operands[0] };
+	char verbs[64] = "";
+	int used = 0;
+
+	for (const struct command *command = commands; command->name; command++) {
+		const char *verb = rest_of_name(command, suggestion.word);
+
+		if (verb)
+			used += snprintf(verbs + used, sizeof(verbs) - used, "%s%s",
+					 used ? ", " : "", verb);
+		spelling_offer(&suggestion, command->name);
+	}
+	if (used)
+		return error_set(&call->error, WRONG_CALL, "%s must be followed by one of: %s",
+				 suggestion.word, verbs);
+	if (suggestion.name)
+		return error_set(&call->error, WRONG_CALL,
+				 "there is no command \"%s\"; did you mean %s?", suggestion.word,
+				 suggestion.name);
+	return error_set(&call->error, WRONG_CALL, "there is no command \"%.80s\"",
+			 suggestion.word);
+}
+
+static void drop_operands(struct call *call, size_t count)
+{
+	call->operands += count;
+	call->operand_count -= count;
+}
+
+static int find_command(struct call *call)
+{
+	if (!call->operand_count) {
+		call->command = commands;
+		return 0;
+	}
+	for (const struct command *command = commands; command->name; command++) {
+		const char *verb = rest_of_name(command, call->operands[0]);
+
+		if (verb &&
+		    (!*verb || (call->operand_count > 1 && streq(verb, call->operands[1])))) {
+			call->command = command;
+			drop_operands(call, *verb ? 2 : 1);
+			return 0;
+		}
+	}
+	return refuse_command(call);
+}
+
+static int check_operands(struct call *call)
+{
+	const struct command *command = call->command;
+
+	if (call->operand_count < command->least)
+		return error_set(&call->error, WRONG_CALL, "%s needs %s", command->name,
+				 command->operands);
+	if (call->operand_count > command->most)
+		return error_set(&call->error, WRONG_CALL, "%s did not expect \"%.80s\"",
+				 command->name, call->operands[command->most]);
+	return 0;
+}
+
+static int give_help(struct call *call)
+{
+	if (call->operand_count && find_command(call) == 0)
+		print_help(call->command);
+	else
+		print_overview();
+	return 0;
+}
+
+static int run(struct call *call, int argc, char **argv)
+{
+	int r = options_read(call, argc, argv);
+
+	if (r < 0)
+		return r;
+	if (call->given[OPTION_VERSION]) {
+		puts("soectl " SOE_VERSION);
+		return 0;
+	}
+	if (call->operand_count && streq(call->operands[0], "help")) {
+		drop_operands(call, 1);
+		return give_help(call);
+	}
+	if (call->given[OPTION_HELP])
+		return give_help(call);
+
+	r = find_command(call) ?: check_operands(call) ?: options_apply(call);
+	if (r < 0)
+		return r;
+	if (call->command->method)
+		agent_start(call);
+	return call->command->run(call);
+}
+
+int main(int argc, char **argv)
+{
+	struct call call = { .selection = SELECTION_ALL, .stream = stdout };
+	int r = output_close(&call, run(&call, argc, argv));
+
+	client_done(&call.client);
+	options_done(&call);
+	if (r >= 0)
+		return EXIT_SUCCESS;
+
+	output_remark("%s", call.error.text);
+	if (r != WRONG_CALL)
+		return EXIT_FAILURE;
+	fprintf(stderr, "See \"soectl %s%s--help\".\n", call.command ? call.command->name : "",
+		call.command ? " " : "");
+	return EXIT_WRONG_CALL;
+}

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Commands to outputs: select, then operate. */
+#include <inttypes.h>
+
+#include "commands.h"
+#include "core/point-list.h"
+#include "follow.h"
+#include "options.h"
+#include "output.h"
+#include "receipt.h"
+
+/* Beyond the point's own times, which leaves room for a restart of soed. */
+#define RESULT_GRACE_NS (30 * NS_PER_S)
+
+struct order {
+	struct call *call;
+	const char *tag;
+	int64_t bit; /* -1 for the whole point */
+	unsigned int value;
+	int64_t result_within_ns;
+	uint64_t number;
+};
+
+/* The value that makes the feedback point show @word. Its cell is "TAG" or "TAG=STATE". */
+static int parse_feedback_word(struct call *call, const struct point *output, const char *word,
+			       struct error *error)
+{
+	_cleanup_(point_list_done) struct point_list list = {};
+	_cleanup_free_ char *tag = strdup(output->cells[COLUMN_FEEDBACK]);
+	struct point_reference reference;
+	struct point *feedback = NULL;
+	int r = tag ? client_get_point(&call->client, tag, &feedback, error) : -ENOMEM;
+
+	if (r == -ENOENT && strchr(tag, '=')) {
+		char *end = strrchr(tag, '=');
+
+		while (end > tag && end[-1] == ' ')
+			end--;
+		*end = '\0';
+		r = client_get_point(&call->client, tag, &feedback, error);
+	}
+	if (r >= 0)
+		r = point_list_add(&list, feedback);
+	if (r >= 0)
+		r = point_list_resolve(&list, output->cells[COLUMN_FEEDBACK], &reference, error);
+	if (r >= 0)
+		r = point_parse_state(feedback, word, error);
+	if (r < 0)
+		return r;
+	if (r != reference.value && point_in_transit(feedback, r))
+		return error_set(error, -EINVAL, "%s is not a position that %s can be sent to",
+				 word, feedback->tag);
+	return reference.value < 0 ? r : r == reference.value;
+}
+
+static int parse_value(struct order *order, const struct point *point, const char *word)
+{
+	struct call *call = order->call;
+	struct error cause = { "out of memory" };
+	int64_t number;
+	int r = point_parse_state(point, word, &call->error);
+
+	/* A number is never taken for the feedback's. One that is out of range, soed refuses. */
+	if ((r < 0 || order->bit >= 0) &&
+	    text_parse_integer(word, 0, INT32_MAX, &number, NULL) == 0)
+		return (int)number;
+	if (r < 0 && point->cells[COLUMN_FEEDBACK]) {
+		r = parse_feedback_word(call, point, word, &cause);
+		call->error = cause;
+	}
+	if (r < 0)
+		return r == -EINVAL ? error_prefix(&call->error, WRONG_CALL, "%s", point->tag) : r;
+	return order->bit < 0 ? r : !!(r & BIT(order->bit));
+}
+
+static int read_order(struct call *call, struct order *order)
+{
+	_cleanup_(point_freep) struct point *point = NULL;
+	int r;
+
+	*order = (struct order){ call, call->operands[0], .bit = -1 };
+	r = option_integer(call, OPTION_BIT, 0, POINT_BITS_MAX - 1, &order->bit) ?:
+		    client_get_point(&call->client, order->tag, &point, &call->error);
+	if (r < 0)
+		return r;
+	if (!point->output)
+		return error_set(&call->error, -EINVAL, "%s is not an output", point->tag);
+
+	if (call->operand_count > 1)
+		r = parse_value(order, point, call->operands[1]);
+	else if (point->output == OUTPUT_PULSED && (point->bits == 1 || order->bit >= 0))
+		r = 1;
+	else
+		r = error_set(&call->error, WRONG_CALL, "%s needs a value, as a number or a state",
+			      point->tag);
+	order->value = r;
+	order->result_within_ns = point->pulse_ns + point->feedback_ns + RESULT_GRACE_NS;
+	return MIN(r, 0);
+}
+
+static int send_order(const struct order *order, sd_bus_message **reply)
+{
+	struct call *call = order->call;
+
+	return client_call(&call->client, call->command->method, reply, &call->error, "sius",
+			   order->tag, (int32_t)order->bit, order->value, call_comment(call));
+}
+
+int run_select(struct call *call)
+{
+	struct order order;
+	int r = read_order(call, &order) ?: send_order(&order, NULL);
+
+	return r     ?:
+		       receipt_print(
+			       call, &(struct receipt){ order.tag },
+			       "%s is selected; now operate it with the same value, or cancel",
+			       order.tag);
+}
+
+static int look_for_result(void *context, const struct event *event)
+{
+	const struct order *order = context;
+	const char *action = event_text(event, FIELD_ACTION);
+	bool confirmed = streq(action, "confirm");
+	struct receipt receipt = { .tag = order->tag,
+				   .result = confirmed ? "confirmed" : "failed",
+				   .cause = event_text(event, FIELD_CAUSE),
+				   .command = cell_number(event->command) };
+	int r;
+
+	if (event->kind != KIND_COMMAND || (uint64_t)event->command != order->number ||
+	    !streq(event_text(event, FIELD_TAG), order->tag) ||
+	    (!confirmed && !streq(action, "fail")))
+		return 0;
+
+	r = receipt_print(order->call, &receipt, "%s: %s", order->tag,
+			  event_text(event, FIELD_MESSAGE));
+	if (r == 0 && !confirmed)
+		return error_set(&order->call->error, -EIO, "command %" PRIu64 " failed",
+				 order->number);
+	return r ?: 1;
+}
+
+static int remark_on_news(void *context _unused_, enum follow_news news, const char *words)
+{
+	if (news != FOLLOW_IN_TOUCH)
+		output_remark("%s (still waiting for the result)", words);
+	return 0;
+}
+
+static int await_result(struct order *order, const struct follow_cursor *before)
+{
+	static const struct follow_handlers handlers = { look_for_result, .news = remark_on_news };
+	int r = follow_log(order->call, before, &handlers, order, order->result_within_ns);
+
+	if (r == 0)
+		return error_set(&order->call->error, -ETIMEDOUT,
+				 "the result of command %" PRIu64
+				 " is not known; look at the plant before you repeat it",
+				 order->number);
+	return MIN(r, 0);
+}
+
+int run_operate(struct call *call)
+{
+	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+	struct receipt receipt = { .result = "accepted" };
+	struct follow_cursor before;
+	struct order order;
+	int r = read_order(call, &order) ?: follow_find_end(call, &before);
+
+	if (r < 0)
+		return r;
+	r = send_order(&order, &reply);
+	if (r == -ETIMEDOUT)
+		return error_prefix(&call->error, r, "the command may have been given");
+	if (r >= 0)
+		r = client_check(sd_bus_message_read(reply, "t", &order.number), &call->error);
+	if (r < 0)
+		return r;
+
+	receipt.tag = order.tag;
+	receipt.command = cell_number((int64_t)order.number);
+	r = receipt_print(call, &receipt, "%s: command %" PRIu64 " accepted", order.tag,
+			  order.number);
+	return r < 0 || call->given[OPTION_NO_WAIT] ? r : await_result(&order, &before);
+}
