@@ -109,6 +109,7 @@ static int make_copy(struct store *store, const char *directory)
 
 static void enter_child(struct outcome *outcome)
 {
+	int null_fd = open("/dev/null", O_WRONLY | O_CLOEXEC);
 	sigset_t signals;
 
 	child_outcome = outcome;
@@ -118,8 +119,10 @@ static void enter_child(struct outcome *outcome)
 		sigaddset(&signals, damage_signals[i]);
 	}
 	sigprocmask(SIG_UNBLOCK, &signals, NULL);
-	/* A crash is an answer, and wants no core dump. */
+	/* A crash is an answer, and wants neither a core dump nor LMDB's last words. */
 	prctl(PR_SET_DUMPABLE, 0);
+	if (null_fd >= 0)
+		dup2(null_fd, STDERR_FILENO);
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 }
 

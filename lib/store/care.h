@@ -18,6 +18,14 @@ int store_check(const char *directory, struct error *error);
 int store_verify(const char *directory, struct store_info *info, struct error *error);
 
 /*
+ * Damage that store_check() does not reach can crash the writer later, again and again. From this
+ * call on, a crash of the process leaves a note in the folder, and the next start should verify the
+ * store instead of checking it. Taking the note removes it, and returns whether there was one.
+ */
+int store_note_crashes(const char *directory);
+bool store_take_crash_note(const char *directory);
+
+/*
  * Copies the store as it is at one instant to the new folder @target, which appears whole and
  * verified or not at all; -EEXIST if the name is taken. @info, which may be NULL, is of the copy.
  */

@@ -154,8 +154,8 @@ static int prune_step(struct store *store, struct txn *txn, void *context)
 
 int retention_make_room(struct store *store)
 {
-	/* A record may leave as much of its page empty as it fills. */
-	uint64_t batch_bytes = store->pending.size + store->pending.size / 2;
+	/* An event takes a little more room on disk than it does while it waits. */
+	uint64_t batch_bytes = store->pending.size + store->pending.size / 8;
 	uint64_t before_bytes = store->used_bytes;
 
 	if (batch_bytes <= headroom_bytes(store) / 8 && store->pending_count <= PRUNE_MAX)
