@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+#include <json.h>
+
+#include "formats/event-table.h"
+#include "make-point.h"
+#include "sandbox.h"
+
+#define HOSTILE "a\"b\\c\n\033[2J\xc2\x9b\xe2\x80\xae\x7f é温"
+
+static const struct table_column columns[] = {
+	{ "name" },
+	{ "count", CELL_NUMBER },
+	{ "remark" },
+};
+
+static const struct table_layout layout = { columns, ARRAY_SIZE(columns) };
+
+static struct {
+	struct table *table;
+	FILE *stream;
+	char *text;
+	size_t size;
+} sink;
+
+static int close_sink(_unused_ void **state)
+{
+	table_free(TAKE_PTR(sink.table));
+	if (sink.stream)
+		fclose(TAKE_PTR(sink.stream));
+	free(TAKE_PTR(sink.text));
+	return 0;
+}
+
+static void start(const struct table_layout *kind, struct table_options options)
+{
+	close_sink(NULL);
+	sink.stream = open_memstream(&sink.text, &sink.size);
+	assert_int_equal(table_new(kind, &options, sink.stream, &sink.table, NULL), 0);
+}
+
+static void add(const char *name, int64_t count, const char *remark)
+{
+	struct cell cells[] = { cell_text(name), cell_number(count), cell_text(remark) };
+
+	cells[0].style = STYLE_URGENT;
+	assert_int_equal(table_add(sink.table, cells), 0);
+}
+
+static const char *written(void)
+{
+	assert_int_equal(table_flush(sink.table), 0);
+	return sink.text;
+}
+
+static void wide_and_combining_characters_stay_aligned(_unused_ void **state)
+{
+	start(&layout, (struct table_options){ TABLE_TEXT });
+	add("温度計", 1, "wide");
+	add("e\xcc\x81", -200000, "combining");
+	add(NULL, 3, NULL);
+	assert_string_equal(written(), "NAME      COUNT  REMARK\n"
+				       "温度計        1  wide\n"
+				       "e\xcc\x81       -200000  combining\n"
+				       "              3\n");
+}
+
+static void colour_takes_no_room(_unused_ void **state)
+{
+	start(&layout, (struct table_options){ TABLE_TEXT, "name,count", .colour = true });
+	add("a", 1, NULL);
+	assert_contains(written(), "\n\033[1;31ma\033[0m         1\n");
+}
+
+static void a_long_table_streams_and_a_wider_row_gets_a_heading(_unused_ void **state)
+{
+	start(&layout, (struct table_options){ TABLE_TEXT });
+	for (int i = 0; i <= TABLE_ROWS_MEASURED; i++)
+		add("a", i, "the last column may be of any length");
+	add("longer", 7, "x");
+	fflush(sink.stream);
+	assert_contains(sink.text, "length\nNAME    COUNT  REMARK\nlonger      7  x\n");
+	assert_null(strstr(sink.text + 1, "NAME  COUNT"));
+}
+
+static void no_format_lets_a_control_character_through(_unused_ void **state)
+{
+	for (enum table_format format = TABLE_TEXT; format <= TABLE_JSON; format++) {
+		size_t lines = 0;
+		char *rest;
+
+		start(&layout, (struct table_options){ format });
+		add(HOSTILE, 1, "\xff\xc3");
+		written();
+		for (rest = sink.text; *rest; lines++)
+			assert_true(text_is_printable(strsep(&rest, "\n")));
+		assert_int_equal(lines, format == TABLE_JSON ? 1 : 2);
+	}
+}
+
+static void json_gives_another_reader_the_very_text(_unused_ void **state)
+{
+	struct json_object *row;
+
+	start(&layout, (struct table_options){ TABLE_JSON });
+	add(HOSTILE, INT64_MIN + 1, NULL);
+	row = json_tokener_parse(written());
+	assert_string_equal(json_object_get_string(json_object_object_get(row, "name")), HOSTILE);
+	assert_int_equal(json_object_get_int64(json_object_object_get(row, "count")),
+			 INT64_MIN + 1);
+	assert_int_equal(json_object_object_length(row), 2);
+	json_object_put(row);
+}
+
+static void csv_guards_texts_and_leaves_numbers(_unused_ void **state)
+{
+	start(&layout, (struct table_options){ TABLE_CSV });
+	assert_string_equal(written(), "name,count,remark\n");
+	add("=1+1", -5, "@x, \"y\"");
+	add("+24V", 0, "\t-2");
+	assert_string_equal(written(), "name,count,remark\n"
+				       "'=1+1,-5,\"'@x, \"\"y\"\"\"\n"
+				       "'+24V,0,' -2\n");
+}
+
+static void columns_are_chosen_by_name(_unused_ void **state)
+{
+	struct error error;
+
+	start(&layout, (struct table_options){ TABLE_JSON, "remark, NAME,remark" });
+	add("a", 1, "b");
+	assert_string_equal(written(), "{\"remark\":\"b\",\"name\":\"a\"}\n");
+	assert_int_equal(table_check_columns(&layout, "name,cuont", &error), -EINVAL);
+	assert_contains(error.text, "did you mean count");
+	assert_int_equal(table_check_columns(&layout, "name,", &error), -EINVAL);
+	assert_contains(error.text, "name, count, remark");
+}
+
+static void a_failed_write_is_reported(_unused_ void **state)
+{
+	struct table_options options = { TABLE_TEXT };
+
+	sink.stream = fopen("/dev/full", "we");
+	assert_int_equal(table_new(&layout, &options, sink.stream, &sink.table, NULL), 0);
+	add("a", 1, "b");
+	assert_int_equal(table_flush(sink.table), -ENOSPC);
+}
+
+static void add_trip(void)
+{
+	_cleanup_(point_freep) struct point *point =
+		make_point("tag=L1,description=Drum level,alarm_text=HIGH");
+	struct event event;
+
+	event_init(&event, KIND_CHANGE, (struct stamp){ 5, 1500, CLOCK_STATE_UNSYNCED });
+	event_set_number(&event, FIELD_VALUE, 1);
+	event_set_number(&event, FIELD_FIRST_OUT, true);
+	event_set_point(&event, point);
+	event.alarm = true;
+	event.priority = PRIORITY_URGENT;
+	event.quality = QUALITY_LATE | QUALITY_INFERRED;
+	assert_int_equal(event_table_add(sink.table, &event), 0);
+}
+
+static void an_operator_sees_alarms_doubts_and_gaps(_unused_ void **state)
+{
+	struct event gap;
+
+	start(event_table_layout(), (struct table_options){ TABLE_TEXT, .utc = true });
+	add_trip();
+	event_init(&gap, KIND_GAP, (struct stamp){ .utc_ns = 90 * NS_PER_S });
+	event_set_number(&gap, FIELD_SINCE, 0);
+	event_set_number(&gap, FIELD_UNTIL, gap.time);
+	event_set_text(&gap, FIELD_MESSAGE, "3 edges were lost");
+	assert_int_equal(event_table_add(sink.table, &gap), 0);
+	assert_string_equal(
+		written(),
+		"TIME                         TAG  NOTICE        EVENT\n"
+		"1970-01-01 00:00:00.000001Z  L1   ALARM urgent  Drum level: HIGH (first out) [late, inferred]\n"
+		"1970-01-01 00:01:30.000000Z       GAP           3 edges were lost (1 min 30 s)\n");
+}
+
+static void json_has_exactly_the_fields_of_the_event(_unused_ void **state)
+{
+	start(event_table_layout(), (struct table_options){ TABLE_JSON });
+	add_trip();
+	assert_string_equal(
+		written(),
+		"{\"time\":\"1970-01-01T00:00:00.000001500Z\",\"kind\":\"change\",\"tag\":\"L1\","
+		"\"card\":\"c\",\"line\":\"0\",\"value\":1,\"state\":\"HIGH\",\"alarm\":true,"
+		"\"priority\":\"urgent\",\"first_out\":true,\"quality\":[\"late\",\"inferred\"],"
+		"\"clock\":\"unsynced\",\"mono_ns\":\"5\",\"description\":\"Drum level\"}\n");
+}
+
+#define table_test(function) cmocka_unit_test_teardown(function, close_sink)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		table_test(wide_and_combining_characters_stay_aligned),
+		table_test(colour_takes_no_room),
+		table_test(a_long_table_streams_and_a_wider_row_gets_a_heading),
+		table_test(no_format_lets_a_control_character_through),
+		table_test(json_gives_another_reader_the_very_text),
+		table_test(csv_guards_texts_and_leaves_numbers),
+		table_test(columns_are_chosen_by_name),
+		table_test(a_failed_write_is_reported),
+		table_test(an_operator_sees_alarms_doubts_and_gaps),
+		table_test(json_has_exactly_the_fields_of_the_event),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
