@@ -79,8 +79,9 @@ static int read_order(struct call *call, struct order *order)
 	int r;
 
 	*order = (struct order){ call, call->operands[0], .bit = -1 };
-	r = option_integer(call, OPTION_BIT, 0, POINT_BITS_MAX - 1, &order->bit) ?:
-		    client_get_point(&call->client, order->tag, &point, &call->error);
+	if (option_integer(call, OPTION_BIT, 0, POINT_BITS_MAX - 1, &order->bit) < 0)
+		return WRONG_CALL;
+	r = client_get_point(&call->client, order->tag, &point, &call->error);
 	if (r < 0)
 		return r;
 	if (!point->output)
