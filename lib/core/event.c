@@ -103,6 +103,17 @@ void event_init(struct event *event, enum kind kind, struct stamp stamp)
 	event_set_number(event, FIELD_QUALITY, 0);
 }
 
+void event_init_gap(struct event *event, struct stamp stamp, int64_t since_ns, const char *cause,
+		    const char *message)
+{
+	event_init(event, KIND_GAP, stamp);
+	event->priority = PRIORITY_NORMAL;
+	event_set_text(event, FIELD_CAUSE, cause);
+	event_set_number(event, FIELD_SINCE, since_ns);
+	event_set_number(event, FIELD_UNTIL, stamp.utc_ns);
+	event_set_text(event, FIELD_MESSAGE, message);
+}
+
 void event_set_point(struct event *event, const struct point *point)
 {
 	event->point = point;

@@ -184,6 +184,9 @@ void event_set_text(struct event *event, enum field field, const char *text);
 
 /* Starts an event of priority info, with no alarm and no doubt about its quality. */
 void event_init(struct event *event, enum kind kind, struct stamp stamp);
+/* Starts a gap that runs from the UTC of @since_ns to @stamp. */
+void event_init_gap(struct event *event, struct stamp stamp, int64_t since_ns, const char *cause,
+		    const char *message);
 void event_set_stamp(struct event *event, struct stamp stamp);
 /* Sets the texts that come from a point; the state's word too, if the value is set by then. */
 void event_set_point(struct event *event, const struct point *point);

@@ -91,12 +91,7 @@ static void queue_gap(struct recorder *recorder, struct channel *channel, int64_
 {
 	struct event event;
 
-	event_init(&event, KIND_GAP, recorder->now);
-	event_set_text(&event, FIELD_CAUSE, cause);
-	event_set_number(&event, FIELD_SINCE, since_ns);
-	event_set_number(&event, FIELD_UNTIL, recorder->now.utc_ns);
-	event_set_text(&event, FIELD_MESSAGE, message);
-	event.priority = PRIORITY_NORMAL;
+	event_init_gap(&event, recorder->now, since_ns, cause, message);
 	notice_queue(recorder, channel, FAULT_NONE, &event);
 }
 

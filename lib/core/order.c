@@ -17,7 +17,7 @@ bool order_failed(const struct order *order)
 	       order->expiries.failed;
 }
 
-void order_remove(struct order *order, struct order_entry *entry)
+void order_dequeue(struct order *order, struct order_entry *entry)
 {
 	heap_remove(entry->expiry.slot ? &order->ready : &order->scheduled, &entry->place);
 	heap_remove(&order->expiries, &entry->expiry);
@@ -26,7 +26,7 @@ void order_remove(struct order *order, struct order_entry *entry)
 void order_add(struct order *order, struct order_entry *entry, int64_t mono_ns, uint64_t rank,
 	       int64_t expiry_ns)
 {
-	order_remove(order, entry);
+	order_dequeue(order, entry);
 	heap_put(&order->expiries, &entry->expiry, expiry_ns, rank);
 	if (entry->expiry.slot)
 		heap_put(&order->ready, &entry->place, mono_ns, rank);
@@ -34,7 +34,7 @@ void order_add(struct order *order, struct order_entry *entry, int64_t mono_ns, 
 
 void order_schedule(struct order *order, struct order_entry *entry, int64_t mono_ns, uint64_t rank)
 {
-	order_remove(order, entry);
+	order_dequeue(order, entry);
 	heap_put(&order->scheduled, &entry->place, mono_ns, rank);
 }
 

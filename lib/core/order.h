@@ -33,7 +33,7 @@ void order_add(struct order *order, struct order_entry *entry, int64_t mono_ns, 
 /* Adds, or moves, something that will happen. */
 void order_schedule(struct order *order, struct order_entry *entry, int64_t mono_ns, uint64_t rank);
 /* Does nothing to an entry that is not there. */
-void order_remove(struct order *order, struct order_entry *entry);
+void order_dequeue(struct order *order, struct order_entry *entry);
 
 static inline bool order_entry_is_queued(const struct order_entry *entry)
 {

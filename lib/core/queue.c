@@ -51,7 +51,7 @@ void queue_done(struct recorder *recorder)
 	struct order_entry *entry;
 
 	while ((entry = order_first(&recorder->order))) {
-		order_remove(&recorder->order, entry);
+		order_dequeue(&recorder->order, entry);
 		recycle(recorder, turn_of(entry));
 	}
 	while (recorder->spare_items) {
@@ -79,7 +79,7 @@ void timer_start(struct recorder *recorder, struct channel *channel, enum item_t
 
 void timer_stop(struct recorder *recorder, struct channel *channel, enum item_type timer)
 {
-	order_remove(&recorder->order, &channel->timers[timer].entry);
+	order_dequeue(&recorder->order, &channel->timers[timer].entry);
 	channel->unsaved = true;
 }
 
@@ -118,7 +118,7 @@ static void take_turn(struct recorder *recorder, struct turn *turn)
 	int64_t mono_ns = turn->entry.place.key_ns;
 
 	first_out_catch_up(recorder, mono_ns);
-	order_remove(&recorder->order, &turn->entry);
+	order_dequeue(&recorder->order, &turn->entry);
 	if (turn->channel)
 		channel_touch(recorder, turn->channel);
 

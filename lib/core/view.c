@@ -34,6 +34,13 @@ bool recorder_take_change(struct recorder *recorder, size_t position)
 	return changed;
 }
 
+void recorder_change_all(struct recorder *recorder)
+{
+	for (size_t i = 0; i < recorder->channel_count; i++)
+		recorder->channels[i]->changed = true;
+	recorder->view_changes++;
+}
+
 enum card_state recorder_view_card(const struct recorder *recorder, unsigned int card)
 {
 	if (recorder->cards[card]->monitor.channel.faulty)

@@ -57,6 +57,8 @@ struct alarm_totals {
 void recorder_view_point(const struct recorder *recorder, size_t position, struct point_view *view);
 /* Whether a point's view has changed since this was last asked. */
 bool recorder_take_change(struct recorder *recorder, size_t position);
+/* Counts every point as changed. */
+void recorder_change_all(struct recorder *recorder);
 enum card_state recorder_view_card(const struct recorder *recorder, unsigned int card);
 
 /* Numbers that grow when any view, or any alarm, changes. */

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+#include <systemd/sd-daemon.h>
+
+#include "../log.h"
+#include "bus.h"
+#include "service.h"
+
+#define RETRY_US 1000000
+/* Clients expect the name once the service is up, but a slow bus must not fail its start. */
+#define READY_WITHIN_US 10000000
+#define QUEUED_MAX 64
+#define NAME_ACQUIRED 1
+
+static const char *bus_kind(const struct bus *bus)
+{
+	return bus->session ? "session" : "system";
+}
+
+bool bus_is_congested(const struct bus *bus)
+{
+	uint64_t queued = 0;
+
+	sd_bus_get_n_queued_write(bus->connection, &queued);
+	return queued >= QUEUED_MAX;
+}
+
+static void tell_ready(struct bus *bus)
+{
+	if (!bus->ready)
+		sd_notify(false, "READY=1\nSTATUS=Recording");
+	bus->ready = true;
+}
+
+static void retry_after(struct bus *bus, uint64_t delay_us)
+{
+	sd_event_source_set_time_relative(bus->retry, delay_us);
+	sd_event_source_set_enabled(bus->retry, SD_EVENT_ONESHOT);
+}
+
+static void disconnect(struct bus *bus)
+{
+	calls_abandon(bus);
+	bus->named = false;
+	if (bus->connection)
+		sd_bus_detach_event(bus->connection);
+	bus->connection = sd_bus_close_unref(bus->connection);
+}
+
+static int on_disconnected(_unused_ sd_bus_message *message, void *context,
+			   _unused_ sd_bus_error *error)
+{
+	struct bus *bus = context;
+
+	if (bus->named)
+		log_warning("The %s bus has gone. Recording goes on.", bus_kind(bus));
+	disconnect(bus);
+	tell_ready(bus);
+	retry_after(bus, RETRY_US);
+	return 0;
+}
+
+static int on_name(sd_bus_message *reply, void *context, _unused_ sd_bus_error *unused)
+{
+	const sd_bus_error *error = sd_bus_message_get_error(reply);
+	struct bus *bus = context;
+	uint32_t result = 0;
+
+	if (!error)
+		sd_bus_message_read(reply, "u", &result);
+	if (result == NAME_ACQUIRED) {
+		if (bus->ready)
+			log_info("Serving on the %s bus again.", bus_kind(bus));
+		bus->named = true;
+		tell_ready(bus);
+		station_wake(bus->station);
+		return 0;
+	}
+
+	log_error(0, "Cannot take the name " BUS_NAME " on the %s bus: %s", bus_kind(bus),
+		  error ? error->message : "another soed has it");
+	if (!bus->ready && (!error || sd_bus_error_has_name(error, SD_BUS_ERROR_ACCESS_DENIED)))
+		return sd_event_exit(bus->station->loop, -EEXIST);
+	return on_disconnected(reply, bus, NULL);
+}
+
+static int connect_bus(struct bus *bus)
+{
+	int r = bus->session ? sd_bus_open_user(&bus->connection) :
+			       sd_bus_open_system(&bus->connection);
+
+	if (r >= 0)
+		r = sd_bus_attach_event(bus->connection, bus->station->loop,
+					SD_EVENT_PRIORITY_NORMAL);
+	if (r >= 0)
+		r = sd_bus_match_signal_async(bus->connection, NULL, "org.freedesktop.DBus.Local",
+					      NULL, "org.freedesktop.DBus.Local", "Disconnected",
+					      on_disconnected, NULL, bus);
+	if (r >= 0)
+		r = objects_add(bus);
+	if (r >= 0)
+		r = sd_bus_request_name_async(bus->connection, NULL, BUS_NAME, 0, on_name, bus);
+	if (r < 0)
+		disconnect(bus);
+	return r;
+}
+
+static int on_retry(_unused_ sd_event_source *source, _unused_ uint64_t usec, void *context)
+{
+	struct bus *bus = context;
+
+	tell_ready(bus);
+	if (!bus->connection && connect_bus(bus) < 0)
+		retry_after(bus, RETRY_US);
+	return 0;
+}
+
+static int64_t publish(void *context, int64_t now_ns)
+{
+	struct bus *bus = context;
+	int64_t events_ns, properties_ns;
+
+	if (!bus->named)
+		return NS_NEVER;
+	events_ns = publish_events(bus, now_ns);
+	properties_ns = publish_properties(bus, now_ns);
+	return MIN(events_ns, properties_ns);
+}
+
+static void reconfigured(void *context, const struct config *old)
+{
+	struct bus *bus = context;
+
+	if (bus->named)
+		publish_configuration(bus, old);
+}
+
+int bus_new(struct station *station, bool session, struct bus **ret)
+{
+	_cleanup_(bus_freep) struct bus *bus = calloc(1, sizeof(*bus));
+	int r;
+
+	if (!bus)
+		return log_error(-ENOMEM, "Out of memory.");
+	*bus = (struct bus){ station, session };
+	memcpy(bus->told.store_id, station->ledger.info.id, STORE_ID_SIZE);
+	bus->told.last_id = station->journal.last_id;
+	bus->store_directory = realpath(station->ledger.directory, NULL);
+	r = bus->store_directory ?
+		    sd_event_add_time_relative(station->loop, &bus->retry, CLOCK_MONOTONIC,
+					       READY_WITHIN_US, 0, on_retry, bus) :
+		    -errno;
+	if (r < 0)
+		return log_error(r, "Cannot set up the bus: %s", strerror(-r));
+	text_make_printable(bus->store_directory);
+
+	r = connect_bus(bus);
+	if (r < 0 && session)
+		return log_error(
+			r, "Cannot reach the session bus: %s. \"dbus-run-session\" starts one.",
+			strerror(-r));
+	if (r < 0) {
+		log_warning("Cannot reach the system bus yet: %s. Recording goes on.",
+			    strerror(-r));
+		retry_after(bus, 0);
+	}
+
+	station->audience = (struct audience){ publish, reconfigured, bus };
+	*ret = TAKE_PTR(bus);
+	return 0;
+}
+
+void bus_free(struct bus *bus)
+{
+	/* Waiting for a bus that has stopped reading would hold up the exit. */
+	if (bus->named && !bus_is_congested(bus))
+		sd_bus_flush(bus->connection);
+	disconnect(bus);
+	while (bus->calls)
+		call_free(bus->calls);
+	sd_event_source_disable_unref(bus->retry);
+	free(bus->store_directory);
+	free(bus);
+}

@@ -1,0 +1,477 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The objects of the recorder, the points and the cards, and the signals for their properties. */
+#include <errno.h>
+
+#include "service.h"
+
+#define PROPERTIES_PERIOD_NS (100 * NS_PER_MS)
+#define POINTS_A_PERIOD 256
+
+#define PROPERTY(name, type, owner, member, flags) \
+	SD_BUS_PROPERTY(name, type, NULL, offsetof(struct owner##_properties, member), flags)
+#define TOLD SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE
+
+static void gather_recorder(struct bus *bus)
+{
+	const struct station *station = bus->station;
+	const struct source *ring = cards_ring(&station->cards);
+	struct ring_usage usage = ring ? ring_usage(ring) : (struct ring_usage){};
+	const struct store_info *info = &station->ledger.info;
+	const struct config *config = station->config;
+
+	bus->recorder = (struct recorder_properties){
+		.version = SOE_VERSION,
+		.station = config->station,
+		.config_file = text_is_utf8(config->path) ? config->path : "",
+		.revision = info->revision,
+		.started = station->started_ns,
+		.points = config->points.count,
+		.commands_enabled = config->settings.commands_enabled,
+		.store_directory = bus->store_directory,
+		.store_id = info->id,
+		.store_problem = station->ledger.problem.text,
+		.provisional = ledger_is_failing(&station->ledger),
+		.clock = names_get(&clock_names, station->clock.state),
+		.clock_error_us = station->clock.error_us,
+		.alarms = station->alarms.listed,
+		.unacknowledged = station->alarms.unacknowledged,
+		.horn = station->alarms.horn,
+		.first_id = info->first_id,
+		.last_id = info->last_id,
+		.store_bytes = info->used_bytes,
+		.store_limit_bytes = config->store_max_bytes,
+		.lost_edges = ring ? ring_lost_edges(ring) : 0,
+		.ring_records = usage.records,
+		.ring_used = usage.used,
+	};
+}
+
+/* Sees each call first, and leaves the answer to the tables. */
+static int before_call(sd_bus_message *call, void *bus, _unused_ sd_bus_error *error)
+{
+	if (sd_bus_message_is_method_call(call, "org.freedesktop.DBus.Properties", NULL))
+		gather_recorder(bus);
+	return 0;
+}
+
+static const sd_bus_vtable recorder_vtable[] = {
+	SD_BUS_VTABLE_START(0),
+	PROPERTY("Version", "s", recorder, version, TOLD),
+	PROPERTY("Station", "s", recorder, station, TOLD),
+	PROPERTY("ConfigFile", "s", recorder, config_file, TOLD),
+	PROPERTY("Revision", "u", recorder, revision, TOLD),
+	PROPERTY("Started", "x", recorder, started, TOLD),
+	PROPERTY("Points", "u", recorder, points, TOLD),
+	PROPERTY("CommandsEnabled", "b", recorder, commands_enabled, TOLD),
+	PROPERTY("StoreDirectory", "s", recorder, store_directory, TOLD),
+	PROPERTY("StoreId", "s", recorder, store_id, TOLD),
+	PROPERTY("StoreProblem", "s", recorder, store_problem, TOLD),
+	PROPERTY("Provisional", "b", recorder, provisional, TOLD),
+	PROPERTY("Clock", "s", recorder, clock, TOLD),
+	PROPERTY("Alarms", "u", recorder, alarms, TOLD),
+	PROPERTY("Unacknowledged", "u", recorder, unacknowledged, TOLD),
+	PROPERTY("Horn", "b", recorder, horn, TOLD),
+	PROPERTY("FirstId", "t", recorder, first_id, 0),
+	PROPERTY("LastId", "t", recorder, last_id, 0),
+	PROPERTY("StoreBytes", "t", recorder, store_bytes, 0),
+	PROPERTY("StoreLimitBytes", "t", recorder, store_limit_bytes, 0),
+	PROPERTY("ClockErrorUs", "u", recorder, clock_error_us, 0),
+	PROPERTY("LostEdges", "t", recorder, lost_edges, 0),
+	PROPERTY("RingRecords", "t", recorder, ring_records, 0),
+	PROPERTY("RingUsed", "t", recorder, ring_used, 0),
+	SD_BUS_VTABLE_END
+};
+
+static void gather_point(struct bus *bus, size_t position)
+{
+	static const char *const commands[COMMAND_PHASES] = { "idle", "selected", "running",
+							      "running" };
+	const struct station *station = bus->station;
+	const struct point *point = station->config->points.points[position];
+	const struct card *card = cards_find(&station->cards, point->card);
+	struct point_properties *properties = &bus->point;
+	struct point_view view;
+
+	recorder_view_point(station->recorder, position, &view);
+	*properties = (struct point_properties){
+		.point = point,
+		.tag = point->tag,
+		.description = point->description,
+		.card = point->card,
+		.line = point->line,
+		.group = point->group,
+		.priority = names_get(&priority_names, point->priority),
+		.mode = names_get(&mode_names, point->mode),
+		.colour = point->colour,
+		.role = names_get(&role_names, point->role),
+		.output = point->output ? names_get(&output_names, point->output) : "",
+		.states = properties->state_list,
+		.line_names = properties->line_name_list,
+		.position = position,
+		.state = view.value < 0 ? "" : point->states[view.value],
+		.off_normal = view.value >= 0 && point_is_abnormal(point, view.value),
+		.provisional = ledger_is_failing(&station->ledger),
+		.alarm_state = names_get(&alarm_state_names, view.alarm_state),
+		.permit = view.permit,
+		.command = commands[view.command],
+		.view = view,
+	};
+	memcpy(properties->state_list, point->states, sizeof(point->states));
+	for (unsigned int bit = 0; bit < point->bits; bit++) {
+		const struct wire *wire = card ? card_find_wire(card, point->lines[bit]) : NULL;
+
+		properties->line_name_list[bit] = wire ? wire->name : "";
+	}
+}
+
+static int get_cells(_unused_ sd_bus *connection, _unused_ const char *path,
+		     _unused_ const char *interface, _unused_ const char *property,
+		     sd_bus_message *reply, void *properties, _unused_ sd_bus_error *error)
+{
+	const struct point *point = ((const struct point_properties *)properties)->point;
+	int r = sd_bus_message_open_container(reply, 'a', "{ss}");
+
+	for (enum column column = 0; column < COLUMN_COUNT && r >= 0; column++)
+		if (point->cells[column])
+			r = sd_bus_message_append(reply, "{ss}", column_name(column),
+						  point->cells[column]);
+	return r < 0 ? r : sd_bus_message_close_container(reply);
+}
+
+static int get_quality(_unused_ sd_bus *connection, _unused_ const char *path,
+		       _unused_ const char *interface, _unused_ const char *property,
+		       sd_bus_message *reply, void *properties, _unused_ sd_bus_error *error)
+{
+	return wire_append_quality(reply,
+				   ((const struct point_properties *)properties)->view.quality);
+}
+
+static const sd_bus_vtable point_vtable[] = {
+	SD_BUS_VTABLE_START(0),
+	PROPERTY("Tag", "s", point, tag, TOLD),
+	PROPERTY("Description", "s", point, description, TOLD),
+	PROPERTY("Card", "s", point, card, TOLD),
+	PROPERTY("Line", "s", point, line, TOLD),
+	PROPERTY("Group", "s", point, group, TOLD),
+	PROPERTY("Priority", "s", point, priority, TOLD),
+	PROPERTY("Mode", "s", point, mode, TOLD),
+	PROPERTY("Colour", "s", point, colour, TOLD),
+	PROPERTY("Role", "s", point, role, TOLD),
+	PROPERTY("Output", "s", point, output, TOLD),
+	PROPERTY("States", "as", point, states, TOLD),
+	PROPERTY("Position", "u", point, position, TOLD),
+	SD_BUS_PROPERTY("Cells", "a{ss}", get_cells, 0, TOLD),
+	PROPERTY("LineNames", "as", point, line_names, TOLD),
+	PROPERTY("Value", "i", point, view.value, TOLD),
+	PROPERTY("State", "s", point, state, TOLD),
+	PROPERTY("OffNormal", "b", point, off_normal, TOLD),
+	PROPERTY("Since", "x", point, view.since_ns, TOLD),
+	SD_BUS_PROPERTY("Quality", "as", get_quality, 0, TOLD),
+	PROPERTY("Provisional", "b", point, provisional, TOLD),
+	PROPERTY("AlarmState", "s", point, alarm_state, TOLD),
+	PROPERTY("Permit", "s", point, permit, TOLD),
+	PROPERTY("Command", "s", point, command, TOLD),
+	PROPERTY("Changes", "t", point, view.changes, TOLD),
+	PROPERTY("Glitches", "t", point, view.glitches, TOLD),
+	PROPERTY("LostEdges", "t", point, view.lost_edges, TOLD),
+	SD_BUS_VTABLE_END
+};
+
+/* Those that change without a new point list. */
+static const char *const live_properties[] = {
+	"LineNames",  "Value",	"State",   "OffNormal", "Since",    "Quality",	 "Provisional",
+	"AlarmState", "Permit", "Command", "Changes",	"Glitches", "LostEdges", NULL,
+};
+
+static void gather_card(struct bus *bus, size_t position)
+{
+	const struct card *card = &bus->station->cards.cards[position];
+
+	bus->card = (struct card_properties){
+		.name = card->name,
+		.position = position,
+		.chip = text_or_empty(card->config->chip),
+		.label = card->chip.label,
+		.device = card->chip.device,
+		.lines = card->chip.lines,
+		.driver = card->source ? names_get(&driver_names, card->source->ops->driver) : "",
+		.capture = names_get(&capture_names, card_capture(card)),
+		.state = names_get(&card_state_names,
+				   recorder_view_card(bus->station->recorder, card->number)),
+		.problem = card->problem.text,
+		.points = card->points,
+	};
+}
+
+static const sd_bus_vtable card_vtable[] = { SD_BUS_VTABLE_START(0),
+					     PROPERTY("Name", "s", card, name, TOLD),
+					     PROPERTY("Position", "u", card, position, TOLD),
+					     PROPERTY("Chip", "s", card, chip, TOLD),
+					     PROPERTY("Label", "s", card, label, TOLD),
+					     PROPERTY("Device", "s", card, device, TOLD),
+					     PROPERTY("Lines", "u", card, lines, TOLD),
+					     PROPERTY("Driver", "s", card, driver, TOLD),
+					     PROPERTY("Capture", "s", card, capture, TOLD),
+					     PROPERTY("State", "s", card, state, TOLD),
+					     PROPERTY("Problem", "s", card, problem, TOLD),
+					     PROPERTY("Points", "u", card, points, TOLD),
+					     SD_BUS_VTABLE_END };
+
+/* Points and cards are both objects that a configuration has by position and by name. */
+struct family {
+	const char *prefix;
+	const char *interface;
+	const sd_bus_vtable *vtable;
+	size_t (*count)(const struct config *config);
+	const char *(*name)(const struct config *config, size_t position);
+	int (*position)(const struct config *config, const char *name);
+	void (*gather)(struct bus *bus, size_t position);
+	size_t properties; /* where in struct bus that puts them */
+};
+
+static size_t point_count(const struct config *config)
+{
+	return config->points.count;
+}
+
+static const char *point_name(const struct config *config, size_t position)
+{
+	return config->points.points[position]->tag;
+}
+
+static int point_position(const struct config *config, const char *name)
+{
+	return point_list_position(&config->points, name);
+}
+
+static size_t card_count(const struct config *config)
+{
+	return config->settings.card_count;
+}
+
+static const char *card_name(const struct config *config, size_t position)
+{
+	return config->settings.cards[position].name;
+}
+
+static int card_position(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < card_count(config); i++)
+		if (streq(card_name(config, i), name))
+			return (int)i;
+	return -ENOENT;
+}
+
+static const struct family points = { POINT_PATH_PREFIX, POINT_INTERFACE,
+				      point_vtable,	 point_count,
+				      point_name,	 point_position,
+				      gather_point,	 offsetof(struct bus, point) };
+static const struct family cards = { CARD_PATH_PREFIX, CARD_INTERFACE,
+				     card_vtable,      card_count,
+				     card_name,	       card_position,
+				     gather_card,      offsetof(struct bus, card) };
+static const struct family *const families[] = { &points, &cards };
+
+static int find_object(_unused_ sd_bus *connection, const char *path, const char *interface,
+		       void *context, void **found, _unused_ sd_bus_error *error)
+{
+	const struct family *family = streq(interface, points.interface) ? &points : &cards;
+	_cleanup_free_ char *name = NULL;
+	struct bus *bus = context;
+	int position;
+
+	if (sd_bus_path_decode(path, family->prefix, &name) <= 0)
+		return 0;
+	position = family->position(bus->station->config, name);
+	if (position < 0)
+		return 0;
+	family->gather(bus, position);
+	*found = (char *)bus + family->properties;
+	return 1;
+}
+
+static int list_objects(_unused_ sd_bus *connection, _unused_ const char *prefix, void *context,
+			char ***ret, _unused_ sd_bus_error *error)
+{
+	const struct config *config = ((struct bus *)context)->station->config;
+	char **paths = calloc(point_count(config) + card_count(config) + 1, sizeof(*paths));
+	size_t count = 0;
+	int r = paths ? 0 : -ENOMEM;
+
+	for (size_t f = 0; f < ARRAY_SIZE(families); f++)
+		for (size_t i = 0; r >= 0 && i < families[f]->count(config); i++)
+			r = sd_bus_path_encode(families[f]->prefix, families[f]->name(config, i),
+					       &paths[count++]);
+	if (r >= 0) {
+		*ret = paths;
+		return 0;
+	}
+	while (count)
+		free(paths[--count]);
+	free(paths);
+	return r;
+}
+
+int objects_add(struct bus *bus)
+{
+	sd_bus *connection = bus->connection;
+	int r = sd_bus_add_object_manager(connection, NULL, RECORDER_PATH);
+
+	if (r >= 0)
+		r = sd_bus_add_object(connection, NULL, RECORDER_PATH, before_call, bus);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
+					     recorder_vtable, &bus->recorder);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
+					     change_vtable, bus);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
+					     query_vtable, bus);
+	if (r >= 0)
+		r = sd_bus_add_node_enumerator(connection, NULL, RECORDER_PATH, list_objects, bus);
+	for (size_t f = 0; r >= 0 && f < ARRAY_SIZE(families); f++)
+		r = sd_bus_add_fallback_vtable(connection, NULL, families[f]->prefix,
+					       families[f]->interface, families[f]->vtable,
+					       find_object, bus);
+	return r;
+}
+
+enum news {
+	ADDED,
+	REMOVED,
+	CHANGED,
+	MOVED
+};
+
+static void tell(struct bus *bus, const struct family *family, const char *name, enum news news)
+{
+	_cleanup_free_ char *path = NULL;
+
+	if (sd_bus_path_encode(family->prefix, name, &path) < 0)
+		return;
+	if (news == ADDED)
+		sd_bus_emit_object_added(bus->connection, path);
+	else if (news == REMOVED)
+		sd_bus_emit_interfaces_removed(bus->connection, path, family->interface,
+					       "org.freedesktop.DBus.Peer",
+					       "org.freedesktop.DBus.Introspectable",
+					       "org.freedesktop.DBus.Properties", NULL);
+	else
+		sd_bus_emit_properties_changed_strv(bus->connection, path, family->interface,
+						    news == MOVED ? (char **)live_properties :
+								    NULL);
+}
+
+void publish_configuration(struct bus *bus, const struct config *old)
+{
+	const struct config *new = bus->station->config;
+
+	for (size_t f = 0; f < ARRAY_SIZE(families); f++) {
+		const struct family *family = families[f];
+
+		for (size_t i = 0; i < family->count(old); i++)
+			if (family->position(new, family->name(old, i)) < 0)
+				tell(bus, family, family->name(old, i), REMOVED);
+
+		for (size_t i = 0; i < family->count(new); i++) {
+			int before = family->position(old, family->name(new, i));
+
+			if (before < 0)
+				tell(bus, family, family->name(new, i), ADDED);
+			else if (family == &points &&
+				 ((size_t)before != i ||
+				  !point_same_cells(old->points.points[i], new->points.points[i])))
+				tell(bus, family, family->name(new, i), CHANGED);
+		}
+	}
+}
+
+static void publish_cards(struct bus *bus)
+{
+	const struct station *station = bus->station;
+
+	for (size_t i = 0; i < station->cards.count; i++) {
+		const struct card *card = &station->cards.cards[i];
+		enum card_state state = recorder_view_card(station->recorder, card->number);
+
+		if (state != bus->told.card_states[i] ||
+		    bus->told.card_changes != station->cards.changes)
+			tell(bus, &cards, card->name, CHANGED);
+		bus->told.card_states[i] = state;
+	}
+	bus->told.card_changes = station->cards.changes;
+}
+
+/* Goes round the list, so that busy points at its top cannot starve the rest. */
+static void publish_points(struct bus *bus)
+{
+	const struct station *station = bus->station;
+	size_t count = station->config->points.count, sent = 0;
+	struct told *told = &bus->told;
+
+	for (size_t seen = 0; seen < count; seen++) {
+		if (sent == POINTS_A_PERIOD)
+			return;
+		told->next_point = (told->next_point + 1) % count;
+		if (!recorder_take_change(station->recorder, told->next_point))
+			continue;
+		tell(bus, &points, point_name(station->config, told->next_point), MOVED);
+		sent++;
+	}
+	told->view_changes = recorder_view_changes(station->recorder);
+}
+
+static bool recorder_has_news(const struct bus *bus)
+{
+	const struct station *station = bus->station;
+	const struct told *told = &bus->told;
+
+	return told->alarm_changes != station->alarm_changes ||
+	       told->card_changes != station->cards.changes ||
+	       told->clock != station->clock.state ||
+	       told->provisional != ledger_is_failing(&station->ledger);
+}
+
+static void publish_recorder(struct bus *bus)
+{
+	const struct station *station = bus->station;
+	struct told *told = &bus->told;
+
+	gather_recorder(bus);
+	sd_bus_emit_properties_changed_strv(bus->connection, RECORDER_PATH, RECORDER_INTERFACE,
+					    NULL);
+	if (told->alarm_changes != station->alarm_changes)
+		sd_bus_emit_signal(bus->connection, RECORDER_PATH, RECORDER_INTERFACE,
+				   "AlarmsChanged", "");
+	if (told->provisional != ledger_is_failing(&station->ledger))
+		recorder_change_all(station->recorder);
+
+	told->alarm_changes = station->alarm_changes;
+	told->clock = station->clock.state;
+	told->provisional = ledger_is_failing(&station->ledger);
+}
+
+int64_t publish_properties(struct bus *bus, int64_t now_ns)
+{
+	const struct station *station = bus->station;
+	struct told *told = &bus->told;
+
+	if (!recorder_has_news(bus) &&
+	    told->view_changes == recorder_view_changes(station->recorder))
+		return NS_NEVER;
+	if (now_ns < told->properties_ns + PROPERTIES_PERIOD_NS)
+		return told->properties_ns + PROPERTIES_PERIOD_NS;
+	/* Only what is on disk, or is marked as not being so. The commit brings us back here. */
+	if (station->ledger.pending && !ledger_is_failing(&station->ledger))
+		return NS_NEVER;
+
+	told->properties_ns = now_ns;
+	if (!bus_is_congested(bus)) {
+		if (recorder_has_news(bus))
+			publish_recorder(bus);
+		publish_cards(bus);
+		publish_points(bus);
+	}
+	return now_ns + PROPERTIES_PERIOD_NS;
+}

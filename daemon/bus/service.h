@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the parts of the bus service share. */
+#pragma once
+
+#include "../station.h"
+#include "client/wire.h"
+
+#define USER_SIZE 128
+
+/* The properties of each kind of object, gathered when asked for. sd-bus has int for a boolean. */
+struct recorder_properties {
+	const char *version, *station, *config_file, *store_directory, *store_id, *store_problem,
+		*clock;
+	uint32_t revision, points, alarms, unacknowledged, clock_error_us;
+	int commands_enabled, provisional, horn;
+	int64_t started;
+	uint64_t first_id, last_id, store_bytes, store_limit_bytes, lost_edges, ring_records,
+		ring_used;
+};
+
+struct point_properties {
+	const struct point *point;
+	const char *tag, *description, *card, *line, *group, *priority, *mode, *colour, *role,
+		*output;
+	const char *state, *alarm_state, *permit, *command;
+	const char *const *states, *const *line_names;
+	const char *state_list[POINT_VALUES_MAX + 1], *line_name_list[POINT_BITS_MAX + 1];
+	uint32_t position;
+	int off_normal, provisional;
+	struct point_view view;
+};
+
+struct card_properties {
+	const char *name, *chip, *label, *device, *driver, *capture, *state, *problem;
+	uint32_t position, lines, points;
+};
+
+/* What clients were last told. */
+struct told {
+	char store_id[STORE_ID_SIZE];
+	uint64_t last_id;
+	int64_t properties_ns;
+	uint64_t view_changes, alarm_changes, card_changes;
+	size_t next_point;
+	bool provisional;
+	enum clock_state clock;
+	uint8_t card_states[CARDS_MAX];
+};
+
+struct bus {
+	struct station *station;
+	bool session;
+	sd_bus *connection; /* NULL while the bus is away */
+	bool named;
+	bool ready; /* the service manager has been told */
+	sd_event_source *retry;
+	char *store_directory;
+	struct call *calls;
+	struct told told;
+
+	struct recorder_properties recorder;
+	struct point_properties point;
+	struct card_properties card;
+};
+
+/* connection.c */
+
+/* Whether the bus has stopped reading, so that nothing large is to be added. */
+bool bus_is_congested(const struct bus *bus);
+
+/* queries.c */
+extern const sd_bus_vtable query_vtable[];
+int64_t publish_events(struct bus *bus, int64_t now_ns);
+
+/* objects.c */
+int objects_add(struct bus *bus);
+int64_t publish_properties(struct bus *bus, int64_t now_ns);
+void publish_configuration(struct bus *bus, const struct config *old);
+
+/* changes.c */
+extern const sd_bus_vtable change_vtable[];
+
+/* authority.c */
+
+/* A call that changes something, from its arrival to its answer. */
+struct call {
+	struct bus *bus;
+	sd_bus_message *message;
+	const char *action;
+	void (*proceed)(struct call *call);
+	char user[USER_SIZE];
+	sd_bus_slot *question; /* to the bus or to polkit */
+	struct request request;
+	struct point_edit edit;
+	struct pack warnings; /* texts */
+	struct waiter waiter;
+	struct call *next;
+};
+
+/* Returns NULL, with @error set, if too many are waiting. */
+struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error);
+void call_free(struct call *call);
+/* Finds out who calls and whether they may. Then it calls @proceed, or refuses and frees the call.
+ */
+void call_authorise(struct call *call);
+/* Drops the calls that still wait for an answer from the bus. */
+void calls_abandon(struct bus *bus);

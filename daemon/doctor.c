@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "doctor.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/statvfs.h>
+
+#include "log.h"
+
+#define MIB(bytes) ((uint64_t)(bytes) >> 20)
+#define DISK_LOW_BYTES (UINT64_C(16) << 20)
+#define CLOCK_ERROR_HIGH_US 100000
+
+DEFINE_NAMES(verdict_names, "ok", "warning", "fault");
+
+struct exam {
+	const struct station *station;
+	finding_fn report;
+	void *context;
+	const char *subject;
+};
+
+_printf_(4, 5) static void find(const struct exam *exam, enum verdict verdict, const char *advice,
+				const char *format, ...)
+{
+	char found[2048];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(found, sizeof(found), format, arguments);
+	va_end(arguments);
+	text_make_printable(found);
+	exam->report(exam->context, &(struct finding){ exam->subject, verdict, found, advice });
+}
+
+static void check_configuration(const struct exam *exam)
+{
+	const struct config *config = exam->station->config;
+
+	if (config->missing)
+		find(exam, VERDICT_WARNING,
+		     "Describe your cards in that file and their points in points.csv, then run \"soectl reload\".",
+		     "There is no %s, so nothing is recorded.", config->path);
+	else if (!config->points.count)
+		find(exam, VERDICT_WARNING, "Add points to it, then run \"soectl reload\".",
+		     "%s has no points, so nothing is recorded.", config->points_path);
+	else
+		find(exam, VERDICT_OK, "", "%zu points on %zu cards.", config->points.count,
+		     config->settings.card_count);
+}
+
+static void check_module(const struct exam *exam)
+{
+	const struct cards *cards = &exam->station->cards;
+
+	if (cards_ring(cards))
+		find(exam, VERDICT_OK, "",
+		     "soe.ko is loaded, and records even while soed is away.");
+	else if (*cards->ring_problem.text)
+		find(exam, VERDICT_WARNING,
+		     "Run \"modprobe soe\" as root. Under Secure Boot the module has to be signed.",
+		     "Not in use, as %s. Nothing is recorded while soed is away, and no output can pulse.",
+		     cards->ring_problem.text);
+	else
+		find(exam, VERDICT_OK, "", "No card asks for soe.ko.");
+}
+
+static void check_card(const struct exam *exam, const struct card *card)
+{
+	enum card_state state = recorder_view_card(exam->station->recorder, card->number);
+
+	if (state == CARD_MISSING)
+		find(exam, VERDICT_FAULT,
+		     "Check that the card is fitted, that its driver is loaded, and its name in soed.conf. Recording resumes by itself.",
+		     "%s is not recording: %s.", card->name,
+		     *card->problem.text ? card->problem.text : "it has gone");
+	else if (state == CARD_UNPOWERED)
+		find(exam, VERDICT_FAULT, "Check the card's field supply and its connector.",
+		     "The supervision line of %s is down, so its points are invalid.", card->name);
+	else if (*card->problem.text)
+		find(exam, VERDICT_FAULT,
+		     "\"gpioinfo\" shows which lines there are, and who holds them.",
+		     "Not all is recorded: %s.", card->problem.text);
+	else
+		find(exam, VERDICT_OK, "", "%s: %zu points on %s, through the %s driver.",
+		     card->name, card->points, card->config->file ?: card->chip.device,
+		     names_get(&driver_names, card->source->ops->driver));
+}
+
+static void check_cards(const struct exam *exam)
+{
+	for (size_t i = 0; i < exam->station->cards.count; i++)
+		check_card(exam, &exam->station->cards.cards[i]);
+}
+
+static bool is_in_use(const struct cards *cards, const struct chip *chip)
+{
+	for (size_t i = 0; i < cards->count; i++)
+		if (streq(cards->cards[i].chip.device, chip->device))
+			return true;
+	return false;
+}
+
+static void check_chips(const struct exam *exam)
+{
+	_cleanup_(chips_done) struct chips chips = {};
+
+	chips_scan(&chips);
+	for (const struct chip *chip = chips.chips; chip < chips.chips + chips.count; chip++) {
+		if (chip->failure)
+			find(exam, VERDICT_WARNING,
+			     "Check that the udev rule 60-soe.rules is installed.",
+			     "%s cannot be opened: %s.", chip->device, strerror(-chip->failure));
+		else if (!is_in_use(&exam->station->cards, chip))
+			find(exam, VERDICT_OK, "", "Unused: %s, %u lines, \"chip = %s\"%s%s%s.",
+			     chip->device, chip->lines, chip->label,
+			     *chip->path ? " or \"chip = " : "", chip->path,
+			     *chip->path ? "\"" : "");
+	}
+}
+
+static void check_capture(const struct exam *exam)
+{
+	const struct cards *cards = &exam->station->cards;
+	size_t exact = 0;
+
+	for (const struct card *card = cards->cards; card < cards->cards + cards->count; card++) {
+		enum capture capture = card_capture(card);
+
+		exact += capture == CAPTURE_INTERRUPT;
+		if (capture == CAPTURE_THREADED)
+			find(exam, VERDICT_WARNING,
+			     "Put the contacts whose order matters most on a card that soe.ko stamps in the hard interrupt.",
+			     "%s may be stamped in a thread, so close edges can change places.",
+			     card->name);
+		if (capture == CAPTURE_POLLED)
+			find(exam, VERDICT_WARNING,
+			     "Raise its poll_hz, or use a card with interrupts.",
+			     "%s is polled %u times a second; edges closer than that cannot be ordered.",
+			     card->name, card->config->poll_hz);
+	}
+	if (exact)
+		find(exam, VERDICT_OK, "", "%zu of %zu cards are stamped in the hard interrupt.",
+		     exact, cards->count);
+}
+
+static void check_ring(const struct exam *exam)
+{
+	const struct source *ring = cards_ring(&exam->station->cards);
+	struct ring_usage usage;
+	uint64_t lost;
+
+	if (!ring)
+		return;
+	usage = ring_usage(ring);
+	lost = ring_lost_edges(ring);
+	if (usage.used > usage.records / 2)
+		find(exam, VERDICT_FAULT,
+		     "It empties as the store is written, so see to that first.",
+		     "%" PRIu64 " of %" PRIu64
+		     " records are in use; edges are lost when it is full.",
+		     usage.used, usage.records);
+	else if (lost)
+		find(exam, VERDICT_WARNING,
+		     "\"soectl events --kind gap\" says when. The module's \"records\" parameter enlarges the ring.",
+		     "%" PRIu64 " edges have been lost since the module was loaded.", lost);
+	else
+		find(exam, VERDICT_OK, "",
+		     "%" PRIu64 " of %" PRIu64 " records are in use; no edge was lost.", usage.used,
+		     usage.records);
+}
+
+static void check_clock(const struct exam *exam)
+{
+	const struct clock *clock = &exam->station->clock;
+	bool required = exam->station->config->settings.require_clock_sync;
+
+	if (clock->state != CLOCK_STATE_SYNCED)
+		find(exam, required ? VERDICT_FAULT : VERDICT_WARNING,
+		     "Set up chrony or PTP, or run \"timedatectl set-ntp true\".",
+		     "Not synchronised. The order of events is true, but their times may be off.");
+	else if (clock->error_us > CLOCK_ERROR_HIGH_US)
+		find(exam, VERDICT_WARNING,
+		     "A time server nearby, with chrony or PTP, does better.",
+		     "Synchronised, but only to within %" PRIu32 " ms.", clock->error_us / 1000);
+	else
+		find(exam, VERDICT_OK, "", "Synchronised to within %" PRIu32 " us.",
+		     clock->error_us);
+}
+
+static void check_store(const struct exam *exam)
+{
+	const struct ledger *ledger = &exam->station->ledger;
+
+	if (ledger_is_failing(ledger))
+		find(exam, VERDICT_FAULT,
+		     "Free some space, or repair the disk, and do not reboot. Recording resumes by itself.",
+		     "Failing, with %zu events waiting: %s.", ledger->pending,
+		     ledger->problem.text);
+	else
+		find(exam, VERDICT_OK, "", "%" PRIu64 " events in %" PRIu64 " of %" PRIu64 " MiB.",
+		     ledger->info.last_id + 1 - ledger->info.first_id, MIB(ledger->info.used_bytes),
+		     MIB(exam->station->config->store_max_bytes));
+}
+
+static void check_disk(const struct exam *exam)
+{
+	const struct ledger *ledger = &exam->station->ledger;
+	uint64_t limit = exam->station->config->store_max_bytes;
+	uint64_t growth = limit - MIN(limit, ledger->info.file_bytes), free;
+	struct statvfs disk;
+
+	if (statvfs(ledger->directory, &disk) < 0) {
+		find(exam, VERDICT_FAULT, "Check the disk, and the kernel's log.",
+		     "Cannot examine %s: %s.", ledger->directory, strerror(errno));
+		return;
+	}
+
+	free = (uint64_t)disk.f_bavail * disk.f_frsize;
+	if (free < growth)
+		find(exam, free < DISK_LOW_BYTES ? VERDICT_FAULT : VERDICT_WARNING,
+		     "Free some space, or lower max_size under [store] in soed.conf.",
+		     "%s has %" PRIu64 " MiB free, and the store may grow by %" PRIu64 " MiB.",
+		     ledger->directory, MIB(free), MIB(growth));
+	else
+		find(exam, VERDICT_OK, "", "%s has %" PRIu64 " MiB free.", ledger->directory,
+		     MIB(free));
+}
+
+static const struct {
+	const char *subject;
+	void (*check)(const struct exam *exam);
+} checks[] = {
+	{ "configuration", check_configuration },
+	{ "module", check_module },
+	{ "card", check_cards },
+	{ "chip", check_chips },
+	{ "capture", check_capture },
+	{ "ring", check_ring },
+	{ "clock", check_clock },
+	{ "store", check_store },
+	{ "disk", check_disk },
+};
+
+void doctor_examine(const struct station *station, finding_fn report, void *context)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(checks); i++)
+		checks[i].check(&(struct exam){ station, report, context, checks[i].subject });
+}
+
+static void log_finding(_unused_ void *context, const struct finding *finding)
+{
+	if (finding->verdict != VERDICT_OK)
+		log_full(finding->verdict == VERDICT_FAULT ? LOG_ERR : LOG_WARNING, 0, "%s: %s %s",
+			 finding->subject, finding->found, finding->advice);
+}
+
+void doctor_log(const struct station *station)
+{
+	doctor_examine(station, log_finding, NULL);
+}

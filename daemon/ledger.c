@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "ledger.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include "core/checkpoint.h"
+#include "core/notice.h"
+#include "log.h"
+
+/*
+ * A trip is committed at once, piece by piece. A lasting stream is committed this often at most,
+ * which spares flash memory, unless a batch gets large first.
+ */
+#define COMMIT_PERIOD_NS (20 * NS_PER_MS)
+#define COMMIT_BURST 16
+#define BATCH_EVENTS 16384
+#define STATE_DELAY_NS NS_PER_S
+/* After a power cut, this is how far back the gap may have to start. */
+#define HEARTBEAT_NS (600 * NS_PER_S)
+#define RETRY_NS NS_PER_S
+#define PENDING_MAX (1 << 20)
+
+/*
+ * LMDB crashes on a damaged page, and the quick check at start reads few of them. So a crash leaves
+ * this file, and the next start reads them all.
+ */
+static char crash_mark[PATH_MAX];
+
+static void on_crash(int signal, siginfo_t *info, _unused_ void *context)
+{
+	if (info->si_code > 0 || info->si_pid == getpid())
+		close(open(crash_mark, O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
+	raise(signal);
+}
+
+static void mark_crashes(void)
+{
+	static const int signals[] = { SIGSEGV, SIGBUS, SIGABRT, SIGFPE };
+	const struct sigaction action = { .sa_sigaction = on_crash,
+					  .sa_flags = SA_SIGINFO | SA_RESETHAND };
+
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
+		sigaction(signals[i], &action, NULL);
+}
+
+static int check(const char *directory, struct error *error)
+{
+	snprintf(crash_mark, sizeof(crash_mark), "%s/crashed", directory);
+	if (access(crash_mark, F_OK) < 0)
+		return store_check(directory, error);
+
+	log_warning("The last run crashed, so the whole store is verified first.");
+	sd_notify(false, "EXTEND_TIMEOUT_USEC=3600000000\nSTATUS=Verifying the store");
+	return store_verify(directory, NULL, error);
+}
+
+int ledger_open(struct ledger *ledger, const struct store_limits *limits)
+{
+	struct error error;
+	int r = check(ledger->directory, &error);
+
+	if (r >= 0 || r == -ENOENT)
+		r = store_open(ledger->directory, STORE_WRITE, limits, &ledger->store, &error);
+	if (r == -EUCLEAN) {
+		ledger->damage = error;
+		r = store_set_aside(ledger->directory, ledger->aside, &error);
+		if (r >= 0)
+			r = store_open(ledger->directory, STORE_WRITE, limits, &ledger->store,
+				       &error);
+	}
+	if (r < 0)
+		return log_error(r, "%s", error.text);
+
+	unlink(crash_mark);
+	mark_crashes();
+	store_get_info(ledger->store, &ledger->info);
+	ledger->pending_max = PENDING_MAX;
+	return 0;
+}
+
+void ledger_close(struct ledger *ledger)
+{
+	if (ledger->store)
+		store_close(ledger->store);
+}
+
+void ledger_append(void *context, const struct event *event)
+{
+	struct ledger *ledger = context;
+
+	if (ledger->pending < ledger->pending_max && store_append(ledger->store, event) >= 0)
+		ledger->pending++;
+	else if (!ledger->dropped++)
+		ledger->dropped_since_ns = event->time;
+}
+
+static bool is_damaged(const struct ledger *ledger)
+{
+	return *ledger->damage.text && !*ledger->aside;
+}
+
+int64_t ledger_due(const struct ledger *ledger, bool moved)
+{
+	if (ledger_is_failing(ledger))
+		return ledger->committed_ns + RETRY_NS;
+	if (ledger->pending >= BATCH_EVENTS || is_damaged(ledger))
+		return 0;
+	if (ledger->pending || ledger->pruning || ledger->save_all)
+		return ledger->credit_ns;
+	return ledger->committed_ns + (moved ? STATE_DELAY_NS : HEARTBEAT_NS);
+}
+
+void ledger_suspect(struct ledger *ledger, int code, const struct error *error)
+{
+	if (code == -EUCLEAN && !*ledger->damage.text)
+		ledger->damage = *error;
+}
+
+static int set_aside(struct ledger *ledger, struct error *error)
+{
+	int r = store_start_afresh(ledger->store, ledger->aside, error);
+
+	if (r < 0)
+		*ledger->aside = '\0';
+	ledger->save_all = true;
+	store_get_info(ledger->store, &ledger->info);
+	return r;
+}
+
+void ledger_report_aside(struct ledger *ledger)
+{
+	struct error message;
+	struct event event;
+
+	if (!*ledger->aside)
+		return;
+
+	error_set(&message, 0, "the store was damaged, and its earlier events are now in %s (%s)",
+		  ledger->aside, ledger->damage.text);
+	log_error(0, "%s", message.text);
+	event_init_gap(&event, recorder_now(ledger->recorder), 0, "store-damaged", message.text);
+	/* How far back the old store went is not to be had from it. */
+	event.fields &= ~BIT_ULL(FIELD_SINCE);
+	*ledger->aside = *ledger->damage.text = '\0';
+	recorder_fault(ledger->recorder, ALARM_TYPE_GAP, FAULT_PASSED, &event);
+}
+
+struct saving {
+	struct ledger *ledger;
+	const struct pack *own;
+};
+
+static int put_state(void *store, const char *key, const void *data, size_t size)
+{
+	return store_put_state(store, key, data, size);
+}
+
+static int save(struct store *store, void *context)
+{
+	const struct saving *saving = context;
+	int r = saving->ledger->save_all ? store_clear_state(store) : 0;
+
+	if (r >= 0)
+		r = recorder_save(saving->ledger->recorder, saving->ledger->save_all, put_state,
+				  store);
+	if (r < 0)
+		return r;
+	return saving->own->failed ?
+		       -ENOMEM :
+		       store_put_state(store, LEDGER_KEY, saving->own->data, saving->own->size);
+}
+
+static void report_health(struct ledger *ledger)
+{
+	bool failing = ledger_is_failing(ledger);
+	struct error message;
+	struct event event;
+
+	if (failing == recorder_has_fault(ledger->recorder, ALARM_TYPE_STORE, NULL))
+		return;
+
+	if (failing) {
+		error_set(&message, 0, "failing, so events wait in memory: %s",
+			  ledger->problem.text);
+		log_error(0, "The store is %s", message.text);
+	} else {
+		error_set(&message, 0, "can be written again");
+		log_info("The store %s.", message.text);
+	}
+	event_init(&event, KIND_ALARM, recorder_now(ledger->recorder));
+	event_set_text(&event, FIELD_ACTION, failing ? "raise" : "clear");
+	event_set_text(&event, FIELD_MESSAGE, message.text);
+	recorder_fault(ledger->recorder, ALARM_TYPE_STORE, failing ? FAULT_BEGINS : FAULT_ENDS,
+		       &event);
+}
+
+static void report_dropped(struct ledger *ledger)
+{
+	char message[128];
+	struct event event;
+
+	if (!ledger->dropped)
+		return;
+
+	snprintf(message, sizeof(message),
+		 "%" PRIu64 " events were lost while the store was failing", ledger->dropped);
+	event_init_gap(&event, recorder_now(ledger->recorder), ledger->dropped_since_ns,
+		       "store-failing", message);
+	event_set_number(&event, FIELD_COUNT, (int64_t)ledger->dropped);
+	ledger->dropped = 0;
+	recorder_fault(ledger->recorder, ALARM_TYPE_GAP, FAULT_PASSED, &event);
+}
+
+bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *own)
+{
+	struct error error;
+	int r = 0;
+
+	/* A gap goes into the very commit that would otherwise hide it. */
+	if (ledger->dropped) {
+		size_t pending_max = ledger->pending_max;
+
+		ledger->pending_max = SIZE_MAX;
+		report_dropped(ledger);
+		ledger->pending_max = pending_max;
+	}
+	if (is_damaged(ledger)) {
+		r = set_aside(ledger, &error);
+		ledger_report_aside(ledger);
+	}
+	if (r >= 0)
+		r = store_commit(ledger->store, mono_ns, save, &(struct saving){ ledger, own },
+				 &error);
+
+	ledger->committed_ns = mono_ns;
+	ledger->credit_ns = MAX(ledger->credit_ns, mono_ns - COMMIT_BURST * COMMIT_PERIOD_NS) +
+			    COMMIT_PERIOD_NS;
+	ledger->credit_ns = MIN(ledger->credit_ns, mono_ns + COMMIT_PERIOD_NS);
+	if (r < 0) {
+		ledger_suspect(ledger, r, &error);
+		ledger->problem = error;
+	} else {
+		*ledger->problem.text = '\0';
+		ledger->pending = 0;
+		ledger->pruning = r > 0;
+		ledger->save_all = false;
+		recorder_saved(ledger->recorder);
+		store_get_info(ledger->store, &ledger->info);
+	}
+	report_health(ledger);
+	return r >= 0;
+}

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/text.h"
+
+/* The variable is inherited, so it only counts if it names this very stream. */
+static bool goes_to_journal(void)
+{
+	const char *stream = getenv("JOURNAL_STREAM");
+	struct stat status;
+	char ours[48];
+
+	if (!stream || fstat(STDERR_FILENO, &status) < 0)
+		return false;
+	snprintf(ours, sizeof(ours), "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+	return streq(stream, ours);
+}
+
+int log_full(int priority, int code, const char *format, ...)
+{
+	va_list arguments;
+	char text[2048];
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	text_make_printable(text);
+
+	if (goes_to_journal())
+		fprintf(stderr, "<%d>%s\n", priority, text);
+	else
+		fprintf(stderr, "soed: %s%s\n", priority == LOG_WARNING ? "warning: " : "", text);
+	return code;
+}
+
+void log_file_warning(_unused_ void *context, const char *text)
+{
+	log_warning("%s", text);
+}

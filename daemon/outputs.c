@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Driving outputs: commands that the recorder has accepted, and the horn. */
+#include <errno.h>
+#include <stdio.h>
+
+#include "log.h"
+#include "station.h"
+
+#define HORN_RETRY_NS (10 * NS_PER_S)
+
+/* The news for the recorder, which may have to wait its turn. */
+struct report {
+	struct request request;
+	char tag[POINT_NAME_MAX + 1];
+	struct error reason;
+};
+
+static void free_report(struct request *request)
+{
+	free(container_of(request, struct report, request));
+}
+
+/* Returns the cause of a failure, or NULL. */
+static const char *drive(struct station *station, const struct drive *drive, bool stored,
+			 struct error *reason)
+{
+	if (!stored) {
+		error_set(reason, 0, "it could not be stored, so the output was not driven");
+		return "store-failing";
+	}
+	if (clock_mono_ns() > drive->deadline_ns) {
+		error_set(reason, 0,
+			  "the recorder was held up for too long, so the output was not driven");
+		return "too-late";
+	}
+	if (cards_write(&station->cards, drive->point, drive->mask, drive->levels, reason) < 0)
+		return "write-failed";
+	return NULL;
+}
+
+void station_drive(struct station *station, const char *tag, uint64_t number, bool stored)
+{
+	struct report *report;
+	struct drive wanted;
+
+	cards_drain(&station->cards);
+	if (!recorder_get_drive(station->recorder, tag, number, &wanted))
+		return;
+	/* Without it nothing is driven, and the command times out. */
+	report = calloc(1, sizeof(*report));
+	if (!report)
+		return;
+
+	snprintf(report->tag, sizeof(report->tag), "%s", tag);
+	report->request = (struct request){
+		.verb = VERB_DRIVEN,
+		.target = report->tag,
+		.number = number,
+		.cause = drive(station, &wanted, stored, &report->reason),
+		.comment = report->reason.text,
+		.done = free_report,
+	};
+	recorder_request(station->recorder, &report->request);
+}
+
+int64_t station_sound_horn(struct station *station, int64_t now_ns)
+{
+	const struct config *config = station->config;
+	const struct point *horn =
+		config->horn ? point_list_find(&config->points, config->horn) : NULL;
+	bool wanted = station->alarms.horn;
+	struct error error;
+	int r;
+
+	if (!horn || horn->mode == MODE_DISABLED || station->horn == wanted)
+		return NS_NEVER;
+	if (now_ns < station->horn_retry_ns)
+		return station->horn_retry_ns;
+
+	r = cards_write(&station->cards, horn, 1, wanted ^ horn->inverted, &error);
+	/* A missing card has its alarm already, and the horn is driven afresh when it is back. */
+	if (r >= 0 || r == -ENODEV) {
+		station->horn = wanted;
+		return NS_NEVER;
+	}
+	log_error(r, "Cannot switch the horn %s: %s", wanted ? "on" : "off", error.text);
+	station->horn_retry_ns = now_ns + HORN_RETRY_NS;
+	return station->horn_retry_ns;
+}
