@@ -70,7 +70,8 @@ static int open_reader(struct store *store, const char *directory)
 	note_step("its header");
 	r = folder_open(&store->folder, directory, 0) ?: store_refresh(store);
 	/* LMDB asks the kernel for whatever its first pages say. */
-	if ((r == -ENOMEM || r == -EINVAL || r == -EOVERFLOW) && can_map(&store->folder))
+	if ((r == -ENOMEM || r == -EINVAL || r == -EOVERFLOW || r == -ESTALE) &&
+	    can_map(&store->folder))
 		return damaged(&store->db, "its first pages give an impossible size");
 	return r;
 }

@@ -18,12 +18,12 @@ int store_check(const char *directory, struct error *error);
 int store_verify(const char *directory, struct store_info *info, struct error *error);
 
 /*
- * Damage that store_check() does not reach can crash the writer later, again and again. From this
- * call on, a crash of the process leaves a note in the folder, and the next start should verify the
- * store instead of checking it. Taking the note removes it, and returns whether there was one.
+ * The check for a writer that is restarted whenever it dies, to be called once. Damage that
+ * store_check() does not reach could crash it again and again. So from now on a crash of this
+ * process leaves a note in the folder; after one, this verifies the whole store, and after two in a
+ * row inside a commit, it takes the store for damaged.
  */
-int store_note_crashes(const char *directory);
-bool store_take_crash_note(const char *directory);
+int store_check_at_start(const char *directory, struct error *error);
 
 /*
  * Copies the store as it is at one instant to the new folder @target, which appears whole and

@@ -101,33 +101,36 @@ int store_append(struct store *store, const struct event *event)
 }
 
 /* The first failure is kept, as the transaction cannot go on whatever the caller makes of it. */
-static int note_save_result(struct store *store, int r)
+static int change_state(struct store *store, const MDB_val *key, MDB_val body)
 {
-	store->save_result = store->save_result ?: r;
-	return r;
+	struct txn *txn = store->saving;
+
+	if (!txn)
+		return -EBADF;
+	if (store->save_result)
+		return store->save_result;
+	lmdb_is_writing = true;
+	if (!key)
+		store->save_result =
+			lmdb_errno(mdb_drop(txn->mdb, store->db.tables[TABLE_STATE], false));
+	else if (key->mv_size > STATE_KEY_MAX)
+		store->save_result = -ENAMETOOLONG;
+	else
+		store->save_result = record_put(txn, TABLE_STATE, *key, body, 0);
+	lmdb_is_writing = false;
+	return store->save_result;
 }
 
 int store_put_state(struct store *store, const char *key, const void *data, size_t size)
 {
 	MDB_val name = bytes_of(key, strlen(key) + 1);
 
-	if (!store->saving)
-		return -EBADF;
-	if (name.mv_size > STATE_KEY_MAX)
-		return note_save_result(store, -ENAMETOOLONG);
-	return note_save_result(store, store->save_result ?:
-					       record_put(store->saving, TABLE_STATE, name,
-							  bytes_of(data, size), 0));
+	return change_state(store, &name, bytes_of(data, size));
 }
 
 int store_clear_state(struct store *store)
 {
-	int result;
-
-	if (!store->saving)
-		return -EBADF;
-	result = mdb_drop(store->saving->mdb, store->db.tables[TABLE_STATE], false);
-	return note_save_result(store, lmdb_errno(result));
+	return change_state(store, NULL, bytes_of(NULL, 0));
 }
 
 static int write_event(struct store *store, struct txn *txn, uint64_t id, const struct entry *entry,
@@ -169,7 +172,9 @@ static int write_state(struct store *store, struct txn *txn, const struct batch 
 
 	store->saving = txn;
 	store->save_result = 0;
+	lmdb_is_writing = false;
 	r = batch->save(store, batch->context);
+	lmdb_is_writing = true;
 	store->saving = NULL;
 	return store->save_result ?: MIN(r, 0);
 }

@@ -162,10 +162,10 @@ static int examine_indexes(struct txn *txn, const struct event *event, struct sp
 	int64_t run_ns;
 	int r;
 
-	r = order_seek(txn, false, &found);
+	r = places_seek(txn, false, &found);
 	if (r <= 0 || place_compare(found, place) != 0)
 		return not_indexed(txn, r, TABLE_ORDER, place.id);
-	r = name_size ? names_seek(txn, bytes_of(name, name_size), false, &bucket) : 1;
+	r = name_size ? buckets_seek(txn, bytes_of(name, name_size), false, &bucket) : 1;
 	if (r <= 0 || bucket != place_bucket(place))
 		return not_indexed(txn, r, TABLE_NAMES, place.id);
 	r = span->last_id < event->id ? spans_next(txn, span) : 1;
@@ -194,14 +194,13 @@ static int examine_events(struct exam *exam, struct txn *txn)
 	return r ?: id <= exam->last_id;
 }
 
-/* Every event was found in the order; this finds what else is there, and reads it as listings do.
- */
+/* Every event was found in the order. This walks it as listings do, for what else is there. */
 static int examine_order(struct exam *exam, struct txn *txn)
 {
 	int r;
 
 	exam->progress("table order");
-	r = order_seek(txn, false, &exam->place);
+	r = places_seek(txn, false, &exam->place);
 	for (size_t count = 0; r > 0 && count < CHUNK; count++) {
 		struct place place;
 
@@ -209,7 +208,7 @@ static int examine_order(struct exam *exam, struct txn *txn)
 		if (r == 0 && place_compare(place, exam->place) != 0)
 			return damaged(txn->db, "table order has event %" PRIu64 " twice",
 				       place.id);
-		r = r ?: order_step(txn, false, &exam->place);
+		r = r ?: places_step(txn, false, &exam->place);
 	}
 	/* Do not chase a writer for ever. */
 	return r > 0 ? exam->place.id <= exam->last_id : r;
@@ -225,13 +224,13 @@ static int examine_names(struct exam *exam, struct txn *txn)
 		uint64_t first = 0, last = UINT64_MAX;
 		MDB_val name;
 
-		r = names_next(txn, &exam->name);
+		r = name_next(txn, &exam->name);
 		if (r <= 0)
 			break;
 		name = bytes_of(exam->name.key, exam->name.size);
-		r = names_seek(txn, name, false, &first);
+		r = buckets_seek(txn, name, false, &first);
 		if (r > 0)
-			r = names_seek(txn, name, true, &last);
+			r = buckets_seek(txn, name, true, &last);
 		if (r == 0 || (r > 0 && first > last))
 			return damaged(txn->db, "table names is out of order");
 	}

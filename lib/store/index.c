@@ -44,17 +44,17 @@ static int order_move(struct txn *txn, typeof(set_seek) move, bool backwards, st
 	return r;
 }
 
-int order_seek(struct txn *txn, bool backwards, struct place *place)
+int places_seek(struct txn *txn, bool backwards, struct place *place)
 {
 	return order_move(txn, set_seek, backwards, place);
 }
 
-int order_step(struct txn *txn, bool backwards, struct place *place)
+int places_step(struct txn *txn, bool backwards, struct place *place)
 {
 	return order_move(txn, set_step, backwards, place);
 }
 
-int order_remove(struct txn *txn, struct place place)
+int places_remove(struct txn *txn, struct place place)
 {
 	struct order_member member = order_member(place);
 	struct set set = order_set(txn);
@@ -103,7 +103,7 @@ static struct set names_set(struct txn *txn, MDB_val name)
 	return (struct set){ txn, TABLE_NAMES, name, sizeof(uint64_t) };
 }
 
-int names_seek(struct txn *txn, MDB_val name, bool backwards, uint64_t *bucket)
+int buckets_seek(struct txn *txn, MDB_val name, bool backwards, uint64_t *bucket)
 {
 	struct set set = names_set(txn, name);
 	uint64_t member = htobe64(*bucket);
@@ -113,7 +113,7 @@ int names_seek(struct txn *txn, MDB_val name, bool backwards, uint64_t *bucket)
 	return r;
 }
 
-int names_next(struct txn *txn, struct name *name)
+int name_next(struct txn *txn, struct name *name)
 {
 	/* Nothing sorts between a key and that key with one more NUL. */
 	MDB_val after = bytes_of(name->key, name->size + 1), key = after, value;
@@ -144,7 +144,7 @@ static int names_add(struct indexer *indexer, uint32_t definition, MDB_val name,
 	recent->bucket = bucket;
 
 	/* Look first: LMDB writes the page even for a member that it has already. */
-	r = names_seek(indexer->txn, name, false, &nearest);
+	r = buckets_seek(indexer->txn, name, false, &nearest);
 	if (r < 0 || (r > 0 && nearest == bucket))
 		return MIN(r, 0);
 	return set_add(&set, &member, r == 0);
@@ -156,7 +156,7 @@ static int names_prune(struct txn *txn, MDB_val name, uint64_t first_kept)
 
 	for (;;) {
 		uint64_t bucket = 0, member;
-		int r = names_seek(txn, name, false, &bucket);
+		int r = buckets_seek(txn, name, false, &bucket);
 
 		if (r <= 0 || bucket >= first_kept)
 			return MIN(r, 0);
@@ -236,7 +236,7 @@ int indexer_begin(struct indexer *indexer, struct txn *txn)
 	int r;
 
 	*indexer = (struct indexer){ .txn = txn, .last = PLACE_END };
-	r = order_seek(txn, true, &indexer->last);
+	r = places_seek(txn, true, &indexer->last);
 	if (r == 0)
 		indexer->last = (struct place){};
 	return MIN(r, 0);
@@ -256,11 +256,11 @@ int index_prune(struct txn *txn)
 {
 	struct place first = {};
 	struct name name = {};
-	int r = order_seek(txn, false, &first);
+	int r = places_seek(txn, false, &first);
 
 	if (r == 0)
 		first = PLACE_END;
-	while (r >= 0 && (r = names_next(txn, &name)) > 0)
+	while (r >= 0 && (r = name_next(txn, &name)) > 0)
 		r = names_prune(txn, bytes_of(name.key, name.size), place_bucket(first));
 	return r ?: spans_prune(txn);
 }

@@ -69,10 +69,10 @@ int indexer_add(struct indexer *indexer, struct place place, int64_t utc_ns, uin
 		MDB_val name);
 
 /* As set_seek() and set_step(). */
-int order_seek(struct txn *txn, bool backwards, struct place *place);
-int order_step(struct txn *txn, bool backwards, struct place *place);
-int order_remove(struct txn *txn, struct place place);
-int names_seek(struct txn *txn, MDB_val name, bool backwards, uint64_t *bucket);
+int places_seek(struct txn *txn, bool backwards, struct place *place);
+int places_step(struct txn *txn, bool backwards, struct place *place);
+int places_remove(struct txn *txn, struct place place);
+int buckets_seek(struct txn *txn, MDB_val name, bool backwards, uint64_t *bucket);
 
 /* A copy of a key of the names, which starts zeroed. */
 struct name {
@@ -81,7 +81,7 @@ struct name {
 };
 
 /* Both return 0 after the last. @span starts zeroed. */
-int names_next(struct txn *txn, struct name *name);
+int name_next(struct txn *txn, struct name *name);
 int spans_next(struct txn *txn, struct span *span);
 
 /* Drops the buckets and spans that only pruned events were in. */

@@ -93,7 +93,7 @@ static int find_heads(struct walk *walk)
 	struct name name = {};
 	int r;
 
-	while ((r = names_next(&walk->txn, &name)) > 0) {
+	while ((r = name_next(&walk->txn, &name)) > 0) {
 		struct head head = { .name_offset = walk->names.size, .name_size = name.size };
 
 		if (!name_is_selected(bytes_of(name.key, name.size), walk->selection))
@@ -129,7 +129,7 @@ static int advance_head(struct walk *walk, struct head *head, uint64_t bucket)
 	int r;
 
 	bucket ^= flip;
-	r = names_seek(&walk->txn, name, walk->backwards, &bucket);
+	r = buckets_seek(&walk->txn, name, walk->backwards, &bucket);
 	head->bucket = bucket ^ flip;
 	/* The first round is bounded by the names, and must leave the walk some work to do. */
 	walk->work += walk->has_bucket;
@@ -182,7 +182,7 @@ static int leap(struct walk *walk, struct place *place)
 	return r > 0 && walk->by_name ? leap_by_name(walk, place) : r;
 }
 
-static int move(struct walk *walk, typeof(order_seek) how, struct place *place)
+static int move(struct walk *walk, typeof(places_seek) how, struct place *place)
 {
 	struct place real = mirror(walk->backwards, *place);
 	int r = how(&walk->txn, walk->backwards, &real);
@@ -209,10 +209,10 @@ static int consider(struct walk *walk, struct page *page, struct place place)
 static int fill(struct walk *walk, struct page *page, size_t limit, struct place *passed)
 {
 	struct place place = *passed;
-	int r = move(walk, order_seek, &place);
+	int r = move(walk, places_seek, &place);
 
 	if (r > 0 && place_compare(place, *passed) == 0)
-		r = move(walk, order_step, &place);
+		r = move(walk, places_step, &place);
 
 	for (bool first = true; r > 0; first = false) {
 		struct place wanted = place;
@@ -223,10 +223,10 @@ static int fill(struct walk *walk, struct page *page, size_t limit, struct place
 		*passed = place;
 		if (place_compare(wanted, place) > 0) {
 			place = wanted;
-			r = move(walk, order_seek, &place);
+			r = move(walk, places_seek, &place);
 		} else {
 			r = consider(walk, page, mirror(walk->backwards, place));
-			r = r ?: move(walk, order_step, &place);
+			r = r ?: move(walk, places_step, &place);
 		}
 	}
 	return r;

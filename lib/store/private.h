@@ -2,6 +2,8 @@
 /* What the files behind store.h and care.h share. */
 #pragma once
 
+#include <signal.h>
+
 #include "store/folder.h"
 #include "store/index.h"
 #include "store/revision.h"
@@ -101,6 +103,11 @@ int page_keep(struct page *page, const struct event *event);
 bool page_is_full(const struct page *page, size_t limit);
 /* Returns what ended it early, if anything, and leaves the number visited in @page->count. */
 int page_visit(struct page *page, store_event_fn visit, void *context, struct place *last);
+
+/* crash-note.c */
+
+/* Set for as long as a crash would be the fault of a store, and not of its caller. */
+extern volatile sig_atomic_t lmdb_is_writing;
 
 /* examine.c */
 

@@ -97,7 +97,7 @@ static int prune_boots(struct txn *txn)
 	struct place first = {};
 	struct unpack body;
 	uint64_t boot = 0;
-	int r = order_seek(txn, false, &first);
+	int r = places_seek(txn, false, &first);
 
 	if (r == 0)
 		first.boot = txn->header.boot;
@@ -125,8 +125,8 @@ static int prune(struct store *store, struct txn *txn, uint64_t count, int64_t b
 		if (r == 0)
 			break;
 		if (r > 0)
-			r = order_remove(txn, place) ?:
-						       numbered_delete(txn, TABLE_EVENTS, place.id);
+			r = places_remove(txn, place) ?:
+							numbered_delete(txn, TABLE_EVENTS, place.id);
 		if (r < 0)
 			return r;
 		header->first_id++;

@@ -76,7 +76,7 @@ int store_refresh(struct store *store)
 {
 	_cleanup_(txn_end) struct txn txn = {};
 	uint64_t free_pages = 0, pages;
-	MDB_envinfo info;
+	MDB_envinfo info = {};
 	int r;
 
 	/* LMDB's statistics leave out the pages of sets, so count what is not free. */

@@ -8,7 +8,7 @@
  * Failures are negative errnos with an error in words. Three have a meaning of their own:
  * -EUCLEAN, the store is damaged; -EPROTONOSUPPORT, its format is newer; -EBUSY, it has a writer.
  *
- * LMDB trusts its pages and crashes on bad ones, so call store_check() of care.h before opening.
+ * LMDB trusts its pages and crashes on bad ones, so check a store (care.h) before opening it.
  * Its locks belong to a process, which therefore opens a store only once at a time.
  */
 #pragma once
@@ -53,8 +53,7 @@ DEFINE_CLEANUP(struct store *, store_close)
 /* Costs no I/O for a writer. */
 void store_get_info(struct store *store, struct store_info *info);
 
-/* Writing. All of it takes effect with the next commit that succeeds, and waits in memory till
- * then. */
+/* Writing. All of it waits in memory, and takes effect with the next commit that succeeds. */
 
 void store_set_limits(struct store *store, const struct store_limits *limits);
 /* Later events belong to a new boot, on a monotonic clock of its own. */
@@ -71,7 +70,10 @@ int store_set_revision(struct store *store, struct point_list *points, const cha
  */
 int store_append(struct store *store, const struct event *event);
 
-/* Called inside a commit, and again if that has to start over. It may call the two that follow. */
+/*
+ * Called inside a commit, and again if that has to start over. It may call the two that follow.
+ * Records above 4,000 bytes need adjacent pages, for which a full store may have to be rewritten.
+ */
 typedef int (*store_save_fn)(struct store *store, void *context);
 int store_put_state(struct store *store, const char *key, const void *data, size_t size);
 int store_clear_state(struct store *store);
@@ -104,7 +106,10 @@ typedef int (*store_event_fn)(void *context, const struct event *event);
 int store_read(struct store *store, uint64_t after_id, size_t limit, store_event_fn visit,
 	       void *context, struct error *error);
 
-/* A place in true order. Zeroed, it is the start, or the end for a listing that goes backwards. */
+/*
+ * A place in true order: the last that a listing looked at, selected or not. Zeroed, it is the
+ * start, or the end for a listing that goes backwards.
+ */
 struct store_cursor {
 	uint32_t boot;
 	int64_t mono_ns;

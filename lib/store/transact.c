@@ -107,8 +107,10 @@ int store_transact(struct store *store, store_write_fn write, void *context)
 	int r = store_attach(store) ?: fit_map(store);
 
 	r = r ?: lmdb_errno(mdb_reader_check(store->db.env, NULL));
+	lmdb_is_writing = true;
 	while (r == 0 && (r = write_once(store, write, context)) == -EMAPFULL)
 		r = relieve_full_map(store, &waited);
+	lmdb_is_writing = false;
 
 	/* After some failures LMDB refuses all work, and does not say after which. */
 	if (r < 0)

@@ -2,6 +2,7 @@
 /* Damage, newer formats, backups and copies. */
 #include <fcntl.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -241,34 +242,70 @@ static void test_a_writer_starts_afresh(void **state)
 	assert_int_equal(store_verify(aside, NULL, NULL), -EUCLEAN);
 }
 
-/* Returns the signal that ended a writer which got @sent from outside, or else aborted. */
-static int end_writer(struct store_rig *rig, int sent)
+static int crash_in_caller(_unused_ struct store *store, _unused_ void *context)
+{
+	abort();
+}
+
+static int crash_in_store(struct store *store, _unused_ void *context)
+{
+	return store_put_state(store, "key",
+			       mmap(NULL, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), 1);
+}
+
+static int hang(_unused_ struct store *store, _unused_ void *context)
+{
+	return raise(SIGSTOP);
+}
+
+/* Starts a writer that commits with @save. Returns whether its check let it. */
+static bool start_writer(struct store_rig *rig, store_save_fn save)
 {
 	pid_t writer = fork();
 	int status;
 
 	if (writer == 0) {
 		prctl(PR_SET_DUMPABLE, 0);
-		if (store_note_crashes(rig->path) == 0 && raise(SIGSTOP) == 0)
-			abort();
+		signal(SIGSEGV, SIG_DFL);
+		if (store_check_at_start(rig->path, NULL) == -EUCLEAN)
+			_exit(0);
+		store_rig_reopen(rig);
+		store_commit(rig->store, 0, save, NULL, NULL);
 		_exit(1);
 	}
-	assert_int_equal(waitpid(writer, NULL, WUNTRACED), writer);
-	assert_int_equal(kill(writer, sent), 0);
-	assert_int_equal(kill(writer, SIGCONT), 0);
-	assert_int_equal(waitpid(writer, &status, 0), writer);
-	return WTERMSIG(status);
+	assert_int_equal(waitpid(writer, &status, WUNTRACED), writer);
+	if (WIFSTOPPED(status)) {
+		/* As a watchdog does. */
+		assert_int_equal(kill(writer, SIGABRT), 0);
+		assert_int_equal(kill(writer, SIGCONT), 0);
+		assert_int_equal(waitpid(writer, &status, 0), writer);
+	}
+	assert_true(status == 0 || WIFSIGNALED(status));
+	return status != 0;
 }
 
-static void test_a_crash_leaves_a_note_and_a_watchdog_does_not(void **state)
+static void test_a_crash_makes_the_next_start_verify(void **state)
 {
 	struct store_rig *rig = *state;
 
-	assert_int_equal(end_writer(rig, SIGABRT), SIGABRT);
-	assert_false(store_take_crash_note(rig->path));
-	assert_int_equal(end_writer(rig, 0), SIGABRT);
-	assert_true(store_take_crash_note(rig->path));
-	assert_false(store_take_crash_note(rig->path));
+	store_rig_fill(rig, 3, 5000, NS_PER_MS);
+	tamper(rig, spoil_middle);
+	assert_true(start_writer(rig, hang));
+	assert_true(start_writer(rig, crash_in_caller));
+	assert_false(start_writer(rig, hang));
+}
+
+static void test_two_crashes_in_a_row_while_writing_are_damage(void **state)
+{
+	static const store_save_fn runs[] = { crash_in_caller, crash_in_caller,
+					      crash_in_store,  hang,
+					      crash_in_store,  crash_in_store };
+	struct store_rig *rig = *state;
+
+	store_rig_close(rig);
+	for (size_t i = 0; i < ARRAY_SIZE(runs); i++)
+		assert_true(start_writer(rig, runs[i]));
+	assert_false(start_writer(rig, hang));
 }
 
 static int raise_format(struct txn *txn)
@@ -415,7 +452,8 @@ int main(void)
 		store_rig_test(test_verify_says_what_and_where),
 		store_rig_test(test_set_aside_keeps_the_file),
 		store_rig_test(test_a_writer_starts_afresh),
-		store_rig_test(test_a_crash_leaves_a_note_and_a_watchdog_does_not),
+		store_rig_test(test_a_crash_makes_the_next_start_verify),
+		store_rig_test(test_two_crashes_in_a_row_while_writing_are_damage),
 		store_rig_test(test_a_newer_format_is_left_alone),
 		store_rig_test(test_copies_get_a_new_id),
 		store_rig_test(test_backup_and_restore),

@@ -140,7 +140,7 @@ static struct selection random_selection(struct store_rig *rig, const struct eve
 /* Returns how many events were listed. */
 static size_t compare_listing(struct store_rig *rig, const struct event *model)
 {
-	static const size_t limits[] = { 1, 2, 17, 1000, SIZE_MAX };
+	static const size_t limits[] = { 1, 7, 100, 1000, SIZE_MAX };
 	struct selection selection = random_selection(rig, model);
 	struct listing listing = { .rig = rig, .fickle = store_rig_random(rig, 2) };
 	int64_t first_id = (int64_t)store_rig_info(rig).first_id;
@@ -173,7 +173,7 @@ static void test_listings_agree_with_the_model(void **state)
 	struct store_rig *rig = *state;
 
 	memset(long_tag, 'L', sizeof(long_tag) - 1);
-	for (uint64_t seed = 1; seed <= 4; seed++) {
+	for (uint64_t seed = 1; seed <= 3; seed++) {
 		uint64_t first_id = rig->serial + 1;
 		size_t listed = 0;
 

@@ -145,8 +145,7 @@ static void test_age_is_running_time(void **state)
 	store_rig_fill(rig, 1, 1, DAY_NS);
 	assert_int_equal(kept(rig), 9);
 
-	/* The first event is 8 days old. What passed before the next boot recorded is not counted.
-	 */
+	/* The first event is 8 days old. The time before a boot first records does not count. */
 	store_rig_reopen(rig);
 	assert_int_equal(store_begin_boot(rig->store), 0);
 	rig->mono_ns = 300 * DAY_NS;

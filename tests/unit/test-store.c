@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What is written is what is read. */
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "store-rig.h"
@@ -51,7 +52,7 @@ static void test_every_field_comes_back(void **state)
 	assert_stored(rig, store_verify(rig->path, NULL, &rig->error));
 }
 
-static int stop_at_once(_unused_ void *context, _unused_ const struct event *event)
+static int answer(void *context, _unused_ const struct event *event)
 {
 	return *(int *)context;
 }
@@ -64,14 +65,14 @@ static void test_events_have_no_id_before_their_commit(void **state)
 	store_rig_append(rig, 5, 1);
 	assert_int_equal(store_rig_info(rig).pending, 5);
 	assert_int_equal(store_rig_info(rig).last_id, 0);
-	assert_int_equal(store_read(rig->store, 0, 9, stop_at_once, &go_on, NULL), 0);
+	assert_int_equal(store_read(rig->store, 0, 9, answer, &go_on, NULL), 0);
 	store_rig_commit(rig);
 	assert_int_equal(store_rig_info(rig).pending, 0);
-	assert_int_equal(store_read(rig->store, 1, 9, stop_at_once, &go_on, NULL), 4);
-	assert_int_equal(store_read(rig->store, 1, 2, stop_at_once, &go_on, NULL), 2);
-	assert_int_equal(store_read(rig->store, 1, 9, stop_at_once, &stop, NULL), 1);
-	assert_int_equal(store_read(rig->store, 1, 9, stop_at_once, &failure, NULL), -EPIPE);
-	assert_int_equal(store_read(rig->store, UINT64_MAX, 9, stop_at_once, &go_on, NULL), 0);
+	assert_int_equal(store_read(rig->store, 1, 9, answer, &go_on, NULL), 4);
+	assert_int_equal(store_read(rig->store, 1, 2, answer, &go_on, NULL), 2);
+	assert_int_equal(store_read(rig->store, 1, 9, answer, &stop, NULL), 1);
+	assert_int_equal(store_read(rig->store, 1, 9, answer, &failure, NULL), -EPIPE);
+	assert_int_equal(store_read(rig->store, UINT64_MAX, 9, answer, &go_on, NULL), 0);
 }
 
 static void test_old_events_keep_old_texts(void **state)
@@ -217,6 +218,42 @@ static void test_bytes_an_event(void **state)
 	assert_in_range(info.file_bytes / info.last_id, 1, 128);
 }
 
+static int describe_event(void *context, const struct event *event)
+{
+	char line[128];
+
+	fprintf(context, "%" PRId64 " %" PRId64 " %" PRId64 " %s %s\n", event->id, event->boot,
+		event->time, event_text(event, FIELD_TAG),
+		event_describe(event, line, sizeof(line)));
+	return 0;
+}
+
+/* The fixture is never made anew: it stands for the stores that users have. */
+static void test_format_1_stays_readable(void **state)
+{
+	struct selection selection = { .until_ns = INT64_MAX, .tags = { "*" }, .tag_count = 1 };
+	struct store_rig *rig = *state;
+	struct store_cursor cursor = {};
+	char text[512] = "";
+	FILE *stream = fmemopen(text, sizeof(text), "w");
+
+	store_rig_close(rig);
+	store_rig_shell(rig, "rm -r store");
+	assert_stored(rig, store_backup("tests/unit/store-format-1", rig->path, NULL, &rig->error));
+	store_rig_reopen(rig);
+	assert_int_equal(
+		store_list(rig->store, &selection, false, &cursor, 9, describe_event, stream, NULL),
+		0);
+	fclose(stream);
+	assert_string_equal(text, "2 1 1772362072500000000 P1 First: NORMAL\n"
+				  "1 1 1772362073000000000 P0 First: ALARM\n"
+				  "3 1 1772358474000000000 P2 First: ALARM\n"
+				  "4 2 1772357476000000000 soe.gap Edges were lost\n"
+				  "5 2 1772357477000000000 P0 Second: ALARM\n");
+	assert_state(rig, "example=bytes ");
+	store_rig_commit(rig);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -229,6 +266,7 @@ int main(void)
 		store_rig_test(test_creation_that_was_cut_short),
 		store_rig_test(test_a_callback_may_commit),
 		store_rig_test(test_bytes_an_event),
+		store_rig_test(test_format_1_stays_readable),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
