@@ -26,9 +26,9 @@ awk -F, '$5 == "NC" { print "soe-sim." ($3 == "generator") "/line" $4 }' points.
 systemctl start soed
 
 show soectl simulate trip.csv
-# The last contact is recorded once it has been quiet for its debounce time.
+# The journal is written a moment after the store.
 until journalctl -q SOE_TAG=41F SOE_KIND=change | grep -q .; do
 	sleep 0.1
 done
-show soectl events --kind change
-show journalctl --output short-precise --no-hostname SOE_KIND=change
+show soectl events --utc --kind change
+show journalctl --output cat SOE_KIND=change

@@ -7,7 +7,7 @@ import unittest
 
 from harness import captures
 from harness.guest import TAGS, GuestStation
-from harness.process import wait_until
+from harness.process import json_lines, wait_until
 from harness.station import table
 from harness.trace import MS, S, US, Trace, assert_recorded, utc_ns
 
@@ -23,7 +23,7 @@ class Captures(unittest.TestCase):
         for capture in recordings:
             with self.subTest(capture.path.name):
                 changes = station.play(capture.path.read_text(), len(capture.changes))
-                assert_recorded(self, changes, capture.changes, TOLERANCE_NS)
+                assert_recorded(self, changes, capture.changes, TOLERANCE_NS, station.origin_ns)
 
     def test_bouncing_switches(self):
         self.check(*captures.bounce())
@@ -46,7 +46,7 @@ class Avalanche(unittest.TestCase):
             trace.move(tag, 100 * MS + place * 50 * US, edges=seeded.choice((3, 5, 7)),
                        gap_ns=seeded.randrange(200, 1500) * US)
         changes = self.station.play(trace)
-        assert_recorded(self, changes, trace.changes, TOLERANCE_NS)
+        assert_recorded(self, changes, trace.changes, TOLERANCE_NS, self.station.origin_ns)
         self.assertEqual([event["quality"] for event in changes], [[]] * len(TAGS))
         self.assertEqual(changes, sorted(changes, key=lambda event: event["id"]))
         self.assertEqual(changes, sorted(changes, key=lambda event: utc_ns(event["time"])))
@@ -66,12 +66,14 @@ class Absence(unittest.TestCase):
         """A contact moves for 20 s, and soed leaves as soon as it has recorded the first move."""
         station = self.enterContext(GuestStation())
         trace = Trace.ticking("P017", 200, S // 10)
-        player = station.soectl_background("simulate", station.write("trace.csv", trace))
+        player = station.soectl_background("simulate", station.write("trace.csv", trace),
+                                           "--format", "json")
         wait_until("the first change", lambda: station.property("Changes", point="P017"))
         leave(station)
         self.assertEqual(player.wait(), 0, player.stderr)
         come_back(station)
-        assert_recorded(self, station.wait_for_changes(200), trace.changes, TOLERANCE_NS)
+        assert_recorded(self, station.wait_for_changes(200), trace.changes, TOLERANCE_NS,
+                        int(json_lines(player.stdout)[0]["start_mono_ns"]))
 
     def test_edges_keep_their_times_while_soed_is_stopped(self):
         self.check(GuestStation.stop, GuestStation.start)

@@ -44,6 +44,7 @@ class GuestStation(Station):
 
     bus = "system"
     configuration = CONFIGURATION
+    origin_ns = None  # when the last trace began to play
 
     def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=(), service=""):
         """simulated: parameters of soe-sim.ko. service: lines to add to the unit."""
@@ -103,5 +104,6 @@ class GuestStation(Station):
     def play(self, trace, count=None):
         """Returns the changes that the trace gave, once there are as many as expected."""
         last_id = self.property("LastId")
-        self.soectl("simulate", self.write("trace.csv", trace))
+        [played] = self.json("simulate", self.write("trace.csv", trace))
+        self.origin_ns = int(played["start_mono_ns"])
         return self.wait_for_changes(count or len(trace.changes), after_id=last_id)

@@ -37,12 +37,13 @@ class HostStation(Station):
         self.write("soed.conf", "[station]\nname = Test bench\npoints = points.csv\n" + "".join(
             f"[card {card}]\ndriver = trace\nfile = {self.write(f'{card}.csv', trace)}\n"
             for card, trace in cards.items()))
-        with self:
+        try:
             self.drop_root()
             self.start_bus()
             self.start()
-            started = self.pop_all()
-        self.push(started)
+        except BaseException:
+            self.close()
+            raise
 
     def drop_root(self):
         if os.getuid() == 0:

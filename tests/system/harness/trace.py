@@ -67,12 +67,13 @@ class Trace:
         return "\n".join(lines) + "\n"
 
 
-def assert_recorded(test, events, expected, tolerance_ns=0):
-    """The same changes in the same order, at the same times from the first one."""
+def assert_recorded(test, events, expected, tolerance_ns=0, origin_ns=None):
+    """The same changes in the same order, at the same times from the origin or the first one."""
     recorded = changes_of(events)
     test.assertEqual([(change.tag, change.value, change.edges) for change in recorded],
                      [(change.tag, change.value, change.edges) for change in expected])
-    origin_ns = recorded[0].time_ns - expected[0].time_ns
+    if origin_ns is None:
+        origin_ns = recorded[0].time_ns - expected[0].time_ns
     for got, wanted in zip(recorded, expected):
         test.assertAlmostEqual(got.time_ns - origin_ns, wanted.time_ns, delta=tolerance_ns,
                                msg=f"stamp of {wanted}")
