@@ -10,6 +10,7 @@
 #define AGENT_START_MS 5000
 #define PASSWORD_TIMEOUT_US (UINT64_C(300) * 1000 * 1000)
 
+/* Not as a fall-back, which polkit passes over where there is no login session. */
 static void become_agent(pid_t parent, int ready_fd)
 {
 	char number[16];
@@ -18,7 +19,7 @@ static void become_agent(pid_t parent, int ready_fd)
 	/* It must not hold a pipe open that soectl writes to. */
 	dup2(STDIN_FILENO, STDOUT_FILENO);
 	if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent)
-		execl(AGENT, AGENT, "--notify-fd", number, "--fallback", NULL);
+		execl(AGENT, AGENT, "--notify-fd", number, NULL);
 	_exit(EXIT_FAILURE);
 }
 

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Commands to outputs: select, then operate. */
-#include <inttypes.h>
-
 #include "commands.h"
 #include "core/point-list.h"
 #include "follow.h"
@@ -21,56 +19,74 @@ struct order {
 	uint64_t number;
 };
 
-/* The value that makes the feedback point show @word. Its cell is "TAG" or "TAG=STATE". */
-static int parse_feedback_word(struct call *call, const struct point *output, const char *word,
-			       struct error *error)
+/* The part of a whole point's value that an order gives. */
+static int part_of(const struct order *order, int value)
+{
+	return order->bit < 0 ? value : !!(value & BIT(order->bit));
+}
+
+/* The cell is "TAG" or "TAG=STATE", and a tag may hold "=" itself. */
+static int get_feedback(struct call *call, const char *cell, struct point **feedback)
+{
+	int r = client_get_point(&call->client, cell, feedback, &call->error);
+	const char *end = strrchr(cell, '=');
+	char tag[POINT_CELL_MAX + 1];
+
+	if (r != -ENOENT || !end)
+		return r;
+	while (end > cell && end[-1] == ' ')
+		end--;
+	snprintf(tag, sizeof(tag), "%.*s", (int)(end - cell), cell);
+	return client_get_point(&call->client, tag, feedback, &call->error);
+}
+
+/* Returns the value that sends the feedback point to the state @word. */
+static int parse_feedback_word(const struct order *order, const struct point *output,
+			       const char *word)
 {
 	_cleanup_(point_list_done) struct point_list list = {};
-	_cleanup_free_ char *tag = strdup(output->cells[COLUMN_FEEDBACK]);
+	const char *cell = output->cells[COLUMN_FEEDBACK];
+	struct error *error = &order->call->error;
 	struct point_reference reference;
 	struct point *feedback = NULL;
-	int r = tag ? client_get_point(&call->client, tag, &feedback, error) : -ENOMEM;
+	int r = get_feedback(order->call, cell, &feedback);
 
-	if (r == -ENOENT && strchr(tag, '=')) {
-		char *end = strrchr(tag, '=');
-
-		while (end > tag && end[-1] == ' ')
-			end--;
-		*end = '\0';
-		r = client_get_point(&call->client, tag, &feedback, error);
-	}
-	if (r >= 0)
-		r = point_list_add(&list, feedback);
-	if (r >= 0)
-		r = point_list_resolve(&list, output->cells[COLUMN_FEEDBACK], &reference, error);
+	if (r < 0)
+		return r;
+	if (point_list_add(&list, feedback) < 0)
+		return call_out_of_memory(order->call);
+	r = point_list_resolve(&list, cell, &reference, error);
 	if (r >= 0)
 		r = point_parse_state(feedback, word, error);
 	if (r < 0)
 		return r;
+
 	if (r != reference.value && point_in_transit(feedback, r))
 		return error_set(error, -EINVAL, "%s is not a position that %s can be sent to",
 				 word, feedback->tag);
-	return reference.value < 0 ? r : r == reference.value;
+	if (reference.value < 0)
+		return part_of(order, r);
+	if (output->bits > 1 && order->bit < 0)
+		return error_set(error, -EINVAL,
+				 "%s does not say which of its lines; give a number", word);
+	return r == reference.value;
 }
 
-static int parse_value(struct order *order, const struct point *point, const char *word)
+static int parse_value(const struct order *order, const struct point *point, const char *word)
 {
-	struct call *call = order->call;
-	struct error cause = { "out of memory" };
+	struct error *error = &order->call->error;
+	int r = point_parse_state(point, word, error);
 	int64_t number;
-	int r = point_parse_state(point, word, &call->error);
 
 	/* A number is never taken for the feedback's. One that is out of range, soed refuses. */
 	if ((r < 0 || order->bit >= 0) &&
 	    text_parse_integer(word, 0, INT32_MAX, &number, NULL) == 0)
 		return (int)number;
-	if (r < 0 && point->cells[COLUMN_FEEDBACK]) {
-		r = parse_feedback_word(call, point, word, &cause);
-		call->error = cause;
-	}
-	if (r < 0)
-		return r == -EINVAL ? error_prefix(&call->error, WRONG_CALL, "%s", point->tag) : r;
-	return order->bit < 0 ? r : !!(r & BIT(order->bit));
+	if (r >= 0)
+		return part_of(order, r);
+	if (point->cells[COLUMN_FEEDBACK])
+		r = parse_feedback_word(order, point, word);
+	return r == -EINVAL ? error_prefix(error, WRONG_CALL, "%s", point->tag) : r;
 }
 
 static int read_order(struct call *call, struct order *order)
@@ -138,8 +154,7 @@ static int look_for_result(void *context, const struct event *event)
 	r = receipt_print(order->call, &receipt, "%s: %s", order->tag,
 			  event_text(event, FIELD_MESSAGE));
 	if (r == 0 && !confirmed)
-		return error_set(&order->call->error, -EIO, "command %" PRIu64 " failed",
-				 order->number);
+		return error_set(&order->call->error, -EIO, "the command failed");
 	return r ?: 1;
 }
 
@@ -156,10 +171,9 @@ static int await_result(struct order *order, const struct follow_cursor *before)
 	int r = follow_log(order->call, before, &handlers, order, order->result_within_ns);
 
 	if (r == 0)
-		return error_set(&order->call->error, -ETIMEDOUT,
-				 "the result of command %" PRIu64
-				 " is not known; look at the plant before you repeat it",
-				 order->number);
+		return error_set(
+			&order->call->error, -ETIMEDOUT,
+			"the result is not known; look at the plant before you repeat the command");
 	return MIN(r, 0);
 }
 
@@ -183,7 +197,6 @@ int run_operate(struct call *call)
 
 	receipt.tag = order.tag;
 	receipt.command = cell_number((int64_t)order.number);
-	r = receipt_print(call, &receipt, "%s: command %" PRIu64 " accepted", order.tag,
-			  order.number);
+	r = receipt_print(call, &receipt, "%s: command accepted", order.tag);
 	return r < 0 || call->given[OPTION_NO_WAIT] ? r : await_result(&order, &before);
 }
