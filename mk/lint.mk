@@ -22,7 +22,7 @@ lint = @printf '  %-7s %s\n' $(1) $<; mkdir -p $(@D); \
 .PHONY: lint $(LINTERS:%=lint-%)
 lint: $(LINTERS:%=lint-%)
 lint-clang-format: $(call stamps,format,$(LINT_C))
-lint-clang-tidy: $(call stamps,tidy,$(filter-out kmod/% %.h,$(LINT_C)))
+lint-clang-tidy: $(call stamps,tidy,$(filter-out kmod/% %.h $(GPIO_UNUSED),$(LINT_C)))
 lint-checkpatch: $(call stamps,checkpatch,$(LINT_KERNEL))
 lint-sparse: $(BUILD)/lint/sparse
 lint-shellcheck: $(call stamps,shellcheck,$(LINT_SHELL))

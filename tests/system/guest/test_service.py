@@ -46,8 +46,8 @@ class Installed(unittest.TestCase):
         self.assertEqual(self.station.property("LineNames", point="P035"), ["sim2.3"])
 
     def test_the_sandbox_lets_soed_read_the_state_of_the_clock(self):
-        self.assertEqual(self.station.property("Clock"), "unsynced")
-        self.assertGreater(self.station.property("ClockErrorUs"), 0)
+        """If it did not, the clock would be "unknown"."""
+        self.assertEqual(self.station.events("--kind", "start")[0]["clock"], "unsynced")
 
     def test_devices_belong_to_the_group_and_the_simulator_to_root(self):
         self.assertEqual(list(map(access, ("/dev/soe", chip_device(0), "/dev/soe-sim"))),

@@ -12,7 +12,6 @@ if not Path("/usr/libexec/vm-command").exists():
 
 CONFIGURATION = Path("/etc/soe")
 STATE = Path("/var/lib/soe")
-DROP_IN = Path("/run/systemd/system/soed.service.d/test.conf")
 TAGS = [f"P{number:03}" for number in range(240)]
 
 DEFAULT_SETTINGS = (CONFIGURATION / "soed.conf").read_text()
@@ -46,8 +45,8 @@ class GuestStation(Station):
     configuration = CONFIGURATION
     origin_ns = None  # when the last trace began to play
 
-    def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=(), service=""):
-        """simulated: parameters of soe-sim.ko. service: lines to add to the unit."""
+    def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=()):
+        """simulated holds parameters of soe-sim.ko."""
         super().__init__()
         systemctl("stop", "soed")
         kernel_complaints()
@@ -58,17 +57,7 @@ class GuestStation(Station):
         shutil.rmtree(STATE, ignore_errors=True)
         (CONFIGURATION / "soed.conf").write_text(settings)
         self.write_points(points)
-        if service or DROP_IN.exists():
-            self.extend_unit(service)
         self.start()
-
-    @staticmethod
-    def extend_unit(service):
-        DROP_IN.parent.mkdir(exist_ok=True)
-        DROP_IN.unlink(missing_ok=True)
-        if service:
-            DROP_IN.write_text(f"[Service]\n{service}\n")
-        systemctl("daemon-reload")
 
     @staticmethod
     def check_kernel_log():
