@@ -7,6 +7,9 @@
  *
  * One process at a time has the device open (else EBUSY). Cards, lines, pulses and unread records
  * outlive it: they belong to the module.
+ *
+ * A card that is not attached, or a line that is not held, gives ENOENT. A card whose chip has gone
+ * holds no lines, and gives ENODEV to all but SOE_IOC_DETACH and the two SOE_IOC_NEXT_* requests.
  */
 #ifndef SOE_ABI_H
 #define SOE_ABI_H

@@ -13,11 +13,24 @@
 #define IRQ_OVERDUE msecs_to_jiffies(50)
 /* ...but for this long the interrupt is still not taken for a new pulse. */
 #define IRQ_FORGOTTEN msecs_to_jiffies(250)
+/* How long the interrupt of an edge that the worker's read may have included can be under way. */
+#define IRQ_IN_FLIGHT (msecs_to_jiffies(4) + 1)
+
+#define AVALANCHE_LINES 3 /* that changed besides the one that interrupts */
+#define SWEEP_MAX_CARDS 64 /* bounds the time with interrupts off */
+
+static LIST_HEAD(sweepable);
+
+static void expect_irq_for(struct soe_input *in, unsigned long timeout)
+{
+	in->wait = SOE_WAIT_IRQ;
+	in->wait_since = jiffies;
+	in->wait_timeout = timeout;
+}
 
 void soe_capture_expect_irq(struct soe_line_state *line)
 {
-	line->in.wait = SOE_WAIT_IRQ;
-	line->in.wait_since = jiffies;
+	expect_irq_for(&line->in, IRQ_FORGOTTEN);
 }
 
 static void stop_waiting(struct soe_input *in)
@@ -29,7 +42,7 @@ static void stop_waiting(struct soe_input *in)
 static bool irq_is_expected(const struct soe_input *in)
 {
 	return in->wait == SOE_WAIT_IRQ &&
-	       (in->hold.record || time_before(jiffies, in->wait_since + IRQ_FORGOTTEN));
+	       (in->hold.record || time_before(jiffies, in->wait_since + in->wait_timeout));
 }
 
 static bool read_is_expected(const struct soe_input *in)
@@ -95,26 +108,30 @@ static void defer_read(struct soe_line_state *line, u16 flags, bool explained)
 }
 
 /*
- * Reads the line, and with it all live lines if that takes no longer. Leaves in irq_bits those
- * that have changed, and returns whether there are any, or a negative errno.
+ * Reads @line, if any, and all the card's live lines if that takes no longer. Leaves in irq_bits
+ * those that have changed, and returns whether there are any, or a negative errno.
  */
-static int read_changes(struct soe_line_state *line)
+static int read_changes(struct soe_card_state *card, const struct soe_line_state *line)
 {
-	struct soe_card_state *card = line->card;
 	unsigned int word, words = BITS_TO_LONGS(card->chip.lines);
 	unsigned long any = 0;
 	int ret;
 
-	for (word = 0; word < words; word++)
+	for (word = 0; word < words; word++) {
 		card->irq_mask[word] =
 			card->chip.reads_at_once ? card->inputs[word] & ~card->sampled[word] : 0;
-	__set_bit(line->offset, card->irq_mask);
+		any |= card->irq_mask[word];
+	}
+	if (line)
+		__set_bit(line->offset, card->irq_mask);
+	else if (!any)
+		return 0;
 
 	ret = soe_chip_read(card, card->irq_mask, card->irq_bits);
 	if (unlikely(ret < 0))
 		return ret;
 
-	for (word = 0; word < words; word++) {
+	for (any = 0, word = 0; word < words; word++) {
 		card->irq_bits[word] ^= card->levels[word];
 		card->irq_bits[word] &= card->irq_mask[word];
 		any |= card->irq_bits[word];
@@ -122,27 +139,58 @@ static int read_changes(struct soe_line_state *line)
 	return any != 0;
 }
 
-static void foresee_changes(struct soe_card_state *card, u16 flags)
+/* Records the changes in irq_bits, and returns their number. */
+static unsigned int foresee_changes(struct soe_card_state *card, u16 flags)
 {
-	unsigned int word;
+	unsigned int word, count = 0;
+	unsigned long bits;
 
 	for (word = 0; word < BITS_TO_LONGS(card->chip.lines); word++) {
-		unsigned long bits;
+		struct soe_line_state **lines = &card->lines[word * BITS_PER_LONG];
 
-		for (bits = card->irq_bits[word]; bits; bits &= bits - 1) {
-			struct soe_line_state *line =
-				card->lines[word * BITS_PER_LONG + __ffs(bits)];
+		for (bits = card->irq_bits[word]; bits; bits &= bits - 1, count++)
+			if (!read_is_expected(&lines[__ffs(bits)]->in))
+				foresee_edge(lines[__ffs(bits)], flags);
+	}
+	return count;
+}
 
-			if (!read_is_expected(&line->in))
-				foresee_edge(line, flags);
+/*
+ * In an avalanche the interrupts of other cards queue up behind those of this one, which have no
+ * more to tell. Reading those cards now stamps their edges that much sooner.
+ */
+static void sweep(const struct soe_card_state *first, u16 flags)
+{
+	struct soe_card_state *card;
+	unsigned int count = 0;
+
+	list_for_each_entry(card, &sweepable, sweep_node) {
+		if (count++ == SWEEP_MAX_CARDS)
+			break;
+		if (card != first && read_changes(card, NULL) > 0) {
+			soe_ring_stamp();
+			foresee_changes(card, flags);
 		}
 	}
+}
+
+void soe_capture_add_card(struct soe_card_state *card)
+{
+	INIT_LIST_HEAD(&card->sweep_node);
+	if (card->chip.reads_in_irq && card->chip.reads_at_once)
+		list_add_tail(&card->sweep_node, &sweepable);
+}
+
+void soe_capture_remove_card(struct soe_card_state *card)
+{
+	list_del(&card->sweep_node);
 }
 
 /* Returns false if the chip could not be read. */
 static bool read_now(struct soe_line_state *line, u16 flags, bool explained)
 {
-	int changes = read_changes(line);
+	struct soe_card_state *card = line->card;
+	int changes = read_changes(card, line);
 
 	if (unlikely(changes < 0))
 		return false;
@@ -152,11 +200,12 @@ static bool read_now(struct soe_line_state *line, u16 flags, bool explained)
 		soe_ring_stamp();
 	}
 
-	if (__test_and_clear_bit(line->offset, line->card->irq_bits))
+	if (__test_and_clear_bit(line->offset, card->irq_bits))
 		soe_report_edge(line, flags);
 	else if (!explained)
 		soe_report_edge(line, flags | SOE_RECORD_F_SHORT);
-	foresee_changes(line->card, flags);
+	if (unlikely(foresee_changes(card, flags) >= AVALANCHE_LINES))
+		sweep(card, flags);
 	return true;
 }
 
@@ -210,15 +259,27 @@ static void await_irq(struct soe_line_state *line)
 	}
 }
 
+static void settle(struct soe_line_state *line, bool changed)
+{
+	struct soe_input *in = &line->in;
+	bool surprise = changed != (in->wait == SOE_WAIT_READ);
+
+	if (changed || in->wait == SOE_WAIT_READ)
+		soe_report_fill(line, in->hold.record, changed ? 0 : SOE_RECORD_F_SHORT);
+	stop_waiting(in);
+
+	/* One edge more than there were interrupts is now on record; its own may be coming. */
+	if (surprise)
+		expect_irq_for(in, IRQ_IN_FLIGHT);
+}
+
 void soe_capture_observe(struct soe_line_state *line, bool level)
 {
 	bool changed = level != soe_input_level(line);
 	struct soe_input *in = &line->in;
 
 	if (read_is_expected(in)) {
-		if (changed || in->wait == SOE_WAIT_READ)
-			soe_report_fill(line, in->hold.record, changed ? 0 : SOE_RECORD_F_SHORT);
-		stop_waiting(in);
+		settle(line, changed);
 		return;
 	}
 

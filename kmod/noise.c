@@ -49,11 +49,10 @@ void soe_noise_count_record(struct soe_line_state *line)
 
 static bool hogs_ring(const struct soe_noise *noise)
 {
-	unsigned int divisor = READ_ONCE(ring_share);
-	u64 tail = soe_ring_tail();
-
-	return soe_ring_end() - tail > soe_ring_size() / 2 && noise->share_from >= tail &&
-	       (u64)noise->share * divisor >= soe_ring_size();
+	if (likely((u64)noise->share * READ_ONCE(ring_share) < soe_ring_size()))
+		return false;
+	return noise->share_from >= soe_ring_tail() &&
+	       soe_ring_end() - soe_ring_tail() > soe_ring_size() / 2;
 }
 
 /* A leaky bucket: each edge buys one period of the noisy rate, and a run lasts while any is left.
@@ -146,8 +145,7 @@ void soe_noise_sample(struct soe_line_state *line, bool level)
 	if (level == soe_input_level(line))
 		return;
 
-	/* Even samples fill the ring in the end, so of a line over its share only steady ones
-	 * count. */
+	/* Even samples fill the ring in the end, so over its share only steady ones count. */
 	if (noise->mode != SOE_MODE_LIVE && hogs_ring(noise) &&
 	    !ms_have_passed(noise->sample_since, READ_ONCE(calm_ms)))
 		return;

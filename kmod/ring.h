@@ -25,8 +25,8 @@ int soe_ring_init(void);
 void soe_ring_exit(void);
 unsigned int soe_ring_size(void);
 
-unsigned long soe_ring_lock(void) __acquires(soe_ring);
-void soe_ring_unlock(unsigned long irq_flags) __releases(soe_ring);
+unsigned long soe_ring_lock(void);
+void soe_ring_unlock(unsigned long irq_flags);
 
 /* For writers, with the lock held. */
 void soe_ring_stamp(void);

@@ -46,10 +46,12 @@ static void end_scan(struct soe_card_state *card, bool failed)
 		struct soe_line_state *line = card->lines[offset];
 
 		/* A chip that cannot be read must not hold up the ring for the others. */
-		if (failed)
+		if (failed) {
+			soe_capture_presume(line, SOE_RECORD_F_INFERRED);
 			soe_capture_flush(line);
-		else if (!test_bit(offset, card->stirred))
+		} else if (!test_bit(offset, card->stirred)) {
 			pass_on(line, test_bit(offset, card->scan_bits));
+		}
 
 		if (line->in.noise.mode == SOE_MODE_LIVE)
 			__clear_bit(offset, card->scan_mask);
@@ -160,6 +162,8 @@ void soe_scan_sample(struct soe_line_state *line)
 
 int soe_scan_start(struct soe_card_state *card)
 {
+	unsigned long irq_flags;
+
 	card->worker = kthread_create_worker(0, "soe/%u", card->id);
 	if (IS_ERR(card->worker))
 		return PTR_ERR(card->worker);
@@ -171,11 +175,20 @@ int soe_scan_start(struct soe_card_state *card)
 	/* Deferrable: an idle machine is not woken for it. */
 	timer_setup(&card->reconcile_timer, reconcile_due, TIMER_DEFERRABLE);
 	reconcile_later(card);
+
+	irq_flags = soe_ring_lock();
+	soe_capture_add_card(card);
+	soe_ring_unlock(irq_flags);
 	return 0;
 }
 
 void soe_scan_stop(struct soe_card_state *card)
 {
+	unsigned long irq_flags = soe_ring_lock();
+
+	soe_capture_remove_card(card);
+	soe_ring_unlock(irq_flags);
+
 	timer_delete_sync(&card->reconcile_timer);
 	timer_delete_sync(&card->overdue_timer);
 	hrtimer_cancel(&card->sample_timer);

@@ -52,6 +52,7 @@ struct soe_input {
 	bool nested;
 	enum soe_wait wait;
 	unsigned long wait_since; /* jiffies */
+	unsigned long wait_timeout; /* jiffies */
 	struct soe_hold hold;
 	u64 lost;
 	struct soe_noise noise;
@@ -114,6 +115,7 @@ struct soe_card_state {
 	unsigned long *scan_mask;
 	unsigned long *scan_bits;
 
+	struct list_head sweep_node;
 	struct kthread_worker *worker;
 	struct kthread_work scan;
 	struct hrtimer sample_timer;
@@ -154,6 +156,8 @@ unsigned int soe_line_count(void);
 
 /* capture.c: from interrupts and reads to edges. All but the handler need the ring's lock. */
 irqreturn_t soe_capture_interrupt(int irq, void *data);
+void soe_capture_add_card(struct soe_card_state *card);
+void soe_capture_remove_card(struct soe_card_state *card);
 /* A scan has read the line, with no interrupt during the read. */
 void soe_capture_observe(struct soe_line_state *line, bool level);
 /* Stops waiting for a read, and takes the interrupt's word. */

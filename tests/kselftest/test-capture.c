@@ -62,10 +62,10 @@ TEST_F(irq, flags_a_pulse_too_short_to_read)
 	struct rig *rig = &self->rig;
 
 	rig_add_inputs(rig, 1);
-	for (int i = 0; i < 3; i++) {
-		sim_set(0, 0, "blip", 1);
-		EXPECT_EQ(flags_of(variant->kind) | SOE_RECORD_F_SHORT, rig_next(rig).flags);
-	}
+	sim_set(0, 0, "blip", 1);
+	EXPECT_EQ(flags_of(variant->kind) | SOE_RECORD_F_SHORT, rig_next(rig).flags);
+	chips->set_input(0, 0, true);
+	EXPECT_EQ(flags_of(variant->kind), rig_next(rig).flags);
 	EXPECT_TRUE(rig_is_drained(rig));
 }
 
@@ -202,6 +202,30 @@ TEST_F(hard, stamps_a_card_at_once_where_it_can_be_read)
 	for (unsigned int line = 1; line < CHIP_LINES; line++)
 		last_ns = rig_next(rig).mono_ns;
 	EXPECT_EQ(!kernel_is_rt(), first_ns == last_ns);
+}
+
+TEST_F(hard, records_an_avalanche_over_two_cards_once)
+{
+	struct soe_sim_step steps[CHIP_LINES + 1] = { [CHIP_LINES] = { .card = 1, .level = 1 } };
+	struct rig *rig = &self->rig;
+	uint64_t stamp_ns[CHIPS] = {};
+
+	chips->reset(1, "hard");
+	rig_add(rig, rig_attach(rig, 1), 0, 0);
+	rig_next(rig);
+	rig_add_inputs(rig, CHIP_LINES);
+	for (unsigned int line = 0; line < CHIP_LINES; line++)
+		steps[line] = (struct soe_sim_step){ .line = line, .level = 1 };
+	sim_wait(sim_start(steps, ARRAY_SIZE(steps), 1, 0));
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(steps); i++) {
+		struct soe_record record = rig_next(rig);
+
+		EXPECT_EQ(0, record.flags);
+		stamp_ns[record.card != rig->card] = record.mono_ns;
+	}
+	EXPECT_LT(stamp_ns[0], stamp_ns[1]); /* a later read is not backdated */
+	EXPECT_TRUE(rig_is_drained(rig));
 }
 
 TEST_F(hard, does_not_pass_off_an_old_edge_as_fresh)
