@@ -121,10 +121,15 @@ void clock_report_step(struct clock *clock, int64_t old_ns)
 	recorder_fault(clock->recorder, ALARM_TYPE_CLOCK, FAULT_NONE, &event);
 }
 
+static bool is_stepped(const struct clock *clock, int64_t mono_ns, int64_t utc_ns)
+{
+	return clock->has_offset && llabs(utc_ns - mono_ns - clock->offset_ns) >= STEP_MIN_NS;
+}
+
 struct stamp clock_observe(struct clock *clock, int64_t mono_ns, int64_t utc_ns)
 {
 	int64_t old_ns = mono_ns + clock->offset_ns;
-	bool stepped = clock->has_offset && llabs(utc_ns - old_ns) >= STEP_MIN_NS;
+	bool stepped = is_stepped(clock, mono_ns, utc_ns);
 
 	clock->has_offset = true;
 	clock->offset_ns = utc_ns - mono_ns;
@@ -133,6 +138,12 @@ struct stamp clock_observe(struct clock *clock, int64_t mono_ns, int64_t utc_ns)
 		clock_report_step(clock, old_ns);
 	}
 	return clock_stamp(clock, mono_ns);
+}
+
+void clock_observe_reading(struct clock *clock, struct stamp reading)
+{
+	if (!clock->has_offset || is_stepped(clock, reading.mono_ns, reading.utc_ns))
+		clock_observe(clock, reading.mono_ns, reading.utc_ns);
 }
 
 int clock_rearm_alert(int fd)

@@ -37,6 +37,8 @@ struct stamp clock_stamp(const struct clock *clock, int64_t mono_ns);
  * the recorder is advanced to it and told.
  */
 struct stamp clock_observe(struct clock *clock, int64_t mono_ns, int64_t utc_ns);
+/* The same for a clock_read(), whose jitter must not get into the times of events. */
+void clock_observe_reading(struct clock *clock, struct stamp reading);
 /* Logs a step, at the recorder's present. */
 void clock_report_step(struct clock *clock, int64_t old_ns);
 

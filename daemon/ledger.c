@@ -2,12 +2,9 @@
 #include "ledger.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
-#include <unistd.h>
 
 #include "core/checkpoint.h"
 #include "core/notice.h"
@@ -26,45 +23,14 @@
 #define RETRY_NS NS_PER_S
 #define PENDING_MAX (1 << 20)
 
-/*
- * LMDB crashes on a damaged page, and the quick check at start reads few of them. So a crash leaves
- * this file, and the next start reads them all.
- */
-static char crash_mark[PATH_MAX];
-
-static void on_crash(int signal, siginfo_t *info, _unused_ void *context)
-{
-	if (info->si_code > 0 || info->si_pid == getpid())
-		close(open(crash_mark, O_WRONLY | O_CREAT | O_CLOEXEC, 0644));
-	raise(signal);
-}
-
-static void mark_crashes(void)
-{
-	static const int signals[] = { SIGSEGV, SIGBUS, SIGABRT, SIGFPE };
-	const struct sigaction action = { .sa_sigaction = on_crash,
-					  .sa_flags = SA_SIGINFO | SA_RESETHAND };
-
-	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
-		sigaction(signals[i], &action, NULL);
-}
-
-static int check(const char *directory, struct error *error)
-{
-	snprintf(crash_mark, sizeof(crash_mark), "%s/crashed", directory);
-	if (access(crash_mark, F_OK) < 0)
-		return store_check(directory, error);
-
-	log_warning("The last run crashed, so the whole store is verified first.");
-	sd_notify(false, "EXTEND_TIMEOUT_USEC=3600000000\nSTATUS=Verifying the store");
-	return store_verify(directory, NULL, error);
-}
-
 int ledger_open(struct ledger *ledger, const struct store_limits *limits)
 {
 	struct error error;
-	int r = check(ledger->directory, &error);
+	int r;
 
+	/* After a crash the whole store is verified, which takes as long as it takes. */
+	sd_notify(false, "EXTEND_TIMEOUT_USEC=3600000000\nSTATUS=Checking the store");
+	r = store_check_at_start(ledger->directory, &error);
 	if (r >= 0 || r == -ENOENT)
 		r = store_open(ledger->directory, STORE_WRITE, limits, &ledger->store, &error);
 	if (r == -EUCLEAN) {
@@ -77,8 +43,6 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits)
 	if (r < 0)
 		return log_error(r, "%s", error.text);
 
-	unlink(crash_mark);
-	mark_crashes();
 	store_get_info(ledger->store, &ledger->info);
 	ledger->pending_max = PENDING_MAX;
 	return 0;

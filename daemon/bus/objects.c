@@ -35,7 +35,7 @@ static void gather_recorder(struct bus *bus)
 		.clock_error_us = station->clock.error_us,
 		.alarms = station->alarms.listed,
 		.unacknowledged = station->alarms.unacknowledged,
-		.horn = station->alarms.horn,
+		.horn = config->horn && station->alarms.horn,
 		.first_id = info->first_id,
 		.last_id = info->last_id,
 		.store_bytes = info->used_bytes,

@@ -420,9 +420,11 @@ bool cards_drain(struct cards *cards)
 		return true;
 
 	/* While the ring has records to come, it is theirs to show when the clock was stepped. */
-	if (watermark_ns >= recorder_now(cards->recorder).mono_ns &&
-	    (!ring || ring->ops->peek(ring) == NS_NEVER))
-		clock_observe(cards->clock, watermark_ns, stamp_at(now, watermark_ns).utc_ns);
+	now = stamp_at(now, MAX(watermark_ns, recorder_now(cards->recorder).mono_ns));
+	if (!ring)
+		clock_observe_reading(cards->clock, now);
+	else if (ring->ops->peek(ring) == NS_NEVER)
+		clock_observe(cards->clock, now.mono_ns, now.utc_ns);
 	recorder_advance(cards->recorder, clock_stamp(cards->clock, watermark_ns));
 	return false;
 }

@@ -112,9 +112,9 @@ static void step(struct recorder *recorder, struct channel *channel, enum comman
 
 	command_event(recorder, channel, command->bit, command->value, &event);
 	if (command->bit < 0)
-		snprintf(message, sizeof(message), "command %s %s", event.state, words);
+		snprintf(message, sizeof(message), "command \"%s\" %s", event.state, words);
 	else
-		snprintf(message, sizeof(message), "command bit %d = %u %s", command->bit,
+		snprintf(message, sizeof(message), "command \"bit %d = %u\" %s", command->bit,
 			 command->value, words);
 	event_set_text(&event, FIELD_ACTION, actions[input]);
 	event_set_text(&event, FIELD_CAUSE, cause);
