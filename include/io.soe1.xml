@@ -30,9 +30,9 @@
       ListEvents:
 
       A page of the log in true order, of at most limit events (0, or above 4096, means 4096). The
-      selection may hold "since" and "until" (x, inclusive), "tags" and "cards" (as, names or
-      globs), "kinds" and "priorities" (as), and "backwards" (b). Start with an empty cursor and
-      pass next_cursor on until it is empty; a page on the way may have no events.
+      selection may hold "since" and "until" (x, inclusive), "tags" and "cards" (as, up to 64
+      names or globs of 256 bytes), "kinds" and "priorities" (as), and "backwards" (b). Start with
+      an empty cursor and pass next_cursor on until it is empty; a page on the way may be empty.
     -->
     <method name="ListEvents">
       <arg name="selection" type="a{sv}" direction="in"/>
