@@ -6,13 +6,17 @@
 # Does for "make install" and "make uninstall" what a package's scripts would, to spare a reboot.
 set -eu
 
+# Debian does not do this at boot.
+if [ "$1" != removing ] && command -v journalctl >/dev/null; then
+	journalctl --update-catalog
+fi
+
 if [ ! -d /run/systemd/system ]; then
 	echo "systemd is not running here: the change takes effect at the next boot."
 	exit 0
 fi
 
 reload() {
-	journalctl --update-catalog
 	systemctl daemon-reload
 	systemctl try-reload-or-restart dbus.service
 	udevadm control --reload

@@ -72,8 +72,11 @@ class Absence(unittest.TestCase):
         leave(station)
         self.assertEqual(player.wait(), 0, player.stderr)
         come_back(station)
-        assert_recorded(self, station.wait_for_changes(200), trace.changes, TOLERANCE_NS,
-                        int(json_lines(player.stdout)[0]["start_mono_ns"]))
+        # While a service starts, the kernel may hold up the simulator's own timer.
+        [played] = json_lines(player.stdout)
+        self.assertLess(played["worst_late_ns"], 5 * MS)
+        assert_recorded(self, station.wait_for_changes(200), trace.changes,
+                        TOLERANCE_NS + played["worst_late_ns"], int(played["start_mono_ns"]))
 
     def test_edges_keep_their_times_while_soed_is_stopped(self):
         self.check(GuestStation.stop, GuestStation.start)

@@ -32,7 +32,9 @@ def set_level(card, line, level):
 
 def kernel_complaints():
     """What the kernel has logged since the last call, from warnings up."""
-    return run("dmesg", "--read-clear", "--level=emerg,alert,crit,err,warn").stdout
+    logged = run("dmesg", "--read-clear", "--level=emerg,alert,crit,err,warn").stdout
+    # That one says only that the simulator's timer was busy, or that the emulator stalled.
+    return "\n".join(line for line in logged.splitlines() if "hrtimer: interrupt took" not in line)
 
 
 class GuestStation(Station):
