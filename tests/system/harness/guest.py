@@ -46,6 +46,7 @@ class GuestStation(Station):
     bus = "system"
     configuration = CONFIGURATION
     origin_ns = None  # when the last trace began to play
+    late_ns = None  # the most that the simulator was late with one of its edges
 
     def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=()):
         """simulated holds parameters of soe-sim.ko."""
@@ -96,5 +97,5 @@ class GuestStation(Station):
         """Returns the changes that the trace gave, once there are as many as expected."""
         last_id = self.property("LastId")
         [played] = self.json("simulate", self.write("trace.csv", trace))
-        self.origin_ns = int(played["start_mono_ns"])
+        self.origin_ns, self.late_ns = int(played["start_mono_ns"]), played["worst_late_ns"]
         return self.wait_for_changes(count or len(trace.changes), after_id=last_id)
