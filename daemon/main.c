@@ -157,6 +157,14 @@ static int run(struct station *station, bool session)
 	return sd_event_loop(station->loop);
 }
 
+static int print_valid(const struct config *config)
+{
+	size_t points = config->points.count, cards = config->settings.card_count;
+
+	return printf("%s is valid: %zu point%s on %zu card%s.\n", config->path, points,
+		      plural(points), cards, plural(cards));
+}
+
 int main(int argc, char **argv)
 {
 	struct arguments arguments = { .state = SOE_STATE_DIR };
@@ -178,8 +186,7 @@ int main(int argc, char **argv)
 		return log_error(EXIT_FAILURE, "%s", error.text);
 
 	if (arguments.check)
-		r = printf("%s is valid: %zu points on %zu cards.\n", station.config->path,
-			   station.config->points.count, station.config->settings.card_count);
+		r = print_valid(station.config);
 	else
 		r = run(&station, arguments.session);
 	station_done(&station);

@@ -57,11 +57,12 @@ static void describe_lists(const struct point_list *old, const struct point_list
 		changed += before && !point_same_cells(before, new->points[i]);
 	}
 	if (!old)
-		error_set(message, 0, "Configuration loaded: %zu points", new->count);
+		error_set(message, 0, "Configuration loaded: %zu point%s", new->count,
+			  plural(new->count));
 	else
 		error_set(message, 0,
-			  "Configuration changed: %zu points added, %zu changed, %zu removed",
-			  added, changed, old->count + added - new->count);
+			  "Configuration changed: %zu point%s added, %zu changed, %zu removed",
+			  added, plural(added), changed, old->count + added - new->count);
 }
 
 static void report_revision(struct station *station, const struct point_list *old_points,

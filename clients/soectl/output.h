@@ -34,8 +34,3 @@ int output_result(struct call *call, const struct table_layout *layout, const st
 
 /* Writes what is left and waits for the pager. Returns @code, or else the failure to write. */
 int output_close(struct call *call, int code);
-
-static inline const char *plural(uint64_t count)
-{
-	return count == 1 ? "" : "s";
-}

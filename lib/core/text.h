@@ -18,6 +18,11 @@ static inline const char *text_or_empty(const char *text)
 	return text ?: "";
 }
 
+static inline const char *plural(uint64_t count)
+{
+	return count == 1 ? "" : "s";
+}
+
 /* Returns the bytes that the first character takes, or 0 if it is not UTF-8 that D-Bus accepts. */
 size_t text_decode(const char *text, uint32_t *character);
 bool text_is_utf8(const char *text);
