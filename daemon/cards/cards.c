@@ -17,7 +17,9 @@ static int on_udev(sd_event_source *watch, int fd, uint32_t events, void *contex
 
 	if (!chip_monitor_drain(cards->monitor))
 		return 0;
-	cards->stale = true;
+	/* It waits for the watermark, so that a card's last edges are recorded before it is let go.
+	 */
+	cards->udev_ns = MIN(cards->udev_ns, clock_mono_ns());
 	return cards->wake(watch, fd, events, cards->context);
 }
 
@@ -31,6 +33,7 @@ int cards_init(struct cards *cards)
 {
 	int r = chip_monitor_new(&cards->monitor);
 
+	cards->udev_ns = NS_NEVER;
 	if (r >= 0)
 		r = sd_event_add_io(cards->loop, &cards->monitor_watch,
 				    chip_monitor_fd(cards->monitor), EPOLLIN, on_udev, cards);
@@ -135,15 +138,10 @@ static bool wants_ring(const struct config *config)
 	return false;
 }
 
-int cards_open_ring(struct cards *cards, const struct config *config)
+static int open_ring(struct cards *cards, struct error *problem)
 {
-	struct error *problem = &cards->ring_problem;
-	int r;
+	int r = ring_open(cards->recorder, cards->clock, &cards->sources[DRIVER_RING], problem);
 
-	*problem->text = '\0';
-	if (cards_ring(cards) || !wants_ring(config))
-		return 0;
-	r = ring_open(cards->recorder, cards->clock, &cards->sources[DRIVER_RING], problem);
 	if (r < 0)
 		return r;
 
@@ -154,6 +152,20 @@ int cards_open_ring(struct cards *cards, const struct config *config)
 	}
 	cards->resumed = ring_resume(cards_ring(cards), cards->place);
 	return 0;
+}
+
+int cards_open_ring(struct cards *cards, const struct config *config)
+{
+	bool wanted = wants_ring(config);
+	int r = 0;
+
+	/* The module holds on to the lines of the last run until it is told to let go. */
+	if (!cards_ring(cards) && (wanted || cards->place.instance))
+		r = open_ring(cards, &cards->ring_problem);
+	cards->ring_failure = wanted ? r : 0;
+	if (!cards->ring_failure)
+		*cards->ring_problem.text = '\0';
+	return r;
 }
 
 static int compare_wires(const void *a, const void *b)
@@ -260,9 +272,7 @@ static struct source *choose_source(struct cards *cards, const struct chips *chi
 		card->problem = cards->ring_problem;
 	if (driver == DRIVER_RING)
 		return ring;
-	/* The module finds a chip by its label. */
-	if (driver == DRIVER_AUTO && ring &&
-	    (ring_holds(ring, card->name) || !chips_share_label(chips, chip)))
+	if (driver == DRIVER_AUTO && ring && ring_can_find(ring, card))
 		return ring;
 	return cards->sources[DRIVER_GPIOD];
 }
@@ -318,11 +328,12 @@ static void report_wires(struct cards *cards, struct card *card)
 
 static void attach(struct cards *cards, struct card *card)
 {
-	if (card->source->ops->attach(card->source, card, cards->config, &card->problem) < 0) {
+	card->attached =
+		card->source->ops->attach(card->source, card, cards->config, &card->problem) >= 0;
+	if (!card->attached) {
 		recorder_card_missing(cards->recorder, card->number, card->problem.text);
 		return;
 	}
-	card->attached = true;
 	name_wires(card);
 	recorder_card_present(cards->recorder, card->number);
 	report_wires(cards, card);
@@ -333,6 +344,9 @@ void cards_reconcile(struct cards *cards)
 	_cleanup_(chips_done) struct chips chips = {};
 	int r = chips_scan(&chips);
 
+	cards->scan_failed = r < 0;
+	for (size_t i = 0; i < chips.count; i++)
+		cards->scan_failed |= chips.chips[i].failure && chips.chips[i].failure != -EACCES;
 	if (r < 0)
 		log_warning("Cannot list the GPIO chips: %s", strerror(-r));
 	cards_open_ring(cards, cards->config);
@@ -356,7 +370,7 @@ void cards_reconcile(struct cards *cards)
 	}
 
 	for (struct card *card = cards->cards; card < cards->cards + cards->count; card++)
-		if (card->source && !card->attached)
+		if (card->source && (!card->attached || *card->problem.text))
 			attach(cards, card);
 	cards->stale = false;
 	cards->changes++;
@@ -364,14 +378,11 @@ void cards_reconcile(struct cards *cards)
 
 void cards_retry(struct cards *cards)
 {
-	for (struct card *card = cards->cards; card < cards->cards + cards->count; card++) {
-		/* udev tells when a chip comes, so there is no need to look for one. */
-		if (!*card->problem.text ||
-		    (!card->source && cards->monitor_watch && !*card->chip.device))
-			continue;
-		card->attached = false;
-		cards->stale = true;
-	}
+	/* udev tells when a chip comes, so there is no need to look for one. */
+	bool look = !cards->monitor_watch || cards->scan_failed;
+
+	for (const struct card *card = cards->cards; card < cards->cards + cards->count; card++)
+		cards->stale |= *card->problem.text && (look || card->source || *card->chip.device);
 }
 
 static struct source *earliest_source(const struct cards *cards, int64_t until_ns)
@@ -388,6 +399,19 @@ static struct source *earliest_source(const struct cards *cards, int64_t until_n
 		}
 	}
 	return earliest;
+}
+
+static void hear_sources(struct cards *cards)
+{
+	for (enum driver driver = 0; driver < DRIVERS; driver++) {
+		struct source *source = cards->sources[driver];
+
+		if (!source)
+			continue;
+		cards->stale |= source->lost_card;
+		cards->changes += source->recaptured;
+		source->recaptured = false;
+	}
 }
 
 bool cards_drain(struct cards *cards)
@@ -414,10 +438,13 @@ bool cards_drain(struct cards *cards)
 		source->ops->deliver(source);
 		delivered++;
 	}
-	for (enum driver driver = 0; driver < DRIVERS; driver++)
-		cards->stale |= cards->sources[driver] && cards->sources[driver]->lost_card;
+	hear_sources(cards);
 	if (delivered == BATCH_MAX)
 		return true;
+	if (watermark_ns >= cards->udev_ns) {
+		cards->udev_ns = NS_NEVER;
+		cards->stale = true;
+	}
 
 	/* While the ring has records to come, it is theirs to show when the clock was stepped. */
 	now = stamp_at(now, MAX(watermark_ns, recorder_now(cards->recorder).mono_ns));
@@ -432,8 +459,10 @@ bool cards_drain(struct cards *cards)
 int64_t cards_deadline(const struct cards *cards, int64_t recorder_ns)
 {
 	int64_t lag_ns = MIN(cards->lag_ns, 100 * NS_PER_MS);
-	int64_t deadline_ns = recorder_ns == NS_NEVER ? NS_NEVER : recorder_ns + lag_ns;
+	int64_t deadline_ns = MIN(recorder_ns, cards->udev_ns);
 
+	if (deadline_ns != NS_NEVER)
+		deadline_ns += lag_ns;
 	for (enum driver driver = 0; driver < DRIVERS; driver++) {
 		const struct source *source = cards->sources[driver];
 

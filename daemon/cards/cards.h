@@ -22,10 +22,13 @@ struct cards {
 	struct source *sources[DRIVERS];
 	sd_event_source *watches[DRIVERS];
 	struct error ring_problem; /* why there is no ring, if one is wanted */
+	int ring_failure; /* the same as an errno, or 0 */
 	struct ring_place place; /* where to go on from, when the ring is opened */
 	bool resumed; /* it was there to go on from */
 	struct chip_monitor *monitor;
 	sd_event_source *monitor_watch;
+	int64_t udev_ns; /* when it had news that is yet to be acted on, or NS_NEVER */
+	bool scan_failed;
 	bool stale; /* cards_reconcile() is due */
 	uint64_t changes; /* grows when a card's properties may have changed */
 	int64_t lag_ns; /* of the last watermark behind the clock */
@@ -37,7 +40,7 @@ void cards_done(struct cards *cards);
 
 /* Checks the lines of a configuration against the chips and traces that are present. */
 int cards_check(const struct config *config, struct error *error);
-/* Opens the ring if @config can use it. The error is in @ring_problem. */
+/* Opens the ring if @config can use it, or the last run did. The error is in @ring_problem. */
 int cards_open_ring(struct cards *cards, const struct config *config);
 /* Follows recorder_configure(). Nothing may be drained until cards_reconcile() has run. */
 int cards_configure(struct cards *cards, const struct config *config);

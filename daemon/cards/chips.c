@@ -39,6 +39,10 @@ static int add_chip(struct chips *chips, struct udev_device *device)
 	chip->failure = MIN(r, 0);
 	text_make_printable(chip->label);
 	text_make_printable(chip->path);
+
+	for (struct chip *other = chips->chips; other < chip; other++)
+		if (streq(other->label, chip->label))
+			other->namesake = chip->namesake = true;
 	return 0;
 }
 
@@ -100,15 +104,6 @@ const struct chip *chips_find(const struct chips *chips, const char *name, struc
 	else if (!found)
 		error_set(error, 0, "no chip \"%s\" is present", name);
 	return found;
-}
-
-bool chips_share_label(const struct chips *chips, const struct chip *chip)
-{
-	for (size_t i = 0; i < chips->count; i++)
-		if (streq(chips->chips[i].label, chip->label) &&
-		    !streq(chips->chips[i].device, chip->device))
-			return true;
-	return false;
 }
 
 int chip_monitor_new(struct chip_monitor **ret)

@@ -11,6 +11,7 @@ struct chip {
 	char path[256]; /* ID_PATH, or "" */
 	unsigned int lines;
 	int failure; /* why it cannot be opened, or 0 */
+	bool namesake; /* another chip has its label */
 };
 
 struct chips {
@@ -22,7 +23,6 @@ int chips_scan(struct chips *chips);
 void chips_done(struct chips *chips);
 /* By label or by ID_PATH. Returns NULL, and says why, if there is none or more than one. */
 const struct chip *chips_find(const struct chips *chips, const char *name, struct error *error);
-bool chips_share_label(const struct chips *chips, const struct chip *chip);
 
 struct chip_monitor;
 

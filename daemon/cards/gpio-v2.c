@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* gpio.h on libgpiod 2, with a request for each line, so that a noisy one fills only its own queue.
- */
+/* gpio.h on libgpiod 2. Each line has a request, so that a noisy one fills only its own queue. */
 #include <errno.h>
 #include <gpiod.h>
 #include <stdio.h>

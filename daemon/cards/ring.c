@@ -18,6 +18,11 @@ struct held {
 	struct soe_card card;
 	int number; /* the recorder's, or negative if it has no such card */
 	bool gone;
+
+	/* From its first reconciliation on */
+	struct card *owner;
+	char device[GPIO_NAME_SIZE];
+	enum capture capture; /* of its last interrupt */
 };
 
 struct ring {
@@ -65,10 +70,26 @@ bool ring_holds(const struct source *source, const char *name)
 	return find_name(RING(source), name) >= 0;
 }
 
-static bool still_suits(const struct held *held, const struct card *card)
+static bool is_on_chip(const struct held *held, const struct chip *chip)
 {
-	return card && !held->gone && streq(held->card.chip, card->chip.label) &&
-	       held->card.poll_hz == card->config->poll_hz;
+	return !held->gone && streq(held->card.chip, chip->label) &&
+	       (*held->device ? streq(held->device, chip->device) : !chip->namesake);
+}
+
+bool ring_can_find(const struct source *source, const struct card *card)
+{
+	int index = find_name(RING(source), card->name);
+
+	return !card->chip.namesake ||
+	       (index >= 0 && is_on_chip(&RING(source)->held[index], &card->chip));
+}
+
+static void assign(struct held *held, struct card *card)
+{
+	held->number = (int)card->number;
+	held->owner = card;
+	held->capture = CAPTURE_NONE;
+	memcpy(held->device, card->chip.device, sizeof(held->device));
 }
 
 static void ring_retain(struct source *source, struct card *cards, size_t count)
@@ -80,13 +101,14 @@ static void ring_retain(struct source *source, struct card *cards, size_t count)
 		struct held *held = &ring->held[i];
 		struct card *card = source_find_card(source, cards, count, held->card.name);
 
-		if (still_suits(held, card)) {
-			held->number = (int)card->number;
+		if (card && is_on_chip(held, &card->chip) &&
+		    held->card.poll_hz == card->config->poll_hz) {
+			assign(held, card);
 			ring->held[kept++] = *held;
 			continue;
 		}
 		call(ring, SOE_IOC_DETACH, &held->card.id);
-		source_lose_card(source, held->card.name, "let go of its chip");
+		source_lose_card(source, held->card.name, held->gone ? CARD_GONE : CARD_MOVING);
 		if (card)
 			card->attached = false;
 	}
@@ -171,7 +193,8 @@ static int ring_attach(struct source *source, struct card *card,
 			return error_set(error, r, "cannot attach %s: %s", card->chip.device,
 					 strerror(-r));
 		index = (int)ring->held_count++;
-		ring->held[index] = (struct held){ request, (int)card->number };
+		ring->held[index] = (struct held){ request };
+		assign(&ring->held[index], card);
 	}
 
 	take_lines(ring, card, ring->held[index].card.id);
@@ -242,7 +265,8 @@ static void report_loss(struct ring *ring, struct stamp stamp, enum fault fault,
 	char message[128];
 	struct event event;
 
-	snprintf(message, sizeof(message), "%" PRIu64 " edges were lost, as %s", count, why);
+	snprintf(message, sizeof(message), "%" PRIu64 " edge%s lost, as %s", count, plural(count),
+		 why);
 	event_init_gap(&event, stamp, since_ns, cause, message);
 	event_set_number(&event, FIELD_COUNT, (int64_t)count);
 	recorder_fault(ring->source.recorder, ALARM_TYPE_GAP, fault, &event);
@@ -257,10 +281,30 @@ static void end_overflow(struct ring *ring, struct stamp stamp, uint64_t count)
 		    count, "overflow", "the ring was full");
 }
 
+/* Whether a driver's interrupt handler is a thread shows only once an interrupt has come. */
+static void learn_capture(struct ring *ring, struct held *held, const struct soe_record *record)
+{
+	enum capture capture =
+		record->flags & SOE_RECORD_F_THREADED ? CAPTURE_THREADED : CAPTURE_INTERRUPT;
+
+	if (capture == held->capture || !held->owner ||
+	    (record->flags & (SOE_RECORD_F_POLLED | SOE_RECORD_F_INFERRED)))
+		return;
+
+	held->capture = capture;
+	ring->source.recaptured = true;
+	for (size_t i = 0; i < held->owner->wire_count; i++) {
+		struct wire *wire = &held->owner->wires[i];
+
+		if (wire->capture == CAPTURE_INTERRUPT || wire->capture == CAPTURE_THREADED)
+			wire->capture = capture;
+	}
+}
+
 static void deliver_line(struct ring *ring, const struct soe_record *record, struct stamp stamp,
 			 enum input_type type)
 {
-	const struct held *held = find_id(ring, record->card);
+	struct held *held = find_id(ring, record->card);
 	struct input input = {
 		.stamp = stamp,
 		.type = record->flags & SOE_RECORD_F_SHORT ? INPUT_PULSE : type,
@@ -273,6 +317,8 @@ static void deliver_line(struct ring *ring, const struct soe_record *record, str
 	};
 
 	if (held && held->number >= 0) {
+		if (type == INPUT_EDGE)
+			learn_capture(ring, held, record);
 		input.card = held->number;
 		recorder_input(ring->source.recorder, &input);
 	} else if (!held && type == INPUT_EDGE && ring->position <= ring->opened_at) {
@@ -293,7 +339,7 @@ static void deliver_news(struct ring *ring, const struct soe_record *record, str
 		end_overflow(ring, stamp, record->count);
 	} else if (record->type == SOE_RECORD_GONE && held) {
 		held->gone = ring->source.lost_card = true;
-		source_lose_card(&ring->source, held->card.name, "its chip has gone");
+		source_lose_card(&ring->source, held->card.name, CARD_GONE);
 	}
 }
 

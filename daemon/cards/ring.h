@@ -21,8 +21,7 @@ struct ring_usage {
 /* Opens the ring at its oldest record. */
 int ring_open(struct recorder *recorder, struct clock *clock, struct source **source,
 	      struct error *error);
-/* Goes on from a saved place. Returns false if the records from there on are no longer to be had.
- */
+/* Goes on from a saved place. Returns false if the records from there on are gone. */
 bool ring_resume(struct source *source, struct ring_place place);
 struct ring_place ring_place(const struct source *source);
 /* Frees the records up to ring_place(), once that is on disk. */
@@ -30,6 +29,8 @@ void ring_release(struct source *source);
 
 /* Whether the module holds a card of that name. */
 bool ring_holds(const struct source *source, const char *name);
+/* Whether the module can tell which chip is the card's. It finds a chip by its label. */
+bool ring_can_find(const struct source *source, const struct card *card);
 /* Both clocks at the watermark of the last fetch. */
 struct stamp ring_watermark(const struct source *source);
 struct ring_usage ring_usage(const struct source *source);

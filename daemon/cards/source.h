@@ -19,6 +19,13 @@ enum capture {
 
 extern const struct names capture_names;
 
+/* Why a card has stopped recording. */
+#define CARD_GONE "its chip has gone"
+#define CARD_MOVING "its chip, driver or poll_hz is changing"
+
+/* The gpiod driver samples from the event loop, which turns no faster. */
+#define GPIOD_POLL_HZ_MAX 1000U
+
 /* A line that the configuration uses. */
 struct wire {
 	unsigned int line;
@@ -49,8 +56,7 @@ struct card {
 struct source_ops {
 	enum driver driver;
 
-	/* Lets go of each card that @cards no longer has on this source, on this chip and in order.
-	 */
+	/* Lets go of each card that has gone, or that @cards has elsewhere by now. */
 	void (*retain)(struct source *source, struct card *cards, size_t count);
 	/* Takes the card's wires and no others, and gives the level of each input. */
 	int (*attach)(struct source *source, struct card *card, const struct config *config,
@@ -75,6 +81,7 @@ struct source {
 	struct clock *clock;
 	int fd; /* readable when fetch() is due, or -1 */
 	bool lost_card; /* a chip has gone from under it */
+	bool recaptured; /* the capture of a wire has proved to be another */
 };
 
 struct wire *card_find_wire(const struct card *card, unsigned int line);

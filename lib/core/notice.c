@@ -135,6 +135,15 @@ void recorder_blind(struct recorder *recorder, unsigned int number)
 	blind(recorder, recorder->cards[number], false);
 }
 
+void recorder_unmask(struct recorder *recorder, unsigned int number)
+{
+	const struct card *card = recorder->cards[number];
+
+	for (size_t line = 0; line < card->terminal_count; line++)
+		if (card->terminals[line].channel)
+			notice_masking(recorder, card->terminals[line].channel, 0);
+}
+
 void recorder_card_missing(struct recorder *recorder, unsigned int number, const char *problem)
 {
 	struct card *card = recorder->cards[number];
@@ -144,9 +153,7 @@ void recorder_card_missing(struct recorder *recorder, unsigned int number, const
 	if (card->monitor.channel.faulty)
 		return;
 
-	for (size_t line = 0; line < card->terminal_count; line++)
-		if (card->terminals[line].channel)
-			notice_masking(recorder, card->terminals[line].channel, 0);
+	recorder_unmask(recorder, number);
 	event_init(&event, KIND_CARD, recorder->now);
 	event_set_text(&event, FIELD_ACTION, "missing");
 	event_set_text(&event, FIELD_MESSAGE, problem);

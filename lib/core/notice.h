@@ -27,6 +27,8 @@ bool recorder_has_fault(const struct recorder *recorder, enum alarm_type type, i
 
 /* Edges of a card may be lost from now on. Its inputs are invalid until their levels are given. */
 void recorder_blind(struct recorder *recorder, unsigned int card);
+/* The card has been let go, and whoever masked its noisy lines will not unmask them. */
+void recorder_unmask(struct recorder *recorder, unsigned int card);
 /* Blinds the card and raises its alarm. Saying either of these twice changes nothing. */
 void recorder_card_missing(struct recorder *recorder, unsigned int card, const char *problem);
 void recorder_card_present(struct recorder *recorder, unsigned int card);
