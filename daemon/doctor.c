@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <sys/statvfs.h>
@@ -12,6 +13,9 @@
 #define MIB(bytes) ((uint64_t)(bytes) >> 20)
 #define DISK_LOW_BYTES (UINT64_C(16) << 20)
 #define CLOCK_ERROR_HIGH_US 100000
+#define UDEV_ADVICE "Check that the udev rule 60-soe.rules is installed."
+#define HARD_ADVICE \
+	"Put the contacts whose order matters most on a card that soe.ko stamps in the hard interrupt."
 
 DEFINE_NAMES(verdict_names, "ok", "warning", "fault");
 
@@ -47,8 +51,23 @@ static void check_configuration(const struct exam *exam)
 		find(exam, VERDICT_WARNING, "Add points to it, then run \"soectl reload\".",
 		     "%s has no points, so nothing is recorded.", config->points_path);
 	else
-		find(exam, VERDICT_OK, "", "%zu points on %zu cards.", config->points.count,
-		     config->settings.card_count);
+		find(exam, VERDICT_OK, "", "%zu point%s on %zu card%s.", config->points.count,
+		     plural(config->points.count), config->settings.card_count,
+		     plural(config->settings.card_count));
+}
+
+static const char *module_advice(int failure)
+{
+	switch (failure) {
+	case -ENOENT:
+		return "Run \"modprobe soe\" as root. Under Secure Boot the module has to be signed.";
+	case -EACCES:
+		return UDEV_ADVICE;
+	case -EBUSY:
+		return "End that process, then run \"soectl reload\".";
+	default:
+		return "Install the module that belongs to this soed and this kernel, and reboot.";
+	}
 }
 
 static void check_module(const struct exam *exam)
@@ -57,25 +76,41 @@ static void check_module(const struct exam *exam)
 
 	if (cards_ring(cards))
 		find(exam, VERDICT_OK, "",
-		     "soe.ko is loaded, and records even while soed is away.");
-	else if (*cards->ring_problem.text)
-		find(exam, VERDICT_WARNING,
-		     "Run \"modprobe soe\" as root. Under Secure Boot the module has to be signed.",
+		     "soe.ko is loaded, and its cards record even while soed is away.");
+	else if (cards->ring_failure)
+		find(exam, VERDICT_WARNING, module_advice(cards->ring_failure),
 		     "Not in use, as %s. Nothing is recorded while soed is away, and no output can pulse.",
 		     cards->ring_problem.text);
 	else
 		find(exam, VERDICT_OK, "", "No card asks for soe.ko.");
 }
 
+static bool is_on_gpiod(const struct card *card)
+{
+	return card->source && card->source->ops->driver == DRIVER_GPIOD;
+}
+
+static bool has_pulsed_output(const struct card *card)
+{
+	for (size_t i = 0; i < card->wire_count; i++)
+		if (card->wires[i].output == OUTPUT_PULSED)
+			return true;
+	return false;
+}
+
 static void check_card(const struct exam *exam, const struct card *card)
 {
 	enum card_state state = recorder_view_card(exam->station->recorder, card->number);
+	const char *problem = *card->problem.text ? card->problem.text : CARD_GONE;
 
-	if (state == CARD_MISSING)
+	if (state == CARD_MISSING && card->config->driver == DRIVER_RING && *card->chip.device)
+		find(exam, VERDICT_FAULT,
+		     "See to the module, or let the card do without it by \"driver = auto\".",
+		     "%s is not recording: %s.", card->name, problem);
+	else if (state == CARD_MISSING)
 		find(exam, VERDICT_FAULT,
 		     "Check that the card is fitted, that its driver is loaded, and its name in soed.conf. Recording resumes by itself.",
-		     "%s is not recording: %s.", card->name,
-		     *card->problem.text ? card->problem.text : "it has gone");
+		     "%s is not recording: %s.", card->name, problem);
 	else if (state == CARD_UNPOWERED)
 		find(exam, VERDICT_FAULT, "Check the card's field supply and its connector.",
 		     "The supervision line of %s is down, so its points are invalid.", card->name);
@@ -83,9 +118,19 @@ static void check_card(const struct exam *exam, const struct card *card)
 		find(exam, VERDICT_FAULT,
 		     "\"gpioinfo\" shows which lines there are, and who holds them.",
 		     "Not all is recorded: %s.", card->problem.text);
+	else if (is_on_gpiod(card) && has_pulsed_output(card))
+		find(exam, VERDICT_FAULT, "Put them on a card that soe.ko holds.",
+		     "The pulsed outputs of %s cannot be operated through the gpiod driver.",
+		     card->name);
+	else if (is_on_gpiod(card) && card->chip.namesake && card->config->driver == DRIVER_AUTO)
+		find(exam, VERDICT_WARNING,
+		     "Set \"driver = gpiod\" to accept that, or use cards whose labels differ.",
+		     "%s records only while soed runs, as soe.ko cannot tell apart the chips labelled \"%s\".",
+		     card->name, card->chip.label);
 	else
-		find(exam, VERDICT_OK, "", "%s: %zu points on %s, through the %s driver.",
-		     card->name, card->points, card->config->file ?: card->chip.device,
+		find(exam, VERDICT_OK, "", "%s: %zu point%s on %s, through the %s driver.",
+		     card->name, card->points, plural(card->points),
+		     card->config->file ?: card->chip.device,
 		     names_get(&driver_names, card->source->ops->driver));
 }
 
@@ -110,12 +155,11 @@ static void check_chips(const struct exam *exam)
 	chips_scan(&chips);
 	for (const struct chip *chip = chips.chips; chip < chips.chips + chips.count; chip++) {
 		if (chip->failure)
-			find(exam, VERDICT_WARNING,
-			     "Check that the udev rule 60-soe.rules is installed.",
-			     "%s cannot be opened: %s.", chip->device, strerror(-chip->failure));
+			find(exam, VERDICT_WARNING, UDEV_ADVICE, "%s cannot be opened: %s.",
+			     chip->device, strerror(-chip->failure));
 		else if (!is_in_use(&exam->station->cards, chip))
-			find(exam, VERDICT_OK, "", "Unused: %s, %u lines, \"chip = %s\"%s%s%s.",
-			     chip->device, chip->lines, chip->label,
+			find(exam, VERDICT_OK, "", "Unused: %s, %u line%s, \"chip = %s\"%s%s%s.",
+			     chip->device, chip->lines, plural(chip->lines), chip->label,
 			     *chip->path ? " or \"chip = " : "", chip->path,
 			     *chip->path ? "\"" : "");
 	}
@@ -131,19 +175,36 @@ static void check_capture(const struct exam *exam)
 
 		exact += capture == CAPTURE_INTERRUPT;
 		if (capture == CAPTURE_THREADED)
-			find(exam, VERDICT_WARNING,
-			     "Put the contacts whose order matters most on a card that soe.ko stamps in the hard interrupt.",
+			find(exam, VERDICT_WARNING, HARD_ADVICE,
 			     "%s may be stamped in a thread, so close edges can change places.",
 			     card->name);
 		if (capture == CAPTURE_POLLED)
-			find(exam, VERDICT_WARNING,
-			     "Raise its poll_hz, or use a card with interrupts.",
-			     "%s is polled %u times a second; edges closer than that cannot be ordered.",
-			     card->name, card->config->poll_hz);
+			find(exam, VERDICT_WARNING, HARD_ADVICE,
+			     "%s is polled at %u Hz; edges within one period cannot be ordered.",
+			     card->name,
+			     MIN(card->config->poll_hz,
+				 is_on_gpiod(card) ? GPIOD_POLL_HZ_MAX : UINT_MAX));
 	}
 	if (exact)
-		find(exam, VERDICT_OK, "", "%zu of %zu cards are stamped in the hard interrupt.",
-		     exact, cards->count);
+		find(exam, VERDICT_OK, "", "Stamped in the hard interrupt: %zu of %zu card%s.",
+		     exact, cards->count, plural(cards->count));
+}
+
+static void check_noise(const struct exam *exam)
+{
+	const struct point_list *points = &exam->station->config->points;
+
+	for (size_t i = 0; i < points->count; i++) {
+		const struct point *point = points->points[i];
+		struct point_view view;
+
+		recorder_view_point(exam->station->recorder, i, &view);
+		if (view.masked)
+			find(exam, VERDICT_WARNING,
+			     "Check its wiring and shield. It is recorded in full again once it is calm.",
+			     "%s, on line %s of %s, is too noisy, and is only sampled.", point->tag,
+			     point->line, point->card);
+	}
 }
 
 static void check_ring(const struct exam *exam)
@@ -159,16 +220,15 @@ static void check_ring(const struct exam *exam)
 	if (usage.used > usage.records / 2)
 		find(exam, VERDICT_FAULT,
 		     "It empties as the store is written, so see to that first.",
-		     "%" PRIu64 " of %" PRIu64
-		     " records are in use; edges are lost when it is full.",
+		     "%" PRIu64 " of %" PRIu64 " records in use; edges are lost when it is full.",
 		     usage.used, usage.records);
 	else if (lost)
 		find(exam, VERDICT_WARNING,
 		     "\"soectl events --kind gap\" says when. The module's \"records\" parameter enlarges the ring.",
-		     "%" PRIu64 " edges have been lost since the module was loaded.", lost);
+		     "%" PRIu64 " edge%s lost since the module was loaded.", lost, plural(lost));
 	else
 		find(exam, VERDICT_OK, "",
-		     "%" PRIu64 " of %" PRIu64 " records are in use; no edge was lost.", usage.used,
+		     "%" PRIu64 " of %" PRIu64 " records in use; no edge was lost.", usage.used,
 		     usage.records);
 }
 
@@ -193,15 +253,16 @@ static void check_clock(const struct exam *exam)
 static void check_store(const struct exam *exam)
 {
 	const struct ledger *ledger = &exam->station->ledger;
+	uint64_t events = ledger->info.last_id + 1 - ledger->info.first_id;
 
 	if (ledger_is_failing(ledger))
 		find(exam, VERDICT_FAULT,
 		     "Free some space, or repair the disk, and do not reboot. Recording resumes by itself.",
-		     "Failing, with %zu events waiting: %s.", ledger->pending,
-		     ledger->problem.text);
+		     "Failing, with %zu event%s waiting: %s.", ledger->pending,
+		     plural(ledger->pending), ledger->problem.text);
 	else
-		find(exam, VERDICT_OK, "", "%" PRIu64 " events in %" PRIu64 " of %" PRIu64 " MiB.",
-		     ledger->info.last_id + 1 - ledger->info.first_id, MIB(ledger->info.used_bytes),
+		find(exam, VERDICT_OK, "", "%" PRIu64 " event%s in %" PRIu64 " of %" PRIu64 " MiB.",
+		     events, plural(events), MIB(ledger->info.used_bytes),
 		     MIB(exam->station->config->store_max_bytes));
 }
 
@@ -238,6 +299,7 @@ static const struct {
 	{ "card", check_cards },
 	{ "chip", check_chips },
 	{ "capture", check_capture },
+	{ "capture", check_noise },
 	{ "ring", check_ring },
 	{ "clock", check_clock },
 	{ "store", check_store },

@@ -17,6 +17,7 @@ void recorder_view_point(const struct recorder *recorder, size_t position, struc
 		.quality = channel->quality | (channel->masked ? QUALITY_POLLED : 0) |
 			   (channel_is_invalid(channel) ? QUALITY_INVALID : 0) |
 			   (channel->point->mode == MODE_TEST ? QUALITY_TEST : 0),
+		.masked = channel->masked,
 		.alarm_state = channel->alarms[0].state,
 		.permit = text_or_empty(channel->permit),
 		.command = channel->command.phase,

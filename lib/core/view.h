@@ -25,6 +25,7 @@ struct point_view {
 	int value; /* -1 until it has been read */
 	int64_t since_ns; /* UTC */
 	unsigned int quality;
+	bool masked; /* too noisy, and only sampled for now */
 	enum alarm_state alarm_state;
 	const char *permit; /* "" if there is none */
 	enum command_phase command;
