@@ -12,6 +12,7 @@ if not Path("/usr/libexec/vm-command").exists():
 
 CONFIGURATION = Path("/etc/soe")
 STATE = Path("/var/lib/soe")
+MODULE_BAN = Path("/run/modprobe.d/ban-soe.conf")
 TAGS = [f"P{number:03}" for number in range(240)]
 
 DEFAULT_SETTINGS = (CONFIGURATION / "soed.conf").read_text()
@@ -48,19 +49,34 @@ class GuestStation(Station):
     origin_ns = None  # when the last trace began to play
     late_ns = None  # the most that the simulator was late with one of its edges
 
-    def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=()):
-        """simulated holds parameters of soe-sim.ko."""
+    def __init__(self, points=DEFAULT_POINTS, settings=DEFAULT_SETTINGS, simulated=(), module=(),
+                 kinds=(), unplugged=()):
+        """simulated and module hold parameters of soe-sim.ko and soe.ko. With module=None, soe.ko
+        refuses to load. kinds are those of the first cards, and unplugged lists card numbers.
+        """
         super().__init__()
         systemctl("stop", "soed")
         kernel_complaints()
         self.callback(self.check_kernel_log)
         run("modprobe", "--remove", "soe", "soe-sim")
         run("modprobe", "soe-sim", *simulated)
-        run("modprobe", "soe")
+        for card, kind in enumerate(kinds):
+            (simulator(card) / "kind").write_text(kind)
+        for card in unplugged:
+            (simulator(card) / "plugged").write_text("0")
+        if module is None:
+            self.ban_module()
+        else:
+            run("modprobe", "soe", *module)
         shutil.rmtree(STATE, ignore_errors=True)
         (CONFIGURATION / "soed.conf").write_text(settings)
         self.write_points(points)
         self.start()
+
+    def ban_module(self):
+        MODULE_BAN.parent.mkdir(exist_ok=True)
+        MODULE_BAN.write_text("install soe /bin/false\n")
+        self.callback(MODULE_BAN.unlink, missing_ok=True)
 
     @staticmethod
     def check_kernel_log():
