@@ -59,6 +59,8 @@ static void describe_lists(const struct point_list *old, const struct point_list
 	if (!old)
 		error_set(message, 0, "Configuration loaded: %zu point%s", new->count,
 			  plural(new->count));
+	else if (!added && !changed && old->count == new->count)
+		error_set(message, 0, "Configuration changed, but none of its points");
 	else
 		error_set(message, 0,
 			  "Configuration changed: %zu point%s added, %zu changed, %zu removed",
@@ -132,6 +134,8 @@ int station_revise(struct station *station, const struct revision *revision, str
 	_cleanup_(config_freep) struct config *old = NULL;
 	int r = station_read_config(station, revision, &config, error);
 
+	if (r >= 0)
+		r = recorder_check_permits(station->recorder, &config->points, error);
 	if (r >= 0 && revision->edit)
 		r = config_save_points(config, error);
 	if (r < 0)

@@ -52,6 +52,8 @@ $(PROGRAMS):
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)
 
+# The scenarios must between them meet every cell of the transition tables.
+$(BUILD)/unit/test-scenarios: SOE_LDLIBS += -Wl,--wrap=alarm_next,--wrap=command_next
 $(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/asan/tests/unit/%.o $(BUILD)/asan/libsoe.a
 	$(call say,LD)
 	$(Q)$(CC) $(SANITIZE) -o $@ $^ $(SOE_LDLIBS) -lcmocka

@@ -64,6 +64,9 @@ static int parse_feedback_word(const struct order *order, const struct point *ou
 	if (r != reference.value && point_in_transit(feedback, r))
 		return error_set(error, -EINVAL, "%s is not a position that %s can be sent to",
 				 word, feedback->tag);
+	if (reference.value >= 0 && r != reference.value && output->output == OUTPUT_PULSED)
+		return error_set(error, -EINVAL, "it can only send %s to %s", feedback->tag,
+				 feedback->states[reference.value]);
 	if (reference.value < 0)
 		return part_of(order, r);
 	if (output->bits > 1 && order->bit < 0)
@@ -108,8 +111,11 @@ static int read_order(struct call *call, struct order *order)
 	else if (point->output == OUTPUT_PULSED && (point->bits == 1 || order->bit >= 0))
 		r = 1;
 	else
-		r = error_set(&call->error, WRONG_CALL, "%s needs a value, as a number or a state",
-			      point->tag);
+		r = error_set(&call->error, WRONG_CALL,
+			      "%s needs a value, as a number or a state%s", point->tag,
+			      call->command->run == run_operate ?
+				      "; repeat the one that was selected" :
+				      "");
 	order->value = r;
 	order->result_within_ns = point->pulse_ns + point->feedback_ns + RESULT_GRACE_NS;
 	return MIN(r, 0);

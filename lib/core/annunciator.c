@@ -36,12 +36,19 @@ enum alarm_type alarm_type_of(const struct channel *channel, size_t slot)
 const char *alarm_message(const struct channel *channel, size_t slot)
 {
 	enum alarm_type type = alarm_type_of(channel, slot);
+	const struct alarm *alarm = &channel->alarms[slot];
 
 	if (type == ALARM_TYPE_CARD && (channel->card->missing || channel->card->unpowered))
 		return channel->card->missing ? "missing" : "supervision line is down";
+	/* Anything can be shelved, also a fault that the recorder does not have. */
+	if (type != ALARM_TYPE_STATE && alarm_is_blocked(alarm->state) && !alarm->condition)
+		return "";
 	if (type != ALARM_TYPE_STATE)
 		return type_messages[type];
-	return channel->value < 0 ? "" : channel->point->states[channel->value];
+	if (channel->value < 0)
+		return "";
+	return transit_message(channel->point, channel->value) ?:
+		       channel->point->states[channel->value];
 }
 
 static enum priority priority_of(const struct channel *channel, size_t slot)
@@ -112,8 +119,9 @@ void alarm_emit(struct recorder *recorder, struct event *event, enum alarm_input
 		snprintf(text, sizeof(text), "%s", type ?: event_text(event, FIELD_STATE));
 	else
 		snprintf(text, sizeof(text), "alarm %s%s%s%s%s", type ? "\"" : "",
-			 text_or_empty(type), type ? "\" " : "", message ?: input_messages[input],
-			 event->alarm ? ", and raised again" : "");
+			 text_or_empty(type), type ? "\" " : "",
+			 event->alarm ? "raised again, as it was " : "",
+			 message ?: input_messages[input]);
 	event_set_text(event, FIELD_ACTION, names_get(&alarm_input_names, input));
 	event_set_text(event, FIELD_MESSAGE, text);
 	recorder_emit(recorder, event);

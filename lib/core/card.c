@@ -2,9 +2,6 @@
 /* A card's supervision line, which says whether its inputs mean anything. */
 #include "core/plant.h"
 
-/* How long inputs are given to follow a supply that has come back. */
-#define SETTLE_NS (100 * NS_PER_MS)
-
 static void settle_soon(struct recorder *recorder, struct card *card, int64_t delay_ns)
 {
 	timer_start(recorder, &card->monitor.channel, TIMER_SETTLE,
@@ -19,7 +16,7 @@ bool card_vouches(struct recorder *recorder, struct card *card, const struct out
 		return true;
 
 	/* The supervision line was down just then, but that may prove to have been a glitch. */
-	settle_soon(recorder, card, SETTLE_NS);
+	settle_soon(recorder, card, SUPERVISION_SETTLE_NS);
 	return false;
 }
 
@@ -46,7 +43,7 @@ void card_take_supervision(struct recorder *recorder, struct card *card, bool do
 	if (down)
 		timer_stop(recorder, channel, TIMER_SETTLE);
 	else
-		settle_soon(recorder, card, SETTLE_NS);
+		settle_soon(recorder, card, SUPERVISION_SETTLE_NS);
 	touch_points(recorder, card);
 
 	channel_event(recorder, channel, KIND_CARD, &event);

@@ -55,13 +55,21 @@ static void outcome_event(const struct channel *channel, const struct outcome *o
 }
 
 /* With a travel time, a value in transit is reported only when it has outstayed it. */
+const char *transit_message(const struct point *point, unsigned int value)
+{
+	if (!point->travel_ns || !point_in_transit(point, value))
+		return NULL;
+	return value ? "showing both states at once" : "stuck between states";
+}
+
 static void explain_transit(const struct point *point, struct event *event,
 			    char message[static MESSAGE_SIZE])
 {
-	if (!point->travel_ns || !point_in_transit(point, (unsigned int)event->value))
+	const char *transit = transit_message(point, (unsigned int)event->value);
+
+	if (!transit)
 		return;
-	snprintf(message, MESSAGE_SIZE, "%s, %s", event->state,
-		 event->value ? "showing both states at once" : "stuck between states");
+	snprintf(message, MESSAGE_SIZE, "%s, %s", event->state, transit);
 	event_set_text(event, FIELD_ACTION, event->value ? "both" : "stuck");
 	event_set_text(event, FIELD_MESSAGE, message);
 }

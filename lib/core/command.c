@@ -1,58 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Commands to outputs: select, operate, and the wait for the feedback; and work permits. */
+/* Commands to outputs: select, operate, and the wait for the feedback. */
 #include <errno.h>
 #include <stdio.h>
 
+#include "core/command-phase.h"
 #include "core/plant.h"
 
-enum command_input {
-	SELECT,
-	OPERATE,
-	DRIVEN,
-	CONFIRM,
-	CANCEL,
-	FAIL,
-	COMMAND_INPUTS,
-};
-
-enum {
-	IDLE = COMMAND_IDLE,
-	SELECTED = COMMAND_SELECTED,
-	ACCEPTED = COMMAND_ACCEPTED,
-	RUNNING = COMMAND_RUNNING,
-};
-
-/*
- * The next phase, or the refusal. A command can be confirmed while it is only accepted: the daemon
- * may have died between driving the output and saying so.
- */
-/* clang-format off */
-static const int transitions[COMMAND_INPUTS][COMMAND_PHASES] = {
-	/* from:     IDLE	SELECTED	ACCEPTED	RUNNING */
-	[SELECT] =  { SELECTED,	-EBUSY,		-EBUSY,		-EBUSY },
-	[OPERATE] = { -ENOLCK,	ACCEPTED,	-EBUSY,		-EBUSY },
-	[DRIVEN] =  { -EPERM,	-EPERM,		RUNNING,	-EPERM },
-	[CONFIRM] = { -EPERM,	-EPERM,		IDLE,		IDLE },
-	[CANCEL] =  { -ENOLCK,	IDLE,		-EBUSY,		-EBUSY },
-	[FAIL] =    { -EPERM,	-EPERM,		IDLE,		IDLE },
-};
-/* clang-format on */
-
 static const char *const actions[COMMAND_INPUTS] = {
-	[SELECT] = "select", [OPERATE] = "operate", [CONFIRM] = "confirm",
-	[CANCEL] = "cancel", [FAIL] = "fail",
+	[COMMAND_SELECT] = "select", [COMMAND_OPERATE] = "operate", [COMMAND_CONFIRM] = "confirm",
+	[COMMAND_CANCEL] = "cancel", [COMMAND_FAIL] = "fail",
 };
 
 static bool allows(const struct channel *channel, enum command_input input)
 {
-	return transitions[input][channel->command.phase] >= 0;
+	return command_next(channel->command.phase, input) >= 0;
 }
 
 static int refuse(const struct channel *channel, enum command_input input, struct error *error)
 {
 	const struct command *command = &channel->command;
 	const char *tag = channel->point->tag;
-	int r = transitions[input][command->phase];
+	int r = command_next(command->phase, input);
 
 	if (command->phase == COMMAND_IDLE)
 		return error_set(error, r, "%s is not selected, or its selection has timed out",
@@ -102,6 +70,21 @@ static void command_event(const struct recorder *recorder, const struct channel 
 	channel_name_event(channel, event);
 }
 
+/* An output that has no words of its own borrows those of the breaker that it moves. */
+static const char *order_name(const struct channel *output, unsigned int value)
+{
+	const struct point *point = output->point;
+	const struct point *moved = output->feedback ? output->feedback->point : NULL;
+
+	if (!moved || moved->bits == 1 || point->cells[COLUMN_STATES] ||
+	    point->cells[COLUMN_ALARM_TEXT])
+		return point->states[value];
+	if (output->feedback_value >= 0)
+		return value && point->bits == 1 ? moved->states[output->feedback_value] :
+						   point->states[value];
+	return value <= point_all_bits(moved) ? moved->states[value] : point->states[value];
+}
+
 /* Takes a step that the table allows, and logs it. @request is NULL if nobody asked for it. */
 static void step(struct recorder *recorder, struct channel *channel, enum command_input input,
 		 const struct request *request, const char *cause, const char *words)
@@ -112,7 +95,8 @@ static void step(struct recorder *recorder, struct channel *channel, enum comman
 
 	command_event(recorder, channel, command->bit, command->value, &event);
 	if (command->bit < 0)
-		snprintf(message, sizeof(message), "command \"%s\" %s", event.state, words);
+		snprintf(message, sizeof(message), "command \"%s\" %s",
+			 order_name(channel, command->value), words);
 	else
 		snprintf(message, sizeof(message), "command \"bit %d = %u\" %s", command->bit,
 			 command->value, words);
@@ -123,11 +107,11 @@ static void step(struct recorder *recorder, struct channel *channel, enum comman
 		event_set_number(&event, FIELD_COMMAND, (int64_t)command->number);
 	if (request)
 		request_sign(request, &event);
-	if (input == FAIL)
+	if (input == COMMAND_FAIL)
 		alarm_drive(recorder, channel, ALARM_TYPE_COMMAND_FAILURE, ALARM_RAISE, &event);
 	recorder_emit(recorder, &event);
 
-	command->phase = transitions[input][command->phase];
+	command->phase = command_next(command->phase, input);
 	if (command->phase == COMMAND_IDLE)
 		timer_stop(recorder, channel, TIMER_COMMAND);
 	channel_touch(recorder, channel);
@@ -136,18 +120,17 @@ static void step(struct recorder *recorder, struct channel *channel, enum comman
 void command_call_off(struct recorder *recorder, struct channel *channel, const char *cause,
 		      const char *message)
 {
-	bool cancel = allows(channel, CANCEL);
+	bool fail = allows(channel, COMMAND_FAIL);
 	char words[MESSAGE_SIZE];
 
-	if (!cancel && !allows(channel, FAIL))
+	if (!fail && !allows(channel, COMMAND_CANCEL))
 		return;
-	snprintf(words, sizeof(words), "%s: %s", cancel ? "cancelled" : "failed", message);
-	step(recorder, channel, cancel ? CANCEL : FAIL, NULL, cause, words);
+	snprintf(words, sizeof(words), "%s: %s", fail ? "failed" : "cancelled", message);
+	step(recorder, channel, fail ? COMMAND_FAIL : COMMAND_CANCEL, NULL, cause, words);
 }
 
-/* A breaker and all its coils are one piece of plant: a permit or a command on any covers all. */
-static const struct channel *find_related(const struct channel *channel,
-					  bool (*test)(const struct channel *))
+const struct channel *command_find_related(const struct channel *channel,
+					   bool (*test)(const struct channel *))
 {
 	const struct channel *head = channel->feedback ?: channel;
 
@@ -157,11 +140,6 @@ static const struct channel *find_related(const struct channel *channel,
 		if (test(other))
 			return other;
 	return NULL;
-}
-
-static bool has_permit(const struct channel *channel)
-{
-	return channel->permit;
 }
 
 static bool has_command(const struct channel *channel)
@@ -195,13 +173,14 @@ static int check_value(const struct channel *channel, struct request *request)
 static int check_plant(const struct recorder *recorder, const struct channel *channel,
 		       struct request *request)
 {
-	const struct channel *permitted = find_related(channel, has_permit);
+	const struct channel *permitted = permit_find(channel);
 	const struct point *point = channel->point;
 	struct error *error = &request->error;
 
 	if (!recorder->settings.commands_enabled)
-		return error_set(error, -EOPNOTSUPP,
-				 "commands are switched off; see [commands] in the configuration");
+		return error_set(
+			error, -EOPNOTSUPP,
+			"commands are switched off; they take enabled = yes under [commands] in soed.conf");
 	if (check_value(channel, request) < 0)
 		return -EINVAL;
 	if (point->mode == MODE_DISABLED)
@@ -217,13 +196,13 @@ static int check_plant(const struct recorder *recorder, const struct channel *ch
 static int check_select(const struct recorder *recorder, const struct channel *channel,
 			struct request *request)
 {
-	const struct channel *busy = find_related(channel, has_command);
+	const struct channel *busy = command_find_related(channel, has_command);
 	int r = check_plant(recorder, channel, request);
 
 	if (r < 0)
 		return r;
 	if (busy)
-		return refuse(busy, SELECT, &request->error);
+		return refuse(busy, COMMAND_SELECT, &request->error);
 	return 0;
 }
 
@@ -246,8 +225,8 @@ static int check_operate(const struct recorder *recorder, const struct channel *
 
 	if (r < 0)
 		return r;
-	if (!allows(channel, OPERATE))
-		return refuse(channel, OPERATE, &request->error);
+	if (!allows(channel, COMMAND_OPERATE))
+		return refuse(channel, COMMAND_OPERATE, &request->error);
 	if (!streq(command->user, text_or_empty(request->user)))
 		return error_set(&request->error, -ENOLCK, "%s was selected by %s",
 				 channel->point->tag, command->user);
@@ -260,8 +239,8 @@ static int check_operate(const struct recorder *recorder, const struct channel *
 	return 0;
 }
 
-static void log_request(struct recorder *recorder, const struct channel *channel,
-			const struct request *request, const char *action, const char *message)
+void command_log_request(struct recorder *recorder, const struct channel *channel,
+			 const struct request *request, const char *action, const char *message)
 {
 	struct event event;
 
@@ -279,7 +258,7 @@ static int log_refusal(struct recorder *recorder, const struct channel *channel,
 	struct error message;
 
 	error_set(&message, 0, "refused, as %s; asked", request->error.text);
-	log_request(recorder, channel, request, "refuse", message.text);
+	command_log_request(recorder, channel, request, "refuse", message.text);
 	return status;
 }
 
@@ -300,7 +279,7 @@ int command_select(struct recorder *recorder, struct channel *channel, struct re
 	command->bit = request->bit;
 	command->value = request->value;
 	command->number = 0;
-	step(recorder, channel, SELECT, request, NULL, "selected");
+	step(recorder, channel, COMMAND_SELECT, request, NULL, "selected");
 	timer_start(recorder, channel, TIMER_COMMAND,
 		    recorder->turn.mono_ns + recorder->settings.select_timeout_ns);
 	return 0;
@@ -323,7 +302,7 @@ int command_operate(struct recorder *recorder, struct channel *channel, struct r
 
 	request->result = channel->command.number = ++recorder->command;
 	channel->command.accepted_ns = recorder->turn.mono_ns;
-	step(recorder, channel, OPERATE, request, NULL, "given");
+	step(recorder, channel, COMMAND_OPERATE, request, NULL, "given");
 	/* However short the wait for the feedback, it starts when the output has been driven. */
 	timer_start(recorder, channel, TIMER_COMMAND,
 		    recorder->turn.mono_ns + DRIVE_WITHIN_NS + channel->point->feedback_ns);
@@ -332,9 +311,9 @@ int command_operate(struct recorder *recorder, struct channel *channel, struct r
 
 int command_cancel(struct recorder *recorder, struct channel *channel, struct request *request)
 {
-	if (!allows(channel, CANCEL))
-		return refuse(channel, CANCEL, &request->error);
-	step(recorder, channel, CANCEL, request, NULL, "cancelled");
+	if (!allows(channel, COMMAND_CANCEL))
+		return refuse(channel, COMMAND_CANCEL, &request->error);
+	step(recorder, channel, COMMAND_CANCEL, request, NULL, "cancelled");
 	return 0;
 }
 
@@ -345,7 +324,7 @@ bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64
 	const struct command *command;
 	unsigned int bits;
 
-	if (!channel || !allows(channel, DRIVEN) || channel->command.number != number)
+	if (!channel || !allows(channel, COMMAND_DRIVEN) || channel->command.number != number)
 		return false;
 
 	command = &channel->command;
@@ -366,26 +345,27 @@ static void confirm(struct recorder *recorder, struct channel *output)
 	const struct channel *feedback = output->feedback;
 	char words[MESSAGE_SIZE];
 
-	if (!feedback || !allows(output, CONFIRM) || !is_fulfilled(output))
+	if (!feedback || !allows(output, COMMAND_CONFIRM) || !is_fulfilled(output))
 		return;
 	snprintf(words, sizeof(words), "confirmed: %s is %s", feedback->point->tag,
 		 feedback->point->states[feedback->value]);
-	step(recorder, output, CONFIRM, NULL, NULL, words);
+	step(recorder, output, COMMAND_CONFIRM, NULL, NULL, words);
 }
 
 int command_driven(struct recorder *recorder, struct channel *channel, struct request *request)
 {
-	if (!allows(channel, DRIVEN) || channel->command.number != request->number)
+	if (!allows(channel, COMMAND_DRIVEN) || channel->command.number != request->number)
 		return error_set(&request->error, -EPERM, "the command has ended already");
 	if (request->cause) {
 		command_call_off(recorder, channel, request->cause, request->comment);
 		return 0;
 	}
 
-	channel->command.phase = transitions[DRIVEN][channel->command.phase];
+	channel->command.phase = command_next(channel->command.phase, COMMAND_DRIVEN);
 	await_feedback(recorder, channel);
 	if (!channel->feedback)
-		step(recorder, channel, CONFIRM, NULL, NULL, "written; there is no feedback point");
+		step(recorder, channel, COMMAND_CONFIRM, NULL, NULL,
+		     "written; there is no feedback point");
 	else if (!channel_is_invalid(channel->feedback))
 		confirm(recorder, channel);
 	return 0;
@@ -419,12 +399,12 @@ void command_time_out(struct recorder *recorder, struct channel *channel)
 
 bool command_explain(const struct channel *channel, struct event *change)
 {
-	bool permitted = find_related(channel, has_permit);
+	bool permitted = permit_find(channel);
 	const char *cause = "fault";
 
 	for (const struct channel *output = channel->first_output; output;
 	     output = output->next_output) {
-		if (!allows(output, CONFIRM) ||
+		if (!allows(output, COMMAND_CONFIRM) ||
 		    (!is_fulfilled(output) && !point_in_transit(channel->point, channel->value)))
 			continue;
 		event_set_text(change, FIELD_CAUSE, "command");
@@ -439,45 +419,4 @@ bool command_explain(const struct channel *channel, struct event *change)
 	if (channel->point->role == ROLE_BREAKER)
 		event_set_text(change, FIELD_CAUSE, cause);
 	return !permitted && !channel->point->output;
-}
-
-static void stop_for_permit(struct recorder *recorder, struct channel *channel)
-{
-	if (channel->command.phase < COMMAND_RUNNING)
-		command_call_off(recorder, channel, "work-permit", "a work permit was placed");
-}
-
-int command_place_permit(struct recorder *recorder, struct channel *channel,
-			 struct request *request)
-{
-	struct channel *head = channel->feedback ?: channel;
-	char *permit;
-
-	if (channel_is_monitor(channel))
-		return error_set(&request->error, -EINVAL, "%s is not a point",
-				 channel->point->tag);
-	if (channel->permit)
-		return error_set(&request->error, -EPERM, "%s is under a work permit already (%s)",
-				 channel->point->tag, channel->permit);
-	if (asprintf(&permit, "%s%s%s", text_or_empty(request->user),
-		     text_is_empty(request->comment) ? "" : ": ",
-		     text_or_empty(request->comment)) < 0)
-		return error_set(&request->error, -ENOMEM, "out of memory");
-
-	channel->permit = permit;
-	log_request(recorder, channel, request, "place-permit", "work permit placed");
-	stop_for_permit(recorder, head);
-	for (struct channel *output = head->first_output; output; output = output->next_output)
-		stop_for_permit(recorder, output);
-	return 0;
-}
-
-int command_lift_permit(struct recorder *recorder, struct channel *channel, struct request *request)
-{
-	if (!channel->permit)
-		return error_set(&request->error, -EPERM, "%s is under no work permit",
-				 channel->point->tag);
-	free(TAKE_PTR(channel->permit));
-	log_request(recorder, channel, request, "lift-permit", "work permit lifted");
-	return 0;
 }

@@ -201,6 +201,8 @@ char *event_describe(const struct event *event, char *buffer, size_t size)
 	if (event_has(event, FIELD_TRAVEL_NS))
 		add(buffer, size, " ", "after %" PRId64 ".%" PRId64 " ms",
 		    event->travel_ns / NS_PER_MS, event->travel_ns % NS_PER_MS / (NS_PER_MS / 10));
+	if (event->kind == KIND_CHANGE && event_has(event, FIELD_CAUSE))
+		add(buffer, size, " ", "(cause: %s)", event_text(event, FIELD_CAUSE));
 	if (event->kind == KIND_CHANGE && event->first_out)
 		add(buffer, size, " ", "(first out)");
 	if (event_has(event, FIELD_USER))

@@ -6,7 +6,6 @@
 #include <stdio.h>
 
 #define MONITORS 3
-#define SUPERVISION_DEBOUNCE_NS (8 * NS_PER_MS)
 #define SUPERVISION_UNSTABLE_NS (200 * NS_PER_MS)
 /* Ranks below this are the timers'. */
 #define FIRST_RANK (UINT64_C(1) << 32)

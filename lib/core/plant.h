@@ -251,6 +251,8 @@ void channel_name_event(const struct channel *channel, struct event *event);
 void channel_event(const struct recorder *recorder, const struct channel *channel, enum kind kind,
 		   struct event *event);
 bool channel_is_invalid(const struct channel *channel);
+/* What is wrong with a point that has come to rest at @value, or NULL if that is an end state. */
+const char *transit_message(const struct point *point, unsigned int value);
 void channel_take_outcome(struct recorder *recorder, struct channel *channel,
 			  const struct outcome *outcome);
 void channel_take_level(struct recorder *recorder, struct channel *channel, unsigned int value,
@@ -311,7 +313,11 @@ void request_sign(const struct request *request, struct event *event);
 /* command.c */
 typedef int request_fn(struct recorder *recorder, struct channel *channel, struct request *request);
 request_fn command_select, command_operate, command_cancel, command_driven;
-request_fn command_place_permit, command_lift_permit;
+void command_log_request(struct recorder *recorder, const struct channel *channel,
+			 const struct request *request, const char *action, const char *message);
+/* A breaker and all its coils are one piece of plant: a permit or a command on any covers all. */
+const struct channel *command_find_related(const struct channel *channel,
+					   bool (*test)(const struct channel *));
 void command_time_out(struct recorder *recorder, struct channel *channel);
 /* Ends whatever command the channel has, as failed or cancelled. */
 void command_call_off(struct recorder *recorder, struct channel *channel, const char *cause,
@@ -319,3 +325,8 @@ void command_call_off(struct recorder *recorder, struct channel *channel, const 
 /* Writes the cause into a change. Returns whether nobody asked for it. */
 bool command_explain(const struct channel *channel, struct event *change);
 void command_follow_feedback(struct recorder *recorder, struct channel *feedback);
+
+/* permit.c */
+request_fn permit_place, permit_lift;
+/* The channel whose permit covers this one, or NULL. */
+const struct channel *permit_find(const struct channel *channel);

@@ -115,6 +115,21 @@ struct stamp recorder_now(const struct recorder *recorder)
 	return recorder->now;
 }
 
+int64_t recorder_complete_ns(const struct recorder *recorder)
+{
+	const struct order *order = &recorder->order;
+	int64_t open_ns = MIN(heap_earliest(&order->holds), heap_earliest(&order->ready));
+
+	for (size_t i = 0; i < recorder->card_count; i++) {
+		const struct channel *supervision = &recorder->cards[i]->monitor.channel;
+
+		if (timer_is_running(supervision, TIMER_SETTLE))
+			open_ns = MIN(open_ns,
+				      timer_due(supervision, TIMER_SETTLE) - SUPERVISION_SETTLE_NS);
+	}
+	return MIN(open_ns, recorder->now.mono_ns);
+}
+
 int recorder_health(const struct recorder *recorder)
 {
 	return recorder->failed || recorder->deadlines.failed || order_failed(&recorder->order) ?

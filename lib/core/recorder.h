@@ -39,6 +39,11 @@ void recorder_input(struct recorder *recorder, const struct input *input);
 void recorder_advance(struct recorder *recorder, struct stamp watermark);
 /* The latest stamp that the recorder has been given. */
 struct stamp recorder_now(const struct recorder *recorder);
+/*
+ * The monotonic time before which every input has given its events. What a timer has yet to make of
+ * them, such as an on-delay, is not counted.
+ */
+int64_t recorder_complete_ns(const struct recorder *recorder);
 /* The monotonic time at which recorder_advance() next has work, or NS_NEVER. */
 int64_t recorder_deadline(const struct recorder *recorder);
 /* For the end of a trace: the last levels hold, until every timer has run out. */

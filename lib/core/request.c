@@ -31,9 +31,10 @@ static bool acknowledge_channel(struct recorder *recorder, struct channel *chann
 	bool newer = false;
 
 	for (size_t slot = 0; slot < POINT_ALARMS; slot++) {
+		enum alarm_state state = channel->alarms[slot].state;
 		struct event event;
 
-		if (!alarm_needs_acknowledging(channel->alarms[slot].state))
+		if (alarm_next(state, ALARM_ACKNOWLEDGE) == (int)state)
 			continue;
 		if (channel->alarms[slot].occurrence > request->occurrence) {
 			newer = true;
@@ -51,7 +52,7 @@ static int acknowledge(struct recorder *recorder, struct channel *channel, struc
 {
 	if (acknowledge_channel(recorder, channel, request) && !request->result)
 		return error_set(&request->error, -ESTALE,
-				 "%s has alarmed again since occurrence %" PRIu64
+				 "%s has an alarm newer than occurrence %" PRIu64
 				 "; look at it, and acknowledge that one",
 				 channel->point->tag, request->occurrence);
 	return 0;
@@ -113,8 +114,8 @@ static int shelve(struct recorder *recorder, struct channel *channel, struct req
 
 	if (request->duration_ns <= 0 || request->duration_ns > limit_ns)
 		return error_set(&request->error, -EINVAL,
-				 "an alarm is shelved for more than no time and at most %" PRId64
-				 " hours; for longer, take it out of service",
+				 "an alarm can be shelved for 1 ms to %" PRId64
+				 " hours; for longer, inhibit it",
 				 limit_ns / (3600 * NS_PER_S));
 	if (check_allowed(channel, ALARM_SHELVE, request) < 0)
 		return -EPERM;
@@ -234,8 +235,8 @@ static const struct {
 	[VERB_SELECT] = { command_select, TAG },
 	[VERB_OPERATE] = { command_operate, TAG },
 	[VERB_CANCEL] = { command_cancel, TAG },
-	[VERB_PLACE_PERMIT] = { command_place_permit, TAG },
-	[VERB_LIFT_PERMIT] = { command_lift_permit, TAG },
+	[VERB_PLACE_PERMIT] = { permit_place, TAG },
+	[VERB_LIFT_PERMIT] = { permit_lift, TAG },
 	[VERB_DRIVEN] = { command_driven, TAG },
 	[VERB_WAIT] = { NULL, NO_TAG },
 };

@@ -60,6 +60,10 @@ struct request {
 
 void recorder_request(struct recorder *recorder, struct request *request);
 
+/* Refuses, with -EACCES, a new point list under which plant would slip out of its work permit. */
+int recorder_check_permits(const struct recorder *recorder, const struct point_list *points,
+			   struct error *error);
+
 #define DRIVE_WITHIN_NS (2 * NS_PER_S)
 
 /* What to do to the lines of an output. Bit n stands for the point's nth line. */

@@ -6,6 +6,9 @@
 #include "core/stamp.h"
 
 #define CARDS_MAX 256
+#define SUPERVISION_DEBOUNCE_NS (8 * NS_PER_MS)
+/* How long inputs are given to follow a supply that has come back. */
+#define SUPERVISION_SETTLE_NS (100 * NS_PER_MS)
 
 struct card_settings {
 	char name[CARD_NAME_MAX + 1];
