@@ -57,6 +57,16 @@
       <arg name="last_id" type="t" direction="out"/>
     </method>
     <!--
+      Sync:
+
+      Says how far the log is complete: every edge stamped before mono_ns (CLOCK_MONOTONIC) has its
+      events on disk. That lags the present while a burst is open or a backlog is being read. To
+      wait for a moment, call again until it has passed. Anyone may call. Fails with StoreFailing.
+    -->
+    <method name="Sync">
+      <arg name="mono_ns" type="x" direction="out"/>
+    </method>
+    <!--
       Events:
 
       A batch of events that are on disk, by id. The bus may drop signals, so a client that sees a
@@ -358,5 +368,11 @@
     <property name="State" type="s" access="read"/>
     <property name="Problem" type="s" access="read"/>
     <property name="Points" type="u" access="read"/>
+    <!-- PollHz: The sample rate of those lines that are polled. -->
+    <property name="PollHz" type="u" access="read"/>
+    <!-- SupervisionLine: -1 if it has none. -->
+    <property name="SupervisionLine" type="i" access="read"/>
+    <!-- SupervisionLevel: The level of that line while all is well. -->
+    <property name="SupervisionLevel" type="u" access="read"/>
   </interface>
 </node>

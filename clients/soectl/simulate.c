@@ -23,7 +23,6 @@ struct simulation {
 	struct soe_sim_step *wires; /* each at its initial level */
 	size_t wire_count;
 	struct pack steps;
-	int64_t burst_ns; /* the longest that a point takes to report its last edge */
 };
 
 static void simulation_done(struct simulation *simulation)
@@ -54,8 +53,6 @@ static int open_device(struct simulation *simulation)
 static int place_wire(struct simulation *simulation, const struct trace_wire *wire,
 		      struct soe_sim_step *step)
 {
-	const struct point_list *points = bench_points(&simulation->bench);
-	int position = point_list_find_line(points, wire->card, wire->line);
 	int card = bench_find_card(&simulation->bench, wire->card);
 	struct call *call = simulation->call;
 
@@ -71,10 +68,7 @@ static int place_wire(struct simulation *simulation, const struct trace_wire *wi
 				 call->operands[0], wire->line, wire->card, simulation->info.lines);
 
 	*step = (struct soe_sim_step){ .card = card, .line = wire->line, .level = wire->initial };
-	if (position >= 0)
-		simulation->burst_ns =
-			MAX(simulation->burst_ns, points->points[position]->debounce_ns +
-							  points->points[position]->travel_ns);
+	bench_use_line(&simulation->bench, wire->card, wire->line);
 	return 0;
 }
 
@@ -90,7 +84,7 @@ static int bind_trace(struct simulation *simulation)
 	r = trace_open(call->operands[0], &call->read_options, &simulation->trace, &call->error);
 	if (r >= 0)
 		r = trace_bind(simulation->trace, bench_points(&simulation->bench),
-			       config ? &config->settings : NULL, NULL, &call->error);
+			       bench_settings(&simulation->bench), NULL, &call->error);
 	if (r < 0)
 		return r;
 
@@ -192,13 +186,12 @@ int run_simulate(struct call *call)
 		r = play(&simulation, simulation.wires, simulation.wire_count, &status);
 	if (r < 0)
 		return r;
-	if (status.edges)
-		bench_settle(call, &simulation.bench, simulation.burst_ns);
+	bench_settle(call, &simulation.bench);
 
 	r = play(&simulation, simulation.steps.data,
 		 simulation.steps.size / sizeof(struct soe_sim_step), &status);
 	if (r < 0)
 		return r;
-	bench_settle(call, &simulation.bench, simulation.burst_ns);
+	bench_settle(call, &simulation.bench);
 	return report(call, &status);
 }

@@ -1,17 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Who is calling, and whether they may. No step waits for its answer. */
 #include <errno.h>
-#include <pwd.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "service.h"
 
 #define CALLS_MAX 1024
 #define CALLS_MAX_OF_SENDER 64
-/* Someone may be typing a password. */
-#define POLKIT_TIMEOUT_US 300000000
+/* Less than the 25 s that clients wait by default, so nothing is done after they have given up. */
+#define POLKIT_TIMEOUT_US 20000000
+#define POLKIT_PASSWORD_TIMEOUT_US 290000000
 #define POLKIT_ALLOW_INTERACTION 1
+
+static const struct {
+	const char *id;
+	const char *deed;
+	const char *takes; /* under the rules that are installed with soed */
+} actions[] = {
+	[ACTION_ACKNOWLEDGE] = { BUS_NAME ".acknowledge", "handle alarms",
+				 "membership of the group soe-operator, or " },
+	[ACTION_OPERATE] = { BUS_NAME ".operate", "operate the plant",
+			     "membership of the group soe-control, or " },
+	[ACTION_CONFIGURE] = { BUS_NAME ".configure", "configure the recorder", "" },
+};
 
 struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error)
 {
@@ -47,6 +58,7 @@ void call_free(struct call *call)
 	*link = call->next;
 
 	sd_bus_slot_unref(call->question);
+	sd_event_source_disable_unref(call->lookup);
 	sd_bus_message_unref(call->message);
 	pack_done(&call->warnings);
 	free(call);
@@ -56,23 +68,42 @@ void calls_abandon(struct bus *bus)
 {
 	for (struct call *call = bus->calls, *next; call; call = next) {
 		next = call->next;
-		if (call->question)
+		if (call->question || call->lookup)
 			call_free(call);
 	}
 }
 
 static int deny(struct call *call, const char *name, const char *why)
 {
-	sd_bus_reply_method_errorf(call->message, name, "%s may not do this (%s): %s",
-				   *call->user ? call->user : "The caller", call->action, why);
+	sd_bus_reply_method_errorf(call->message, name, "you may not %s (%s): %s",
+				   actions[call->action].deed, actions[call->action].id, why);
 	call_free(call);
 	return 0;
+}
+
+static int on_name(_unused_ sd_event_source *source, int fd, _unused_ uint32_t events,
+		   void *context)
+{
+	struct call *call = context;
+
+	user_name_collect(fd, call->uid, call->user);
+	call->lookup = sd_event_source_disable_unref(call->lookup);
+	call->proceed(call);
+	return 0;
+}
+
+static void admit(struct call *call)
+{
+	if (user_name_ask(call->bus->station->loop, call->uid, on_name, call, &call->lookup) < 0)
+		deny(call, SD_BUS_ERROR_LIMITS_EXCEEDED,
+		     "your name cannot be looked up; try again");
 }
 
 static int on_polkit(sd_bus_message *reply, void *context, _unused_ sd_bus_error *error)
 {
 	int authorised = false, challenge = false;
 	struct call *call = context;
+	struct error why;
 
 	call->question = sd_bus_slot_unref(call->question);
 	if (sd_bus_message_is_method_error(reply, NULL))
@@ -81,13 +112,13 @@ static int on_polkit(sd_bus_message *reply, void *context, _unused_ sd_bus_error
 
 	if (sd_bus_message_enter_container(reply, 'r', "bba{ss}") >= 0)
 		sd_bus_message_read(reply, "bb", &authorised, &challenge);
+	error_set(&why, 0, "that takes %san administrator's password", actions[call->action].takes);
 	if (authorised)
-		call->proceed(call);
+		admit(call);
 	else if (challenge)
-		deny(call, SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED,
-		     "it takes an administrator's password");
+		deny(call, SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED, why.text);
 	else
-		deny(call, SD_BUS_ERROR_ACCESS_DENIED, "ask an administrator");
+		deny(call, SD_BUS_ERROR_ACCESS_DENIED, "polkit refuses; ask an administrator");
 	return 0;
 }
 
@@ -103,24 +134,13 @@ static int ask_polkit(struct call *call)
 	if (r >= 0)
 		r = sd_bus_message_append(question, "(sa{sv})sa{ss}us", "system-bus-name", 1,
 					  "name", "s", sd_bus_message_get_sender(call->message),
-					  call->action, 1, "target",
+					  actions[call->action].id, 1, "target",
 					  text_or_empty(call->request.target),
 					  interactive ? POLKIT_ALLOW_INTERACTION : 0, "");
 	return r < 0 ? r :
-		       sd_bus_call_async(call->bus->connection, &call->question, question,
-					 on_polkit, call, POLKIT_TIMEOUT_US);
-}
-
-static void name_user(struct call *call, uid_t uid)
-{
-	struct passwd entry, *found = NULL;
-	char buffer[4096];
-
-	if (getpwuid_r(uid, &entry, buffer, sizeof(buffer), &found) == 0 && found)
-		snprintf(call->user, sizeof(call->user), "%s", found->pw_name);
-	else
-		snprintf(call->user, sizeof(call->user), "uid %ju", (uintmax_t)uid);
-	text_make_printable(call->user);
+		       sd_bus_call_async(
+			       call->bus->connection, &call->question, question, on_polkit, call,
+			       interactive ? POLKIT_PASSWORD_TIMEOUT_US : POLKIT_TIMEOUT_US);
 }
 
 static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *error)
@@ -133,14 +153,16 @@ static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 	    sd_bus_message_read(reply, "u", &uid) <= 0)
 		return deny(call, SD_BUS_ERROR_ACCESS_DENIED, "the bus cannot say who it is");
 
-	name_user(call, uid);
-	if (uid == (call->bus->session ? getuid() : 0))
+	call->uid = uid;
+	if (uid == (call->bus->session ? getuid() : 0)) {
+		user_name_find(uid, call->user);
 		call->proceed(call);
-	else if (call->bus->session)
+	} else if (call->bus->session) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED,
 		     "on a session bus only the daemon's own user may");
-	else if (ask_polkit(call) < 0)
+	} else if (ask_polkit(call) < 0) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED, "polkit cannot be asked, so only root may");
+	}
 	return 0;
 }
 

@@ -1,24 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The methods that change something. Each is authorised, carried out, and answered once on disk. */
+/* The methods that are answered once on disk: Sync, and all that change something. */
 #include <errno.h>
 
 #include "../log.h"
 #include "service.h"
 
-#define ACTION_ACKNOWLEDGE BUS_NAME ".acknowledge"
-#define ACTION_OPERATE BUS_NAME ".operate"
-#define ACTION_CONFIGURE BUS_NAME ".configure"
 #define WARNINGS_SIZE_MAX 65536
 
 struct method {
 	const char *name;
-	const char *action;
+	enum action action;
 	/* A letter for each argument: target, occurrence, duration, bit, value, cells, comment. */
 	const char *arguments;
 	enum verb verb;
 	const char *result; /* its signature */
-	const char
-		*revision; /* the action of the config event, for a change to the configuration */
+	const char *revision; /* the action of its config event, if it has one */
 	int edit; /* the point_edit verb, or -1 */
 };
 
@@ -153,9 +149,9 @@ static void submit_command(struct call *call)
 	if (ledger_is_failing(&station->ledger))
 		refuse(call, BUS_ERROR_STORE_FAILING,
 		       "commands are refused while the store is failing, as they could not be logged");
-	else if (streq(call->request.target, text_or_empty(station->config->horn)) &&
-		 station->config->horn)
-		refuse(call, BUS_ERROR_WRONG_STATE, "that is the horn, which follows the alarms");
+	else if (station->config->horn && streq(call->request.target, station->config->horn))
+		refuse(call, BUS_ERROR_WRONG_STATE,
+		       "that is the horn, which follows the alarms; silence or acknowledge them");
 	else
 		submit(call);
 }
@@ -289,6 +285,34 @@ static int on_call(sd_bus_message *message, void *bus, sd_bus_error *error)
 	return 1;
 }
 
+static void answer_sync(struct waiter *waiter, bool stored)
+{
+	struct call *call = container_of(waiter, struct call, waiter);
+
+	if (!stored) {
+		refuse(call, BUS_ERROR_STORE_FAILING, "the store cannot be written");
+		return;
+	}
+	sd_bus_reply_method_return(call->message, "x", call->complete_ns);
+	call_free(call);
+}
+
+static int on_sync(sd_bus_message *message, void *bus, sd_bus_error *error)
+{
+	struct call *call = call_new(bus, message, error);
+	struct station *station;
+
+	if (!call)
+		return -sd_bus_error_get_errno(error);
+
+	station = call->bus->station;
+	cards_drain(&station->cards);
+	call->complete_ns = recorder_complete_ns(station->recorder);
+	call->waiter.fire = answer_sync;
+	station_wait(station, &call->waiter);
+	return 1;
+}
+
 /* Anyone may call: it is call_authorise() that decides. */
 #define METHOD(name, arguments, result)                                                     \
 	SD_BUS_METHOD_WITH_ARGS(name, SD_BUS_ARGS arguments, SD_BUS_RESULT result, on_call, \
@@ -299,6 +323,8 @@ static int on_call(sd_bus_message *message, void *bus, sd_bus_error *error)
 /* clang-format off */
 const sd_bus_vtable change_vtable[] = {
 	SD_BUS_VTABLE_START(0),
+	SD_BUS_METHOD_WITH_ARGS("Sync", SD_BUS_NO_ARGS, SD_BUS_RESULT("x", mono_ns), on_sync,
+				SD_BUS_VTABLE_UNPRIVILEGED),
 	METHOD("Acknowledge", ("s", tag, "t", occurrence, "s", comment), ("u", count)),
 	METHOD("AcknowledgeGroup", ("s", group, "t", occurrence, "s", comment), ("u", count)),
 	METHOD("AcknowledgeAll", ("t", occurrence, "s", comment), ("u", count)),

@@ -185,6 +185,7 @@ static const char *const live_properties[] = {
 
 static void gather_card(struct bus *bus, size_t position)
 {
+	const struct card_settings *settings = &bus->station->config->settings.cards[position];
 	const struct card *card = &bus->station->cards.cards[position];
 
 	bus->card = (struct card_properties){
@@ -200,22 +201,30 @@ static void gather_card(struct bus *bus, size_t position)
 				   recorder_view_card(bus->station->recorder, card->number)),
 		.problem = card->problem.text,
 		.points = card->points,
+		.poll_hz = card->config->poll_hz,
+		.supervision_line = settings->supervised ? (int32_t)settings->supervision_line : -1,
+		.supervision_level = settings->supervision_level,
 	};
 }
 
-static const sd_bus_vtable card_vtable[] = { SD_BUS_VTABLE_START(0),
-					     PROPERTY("Name", "s", card, name, TOLD),
-					     PROPERTY("Position", "u", card, position, TOLD),
-					     PROPERTY("Chip", "s", card, chip, TOLD),
-					     PROPERTY("Label", "s", card, label, TOLD),
-					     PROPERTY("Device", "s", card, device, TOLD),
-					     PROPERTY("Lines", "u", card, lines, TOLD),
-					     PROPERTY("Driver", "s", card, driver, TOLD),
-					     PROPERTY("Capture", "s", card, capture, TOLD),
-					     PROPERTY("State", "s", card, state, TOLD),
-					     PROPERTY("Problem", "s", card, problem, TOLD),
-					     PROPERTY("Points", "u", card, points, TOLD),
-					     SD_BUS_VTABLE_END };
+static const sd_bus_vtable card_vtable[] = {
+	SD_BUS_VTABLE_START(0),
+	PROPERTY("Name", "s", card, name, TOLD),
+	PROPERTY("Position", "u", card, position, TOLD),
+	PROPERTY("Chip", "s", card, chip, TOLD),
+	PROPERTY("Label", "s", card, label, TOLD),
+	PROPERTY("Device", "s", card, device, TOLD),
+	PROPERTY("Lines", "u", card, lines, TOLD),
+	PROPERTY("Driver", "s", card, driver, TOLD),
+	PROPERTY("Capture", "s", card, capture, TOLD),
+	PROPERTY("State", "s", card, state, TOLD),
+	PROPERTY("Problem", "s", card, problem, TOLD),
+	PROPERTY("Points", "u", card, points, TOLD),
+	PROPERTY("PollHz", "u", card, poll_hz, TOLD),
+	PROPERTY("SupervisionLine", "i", card, supervision_line, TOLD),
+	PROPERTY("SupervisionLevel", "u", card, supervision_level, TOLD),
+	SD_BUS_VTABLE_END
+};
 
 /* Points and cards are both objects that a configuration has by position and by name. */
 struct family {

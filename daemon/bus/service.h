@@ -4,8 +4,7 @@
 
 #include "../station.h"
 #include "client/wire.h"
-
-#define USER_SIZE 128
+#include "user-name.h"
 
 /* The properties of each kind of object, gathered when asked for. sd-bus has int for a boolean. */
 struct recorder_properties {
@@ -32,7 +31,9 @@ struct point_properties {
 
 struct card_properties {
 	const char *name, *chip, *label, *device, *driver, *capture, *state, *problem;
-	uint32_t position, lines, points;
+	uint32_t position, lines, points, poll_hz;
+	int32_t supervision_line;
+	uint32_t supervision_level;
 };
 
 /* What clients were last told. */
@@ -82,14 +83,24 @@ extern const sd_bus_vtable change_vtable[];
 
 /* authority.c */
 
-/* A call that changes something, from its arrival to its answer. */
+/* What polkit is asked about. */
+enum action {
+	ACTION_ACKNOWLEDGE,
+	ACTION_OPERATE,
+	ACTION_CONFIGURE,
+};
+
+/* A call that has to wait, from its arrival to its answer. */
 struct call {
 	struct bus *bus;
 	sd_bus_message *message;
-	const char *action;
+	enum action action;
 	void (*proceed)(struct call *call);
+	uid_t uid;
 	char user[USER_SIZE];
 	sd_bus_slot *question; /* to the bus or to polkit */
+	sd_event_source *lookup; /* of the user's name */
+	int64_t complete_ns; /* the answer to Sync */
 	struct request request;
 	struct point_edit edit;
 	struct pack warnings; /* texts */
@@ -100,8 +111,7 @@ struct call {
 /* Returns NULL, with @error set, if too many are waiting. */
 struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error);
 void call_free(struct call *call);
-/* Finds out who calls and whether they may. Then it calls @proceed, or refuses and frees the call.
- */
+/* Finds out who calls and whether they may. Then calls @proceed, or refuses and frees the call. */
 void call_authorise(struct call *call);
-/* Drops the calls that still wait for an answer from the bus. */
+/* Drops the calls that still wait to be authorised. */
 void calls_abandon(struct bus *bus);
