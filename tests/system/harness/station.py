@@ -5,6 +5,7 @@ import contextlib
 import json
 import os
 import tempfile
+import time
 from pathlib import Path
 
 from harness.process import Background, json_lines, run, wait_until
@@ -16,6 +17,10 @@ RECORDER = "io.soe1.Recorder"
 def table(header, rows):
     """A point list."""
     return "".join(",".join(map(str, row)) + "\n" for row in [[header], *rows])
+
+
+def fields(record, *names):
+    return tuple(record.get(name) for name in names)
 
 
 class Station(contextlib.ExitStack):
@@ -64,6 +69,19 @@ class Station(contextlib.ExitStack):
 
     def wait_for_changes(self, count, after_id=0):
         return self.wait_for_events(count, "--kind", "change", after_id=after_id)
+
+    def sync(self, ahead_ns=0):
+        """Returns once all edges up to now, and that much later, have their events stored."""
+        moment_ns = time.monotonic_ns() + ahead_ns
+        wait_until("the log to be complete", lambda: self.call("Sync")[0] > moment_ns)
+
+    def alarms(self):
+        """The summary in its order, as "TAG STATE", or "TAG/TYPE STATE" for a point's others."""
+        def name(tag, kind):
+            return tag if kind == "state" or tag.startswith("soe.") else f"{tag}/{kind}"
+
+        return [f"{name(alarm['tag'], alarm['type'])} {alarm['state']}"
+                for alarm in self.json("alarms")]
 
     def busctl(self, verb, *arguments, **options):
         bus = "--user" if self.bus == "session" else "--system"
