@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Cards that are missing at start, are unplugged, and come back under another number."""
 
+import os
 import time
 import unittest
 
@@ -73,8 +74,10 @@ class Hotplug(unittest.TestCase):
     def test_unplugged_while_recording(self):
         self.check_unplugged_while_recording("ring", [])
 
-    def test_unplugged_under_the_gpiod_driver(self):
-        self.check_unplugged_while_recording("gpiod", ["threaded"])
+    # Linux 6.1 crashes when a chip comes after one that went with lines held by a process.
+    if not os.uname().release.startswith("6.1."):
+        def test_unplugged_under_the_gpiod_driver(self):
+            self.check_unplugged_while_recording("gpiod", ["threaded"])
 
     def test_unplugged_and_back_while_soed_is_stopped(self):
         self.begin("ring")
