@@ -13,6 +13,8 @@
 #define MIB(bytes) ((uint64_t)(bytes) >> 20)
 #define DISK_LOW_BYTES (UINT64_C(16) << 20)
 #define CLOCK_ERROR_HIGH_US 100000
+#define LINES_ADVICE \
+	"\"gpioinfo\" shows which lines there are and who holds them, and \"dmesg\" any errors."
 #define UDEV_ADVICE "Check that the udev rule 60-soe.rules is installed."
 #define HARD_ADVICE \
 	"Put the contacts whose order matters most on a card that soe.ko stamps in the hard interrupt."
@@ -103,10 +105,13 @@ static void check_card(const struct exam *exam, const struct card *card)
 	enum card_state state = recorder_view_card(exam->station->recorder, card->number);
 	const char *problem = *card->problem.text ? card->problem.text : CARD_GONE;
 
-	if (state == CARD_MISSING && card->config->driver == DRIVER_RING && *card->chip.device)
+	if (state == CARD_MISSING && *card->chip.device && !card->source)
 		find(exam, VERDICT_FAULT,
 		     "See to the module, or let the card do without it by \"driver = auto\".",
 		     "%s is not recording: %s.", card->name, problem);
+	else if (state == CARD_MISSING && *card->chip.device)
+		find(exam, VERDICT_FAULT, LINES_ADVICE, "%s is not recording: %s.", card->name,
+		     problem);
 	else if (state == CARD_MISSING)
 		find(exam, VERDICT_FAULT,
 		     "Check that the card is fitted, that its driver is loaded, and its name in soed.conf. Recording resumes by itself.",
@@ -115,9 +120,8 @@ static void check_card(const struct exam *exam, const struct card *card)
 		find(exam, VERDICT_FAULT, "Check the card's field supply and its connector.",
 		     "The supervision line of %s is down, so its points are invalid.", card->name);
 	else if (*card->problem.text)
-		find(exam, VERDICT_FAULT,
-		     "\"gpioinfo\" shows which lines there are, and who holds them.",
-		     "Not all is recorded: %s.", card->problem.text);
+		find(exam, VERDICT_FAULT, LINES_ADVICE, "Not all is recorded: %s.",
+		     card->problem.text);
 	else if (is_on_gpiod(card) && has_pulsed_output(card))
 		find(exam, VERDICT_FAULT, "Put them on a card that soe.ko holds.",
 		     "The pulsed outputs of %s cannot be operated through the gpiod driver.",

@@ -296,31 +296,32 @@ static void tell_level(struct cards *cards, const struct card *card, const struc
 							 card->number, wire->line, wire->level });
 }
 
-/* The other lines of the card go on, but nobody must think that these are being recorded. */
-static void report_wires(struct cards *cards, struct card *card)
+/* Makes the wires that could not be taken the card's problem. Returns whether it has no others. */
+static bool blame_wires(struct card *card)
 {
-	struct stamp now = recorder_now(cards->recorder);
-	struct error before = card->problem;
 	const struct wire *first = NULL;
-	struct event event;
 	size_t failed = 0;
 
-	for (const struct wire *wire = card->wires; wire < card->wires + card->wire_count; wire++) {
+	for (const struct wire *wire = card->wires; wire < card->wires + card->wire_count; wire++)
 		if (wire->failure && !failed++)
 			first = wire;
-		if (!wire->failure && wire->output)
-			tell_level(cards, card, wire, INPUT_LEVEL);
-	}
 
 	*card->problem.text = '\0';
 	if (!first)
-		return;
+		return false;
 	error_set(&card->problem, 0, "cannot take line %u of card %s%s: %s", first->line,
 		  card->name, failed > 1 ? ", and others" : "",
 		  first->line >= card->chip.lines ? "the chip has no such line" :
 						    strerror(-first->failure));
-	if (streq(before.text, card->problem.text))
-		return;
+	return failed == card->wire_count;
+}
+
+/* The other lines of the card go on, but nobody must think that these are being recorded. */
+static void report_wires(struct cards *cards, const struct card *card)
+{
+	struct stamp now = recorder_now(cards->recorder);
+	struct event event;
+
 	event_init_gap(&event, now, now.utc_ns, "line-unavailable", card->problem.text);
 	event_set_text(&event, FIELD_CARD, card->name);
 	recorder_fault(cards->recorder, ALARM_TYPE_GAP, FAULT_PASSED, &event);
@@ -328,15 +329,21 @@ static void report_wires(struct cards *cards, struct card *card)
 
 static void attach(struct cards *cards, struct card *card)
 {
-	card->attached =
-		card->source->ops->attach(card->source, card, cards->config, &card->problem) >= 0;
+	struct error before = card->problem;
+	int r = card->source->ops->attach(card->source, card, cards->config, &card->problem);
+
+	card->attached = r >= 0 && !blame_wires(card);
 	if (!card->attached) {
 		recorder_card_missing(cards->recorder, card->number, card->problem.text);
 		return;
 	}
 	name_wires(card);
 	recorder_card_present(cards->recorder, card->number);
-	report_wires(cards, card);
+	for (const struct wire *wire = card->wires; wire < card->wires + card->wire_count; wire++)
+		if (!wire->failure && wire->output)
+			tell_level(cards, card, wire, INPUT_LEVEL);
+	if (*card->problem.text && !streq(before.text, card->problem.text))
+		report_wires(cards, card);
 }
 
 void cards_reconcile(struct cards *cards)

@@ -20,7 +20,7 @@ enum capture {
 extern const struct names capture_names;
 
 /* Why a card has stopped recording. */
-#define CARD_GONE "its chip has gone"
+#define CARD_GONE "its chip has gone, or does not answer"
 #define CARD_MOVING "its chip, driver or poll_hz is changing"
 
 /* The gpiod driver samples from the event loop, which turns no faster. */
