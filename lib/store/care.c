@@ -267,11 +267,19 @@ int store_set_aside(const char *directory, char aside[PATH_MAX], struct error *e
 	return r < 0 ? refuse_aside(directory, r, error) : 0;
 }
 
+bool store_find_aside(const char *directory, char aside[PATH_MAX])
+{
+	_cleanup_(folder_close) struct folder folder = FOLDER_INIT;
+
+	return folder_open(&folder, directory, 0) == 0 && folder_find_aside(&folder, aside);
+}
+
 int store_start_afresh(struct store *store, char aside[PATH_MAX], struct error *error)
 {
 	int r = -EBADF;
 
 	if (store->folder.write) {
+		store_await_rewrite(store);
 		folder_detach(&store->folder, &store->db);
 		r = folder_set_aside(&store->folder, aside);
 	}

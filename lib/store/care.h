@@ -39,3 +39,5 @@ int store_set_aside(const char *directory, char aside[PATH_MAX], struct error *e
  * keeps its pending events, its boot and its points, and has no state until the next commit.
  */
 int store_start_afresh(struct store *store, char aside[PATH_MAX], struct error *error);
+/* Gives the path of the store that was last set aside, if there is one. */
+bool store_find_aside(const char *directory, char aside[PATH_MAX]);

@@ -2,8 +2,6 @@
 /* What waits in memory, and how it becomes a transaction. */
 #include "store/private.h"
 
-#define STATE_KEY_MAX 511 /* LMDB's limit */
-
 /* In the pending buffer, this is followed by the key of the event's names and by its record. */
 struct entry {
 	int64_t mono_ns;
@@ -100,39 +98,6 @@ int store_append(struct store *store, const struct event *event)
 	return 0;
 }
 
-/* The first failure is kept, as the transaction cannot go on whatever the caller makes of it. */
-static int change_state(struct store *store, const MDB_val *key, MDB_val body)
-{
-	struct txn *txn = store->saving;
-
-	if (!txn)
-		return -EBADF;
-	if (store->save_result)
-		return store->save_result;
-	lmdb_is_writing = true;
-	if (!key)
-		store->save_result =
-			lmdb_errno(mdb_drop(txn->mdb, store->db.tables[TABLE_STATE], false));
-	else if (key->mv_size > STATE_KEY_MAX)
-		store->save_result = -ENAMETOOLONG;
-	else
-		store->save_result = record_put(txn, TABLE_STATE, *key, body, 0);
-	lmdb_is_writing = false;
-	return store->save_result;
-}
-
-int store_put_state(struct store *store, const char *key, const void *data, size_t size)
-{
-	MDB_val name = bytes_of(key, strlen(key) + 1);
-
-	return change_state(store, &name, bytes_of(data, size));
-}
-
-int store_clear_state(struct store *store)
-{
-	return change_state(store, NULL, bytes_of(NULL, 0));
-}
-
 static int write_event(struct store *store, struct txn *txn, uint64_t id, const struct entry *entry,
 		       const uint8_t *rest)
 {
@@ -217,8 +182,10 @@ int store_commit(struct store *store, int64_t mono_ns, store_save_fn save, void 
 
 	if (!store->folder.write)
 		return store_explain(store, -EBADF, error);
+	r = rewrite_collect(store);
 	/* Without a home, the next start would take the store for a copy. */
-	r = store->header.home ? 0 : store_move_home(store);
+	if (r == 0 && !store->header.home)
+		r = store_move_home(store);
 	r = r ?: retention_make_room(store);
 	r = r ?: store_transact(store, write_batch, &batch);
 	if (r < 0)
@@ -226,8 +193,10 @@ int store_commit(struct store *store, int64_t mono_ns, store_save_fn save, void 
 
 	/* It is on disk, so whatever fails from here on is for the next commit to report. */
 	store->header = batch.header;
+	if (store->pending_count)
+		home_mark(&store->folder, store->header.last_id);
 	forget_pending(store);
 	if (store_refresh(store) == 0)
-		retention_compact(store, mono_ns);
+		rewrite_if_due(store, mono_ns);
 	return store_explain(store, store_needs_pruning(store, mono_ns), error);
 }

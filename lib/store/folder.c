@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "store/folder.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/file.h>
@@ -11,6 +12,13 @@
 #define NEW_DATA_FILE "data.new"
 #define HOME_FILE "home"
 #define NEW_HOME_FILE "home.new"
+#define ASIDE_PREFIX "damaged-"
+#define LOCK_BYTES 8192 /* as LMDB would make it */
+
+struct home_file {
+	uint64_t token;
+	uint64_t mark;
+};
 
 static int errno_of(int result)
 {
@@ -86,11 +94,15 @@ int folder_make_file(const struct folder *folder, const char *name)
 	return r;
 }
 
-static int touch(const struct folder *folder, const char *name)
+/* LMDB maps it, and would die of SIGBUS on a full disk if its blocks were not there. */
+static int make_lock_file(const struct folder *folder)
 {
-	_cleanup_(close_fd) int fd = folder_make_file(folder, name);
+	_cleanup_(close_fd) int fd = folder_make_file(folder, LOCK_FILE);
+	int r = fd < 0 ? fd : -posix_fallocate(fd, 0, LOCK_BYTES);
 
-	return MIN(fd, 0);
+	if (r < 0)
+		unlinkat(folder->fd, LOCK_FILE, 0);
+	return r;
 }
 
 uint64_t folder_data_bytes(const struct folder *folder)
@@ -126,7 +138,7 @@ int folder_create(struct folder *folder, struct database *db, const struct heade
 	database_close(db);
 	r = r ?: sync_fd(folder, fd);
 	/* Readers of an earlier store may still hold the old one. */
-	r = r ?: touch(folder, LOCK_FILE);
+	r = r ?: make_lock_file(folder);
 	return install_data(folder, r) ?: folder_sync_parent(folder);
 }
 
@@ -161,10 +173,11 @@ static int attach(struct folder *folder, struct database *db, size_t map_bytes)
 	unsigned int flags = !folder->write ? MDB_RDONLY : folder->sync ? 0 : MDB_NOSYNC;
 	int r = 0;
 
+	folder->read_only = !may_lock && errno == EROFS;
 	if (!is_in_use(folder)) {
 		/* This way not a byte changes: all that a newer format or a backup ever gets. */
 		r = database_open(db, folder->path, MDB_RDONLY | MDB_NOLOCK, map_bytes, NULL);
-		if (r < 0 || (!may_lock && !folder->write))
+		if (r < 0 || folder->read_only || (!may_lock && !folder->write))
 			return r;
 		database_close(db);
 	} else if (!may_lock) {
@@ -172,7 +185,7 @@ static int attach(struct folder *folder, struct database *db, size_t map_bytes)
 				 "it is in use, and only its owner and root can read it meanwhile");
 	}
 	if (lacks_lock)
-		r = touch(folder, LOCK_FILE);
+		r = make_lock_file(folder);
 	return r ?: database_open(db, folder->path, flags, map_bytes, NULL);
 }
 
@@ -196,7 +209,7 @@ void folder_detach(struct folder *folder, struct database *db)
 	close_fd(&folder->data_fd);
 }
 
-static int write_copy(const struct folder *target, struct database *db)
+int folder_write_copy(const struct folder *target, struct database *db)
 {
 	_cleanup_(close_fd) int fd = folder_make_file(target, NEW_DATA_FILE);
 
@@ -207,14 +220,16 @@ static int write_copy(const struct folder *target, struct database *db)
 
 int folder_copy_in(const struct folder *target, struct database *db)
 {
-	return install_data(target, write_copy(target, db));
+	return install_data(target, folder_write_copy(target, db));
 }
 
-int folder_compact(struct folder *folder, struct database *db)
+int folder_exclude_readers(const struct folder *folder)
 {
-	int r = errno_of(flock(folder->data_fd, LOCK_EX | LOCK_NB));
+	return errno_of(flock(folder->data_fd, LOCK_EX | LOCK_NB));
+}
 
-	r = r ?: write_copy(folder, db);
+int folder_adopt_copy(struct folder *folder, struct database *db, int r)
+{
 	/* The next to open the database must be alone, so that LMDB sets up its lock file anew. */
 	database_close(db);
 	r = install_data(folder, r);
@@ -226,7 +241,7 @@ static int make_aside(const struct folder *folder, char *name, size_t size)
 {
 	time_t now = time(NULL);
 	struct tm utc;
-	size_t length = strftime(name, size, "damaged-%Y%m%dT%H%M%SZ", gmtime_r(&now, &utc));
+	size_t length = strftime(name, size, ASIDE_PREFIX "%Y%m%dT%H%M%SZ", gmtime_r(&now, &utc));
 
 	for (unsigned int n = 2; mkdirat(folder->fd, name, 0755) < 0; n++) {
 		if (errno != EEXIST)
@@ -258,32 +273,52 @@ int folder_set_aside(const struct folder *folder, char aside[PATH_MAX])
 	return 0;
 }
 
-/* Returns 0 if there is no such file. */
-static uint64_t identify(const struct folder *folder, const char *name)
+static int is_aside(const struct dirent *entry)
+{
+	return strncmp(entry->d_name, ASIDE_PREFIX, strlen(ASIDE_PREFIX)) == 0;
+}
+
+bool folder_find_aside(const struct folder *folder, char aside[PATH_MAX])
+{
+	_cleanup_free_ struct dirent **entries = NULL;
+	int count = scandirat(folder->fd, ".", &entries, is_aside, versionsort);
+
+	if (count > 0)
+		snprintf(aside, PATH_MAX, "%s/%s", folder->path, entries[count - 1]->d_name);
+	for (int i = 0; i < count; i++)
+		free(entries[i]);
+	return count > 0;
+}
+
+/* Returns 0 if there is no such file, or if it has seen ids beyond @last_id. */
+static uint64_t identify(const struct folder *folder, const char *name, uint64_t last_id)
 {
 	_cleanup_(close_fd) int fd = openat(folder->fd, name, O_RDONLY | O_CLOEXEC);
+	struct home_file file;
 	struct statx status;
-	uint64_t token;
 
-	if (fd < 0 || read(fd, &token, sizeof(token)) != sizeof(token) ||
+	if (fd < 0 || read(fd, &file, sizeof(file)) != sizeof(file) || file.mark > last_id ||
 	    statx(fd, "", AT_EMPTY_PATH, STATX_INO | STATX_BTIME, &status) < 0)
 		return 0;
 	if (status.stx_mask & STATX_BTIME)
-		token += (uint64_t)status.stx_btime.tv_sec * NS_PER_S + status.stx_btime.tv_nsec;
-	return token ^ __builtin_bswap64(status.stx_ino);
+		file.token +=
+			(uint64_t)status.stx_btime.tv_sec * NS_PER_S + status.stx_btime.tv_nsec;
+	return file.token ^ __builtin_bswap64(status.stx_ino);
 }
 
 int home_prepare(const struct folder *folder, uint64_t *home)
 {
 	_cleanup_(close_fd) int fd = folder_make_file(folder, NEW_HOME_FILE);
-	uint64_t token;
+	struct home_file file = {};
+	ssize_t written;
 
 	if (fd < 0)
 		return fd;
-	arc4random_buf(&token, sizeof(token));
-	if (write(fd, &token, sizeof(token)) != sizeof(token))
-		return -EIO;
-	*home = identify(folder, NEW_HOME_FILE);
+	arc4random_buf(&file.token, sizeof(file.token));
+	written = write(fd, &file, sizeof(file));
+	if (written != sizeof(file))
+		return written < 0 ? -errno : -ENOSPC;
+	*home = identify(folder, NEW_HOME_FILE, 0);
 	return *home ? sync_fd(folder, fd) ?: folder_sync(folder) : -EIO;
 }
 
@@ -294,11 +329,20 @@ int home_settle(const struct folder *folder)
 	return r ?: folder_sync(folder);
 }
 
-bool home_is_here(const struct folder *folder, uint64_t home)
+void home_mark(const struct folder *folder, uint64_t last_id)
 {
-	if (home && identify(folder, NEW_HOME_FILE) == home) {
+	_cleanup_(close_fd) int fd = openat(folder->fd, HOME_FILE, O_WRONLY | O_CLOEXEC);
+
+	if (fd >= 0)
+		TEMP_FAILURE_RETRY(
+			pwrite(fd, &last_id, sizeof(last_id), offsetof(struct home_file, mark)));
+}
+
+bool home_is_here(const struct folder *folder, uint64_t home, uint64_t last_id)
+{
+	if (home && identify(folder, NEW_HOME_FILE, last_id) == home) {
 		home_settle(folder);
 		return true;
 	}
-	return home && identify(folder, HOME_FILE) == home;
+	return home && identify(folder, HOME_FILE, last_id) == home;
 }

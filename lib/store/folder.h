@@ -20,6 +20,7 @@ struct folder {
 	int data_fd; /* while the database is open */
 	bool write;
 	bool sync;
+	bool read_only; /* the file system was so when a writer last opened the database */
 };
 
 #define FOLDER_INIT ((struct folder){ .fd = -1, .data_fd = -1 })
@@ -44,11 +45,17 @@ void folder_detach(struct folder *folder, struct database *db);
 
 /* Gives @target a data file that has the contents of @db, and no free pages. */
 int folder_copy_in(const struct folder *target, struct database *db);
-/* Rewrites the data file likewise, and leaves it detached. -EAGAIN while there are readers. */
-int folder_compact(struct folder *folder, struct database *db);
+/*
+ * The three steps that rewrite the data file likewise. The first gives -EAGAIN while there are
+ * readers, and the second may run in a thread. The last takes their result, and detaches @db.
+ */
+int folder_exclude_readers(const struct folder *folder);
+int folder_write_copy(const struct folder *target, struct database *db);
+int folder_adopt_copy(struct folder *folder, struct database *db, int r);
 /* Removes what a copy or a creation left when it was cut short. Returns whether there was any. */
 bool folder_tidy(const struct folder *folder);
 int folder_set_aside(const struct folder *folder, char aside[PATH_MAX]);
+bool folder_find_aside(const struct folder *folder, char aside[PATH_MAX]);
 
 /*
  * The home is how a writer knows a store from a copy of it: a number in the header that stands for
@@ -58,5 +65,10 @@ int folder_set_aside(const struct folder *folder, char aside[PATH_MAX]);
  */
 int home_prepare(const struct folder *folder, uint64_t *home);
 int home_settle(const struct folder *folder);
+/*
+ * Notes an id that is on disk, which shows up an older copy even from within one run. It is not
+ * synced: a mark that lags does no harm.
+ */
+void home_mark(const struct folder *folder, uint64_t last_id);
 /* Completes a move that a crash cut short. */
-bool home_is_here(const struct folder *folder, uint64_t home);
+bool home_is_here(const struct folder *folder, uint64_t home, uint64_t last_id);

@@ -2,6 +2,7 @@
 /* What the files behind store.h and care.h share. */
 #pragma once
 
+#include <pthread.h>
 #include <signal.h>
 
 #include "store/folder.h"
@@ -12,6 +13,14 @@
 #define PRUNE_MAX 8192
 /* Address space beyond the end of the file, so that the map seldom has to grow. */
 #define MAP_SPARE_BYTES ((size_t)64 << 20)
+
+struct rewrite {
+	bool running;
+	pthread_t thread;
+	int result; /* the thread's, once it is joined */
+	bool failed; /* since the last commit */
+	int64_t not_before_ns;
+};
 
 struct store {
 	struct folder folder;
@@ -26,8 +35,8 @@ struct store {
 	/* The rest is the writer's. */
 	struct store_limits limits;
 	size_t map_bytes;
-	int64_t compact_after_ns;
-	bool compaction_failed;
+	struct rewrite rewrite;
+	bool live;
 	bool unborn; /* its file is still to be made */
 	bool sound; /* opened, and no damage met */
 	bool renewed;
@@ -75,8 +84,15 @@ int retention_run_time(struct txn *txn, struct place place, int64_t *run_ns);
 int retention_make_room(struct store *store);
 /* Prunes one step, if one is due. */
 int retention_prune(struct store *store, struct txn *txn, int64_t mono_ns);
-/* Shrinks a file that is over its limit, once its contents are not. */
-void retention_compact(struct store *store, int64_t mono_ns);
+/* Whether the file is over its limit, while its contents are not. */
+bool retention_wants_rewrite(const struct store *store, int64_t mono_ns);
+
+/* rewrite.c */
+
+/* In a live store, it may still be under way when this returns. */
+void rewrite_if_due(struct store *store, int64_t mono_ns);
+/* Completes a rewrite that has ended. -EAGAIN while one is under way. */
+int rewrite_collect(struct store *store);
 
 /* read.c */
 

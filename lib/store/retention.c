@@ -9,7 +9,6 @@
 
 #define EVENT_BYTES 128 /* on disk, with its indexes; enough for all but those with long texts */
 #define KEPT_MIN 256 /* events that stay even if points and state fill the store */
-#define COMPACT_RETRY_NS (NS_PER_S * 600)
 
 int retention_note_time(struct txn *txn, uint32_t boot, int64_t mono_ns)
 {
@@ -174,22 +173,10 @@ int retention_make_room(struct store *store)
 	return 0;
 }
 
-static bool compaction_is_due(const struct store *store, int64_t mono_ns)
+bool retention_wants_rewrite(const struct store *store, int64_t mono_ns)
 {
 	return store->limits.max_bytes && store->file_bytes > store->limits.max_bytes &&
-	       store->used_bytes <= target_bytes(store) && mono_ns >= store->compact_after_ns;
-}
-
-void retention_compact(struct store *store, int64_t mono_ns)
-{
-	/* After an attempt that was killed, as by a watchdog, let the recorder work for a while. */
-	if (!store->compaction_failed && compaction_is_due(store, mono_ns)) {
-		store->compaction_failed = folder_compact(&store->folder, &store->db) < 0;
-		store_refresh(store);
-	}
-	if (store->compaction_failed)
-		store->compact_after_ns = time_less(mono_ns, -COMPACT_RETRY_NS);
-	store->compaction_failed = false;
+	       store->used_bytes <= target_bytes(store) && mono_ns >= store->rewrite.not_before_ns;
 }
 
 bool store_needs_pruning(struct store *store, int64_t mono_ns)
@@ -198,7 +185,7 @@ bool store_needs_pruning(struct store *store, int64_t mono_ns)
 	struct place place;
 	int r;
 
-	if (expendable(store, 0) || compaction_is_due(store, mono_ns))
+	if (expendable(store, 0) || retention_wants_rewrite(store, mono_ns))
 		return true;
 	if (store->limits.max_age_ns <= 0 || !event_count(store))
 		return false;

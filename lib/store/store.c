@@ -130,20 +130,29 @@ static int read_revision(struct store *store, struct revision **revision)
 	return revision_read(&txn, txn.header.revision, revision);
 }
 
+static bool is_disk_fault(int r)
+{
+	return r == -ENOSPC || r == -EDQUOT || r == -EFBIG || r == -EIO || r == -EROFS;
+}
+
 static int open_writer(struct store *store)
 {
+	const struct header *header = &store->header;
 	int r = store_refresh(store);
 
 	if (r == -ENOENT) {
 		store_make_unborn(store);
 		r = store_refresh(store);
-	} else if (r == 0 && !home_is_here(&store->folder, store->header.home)) {
+		if (store->unborn && is_disk_fault(r))
+			r = 0;
+	} else if (r == 0 && !home_is_here(&store->folder, header->home, header->last_id)) {
 		store->header.id = random_id();
 		store->header.home = 0;
 		/* A store that never held anything was cut short while being made. */
 		store->renewed = store->header.last_id || store->header.boot;
 	}
-	r = r ?: read_revision(store, &store->revision);
+	if (r == 0 && header->revision)
+		r = read_revision(store, &store->revision);
 	if (r < 0)
 		return r;
 
@@ -152,7 +161,7 @@ static int open_writer(struct store *store)
 		return -ENOMEM;
 	store->boot = store->header.boot;
 	store->last_definition = store->header.definition;
-	store->compaction_failed = folder_tidy(&store->folder);
+	store->rewrite.failed = folder_tidy(&store->folder);
 
 	/* A full disk must not keep the recorder from starting; commits will tell of it. */
 	r = store_move_home(store);
@@ -169,6 +178,7 @@ int store_open(const char *directory, enum store_flags flags, const struct store
 	if (!store)
 		return explain_failure(directory, -ENOMEM, NULL, error);
 	store->folder = FOLDER_INIT;
+	store->live = flags & STORE_LIVE;
 	store_set_limits(store, limits);
 
 	r = folder_open(&store->folder, directory, flags);
@@ -183,6 +193,7 @@ void store_close(struct store *store)
 {
 	if (!store)
 		return;
+	store_await_rewrite(store);
 	/* If this fails, the old home stays good. */
 	if (store->sound)
 		store_move_home(store);
@@ -235,24 +246,5 @@ int store_load_points(struct store *store, struct point_list *points, struct err
 
 	if (r == 0 && revision)
 		r = revision_get_points(revision, points);
-	return store_explain(store, r, error);
-}
-
-int store_load_state(struct store *store, store_state_fn visit, void *context, struct error *error)
-{
-	_cleanup_(txn_end) struct txn txn = {};
-	struct unpack body;
-	MDB_val key;
-	int r = store_begin_reading(store, &txn);
-
-	while (r >= 0 && (r = record_get(&txn, TABLE_STATE, &key, MDB_NEXT, &body)) > 0) {
-		if (strnlen(key.mv_data, key.mv_size) + 1 != key.mv_size) {
-			r = damaged(&store->db, "table state is malformed");
-			break;
-		}
-		r = visit(context, key.mv_data, body.data, body.size);
-		if (r < 0)
-			return r;
-	}
 	return store_explain(store, r, error);
 }

@@ -24,6 +24,7 @@ struct store;
 enum store_flags {
 	STORE_WRITE = 1 << 0, /* creates the store if the folder has none */
 	STORE_SCRATCH = 1 << 1, /* will be thrown away: no syncs */
+	STORE_LIVE = 1 << 2, /* commits give -EAGAIN rather than wait long for a rewrite */
 };
 
 struct store_limits {
@@ -70,10 +71,7 @@ int store_set_revision(struct store *store, struct point_list *points, const cha
  */
 int store_append(struct store *store, const struct event *event);
 
-/*
- * Called inside a commit, and again if that has to start over. It may call the two that follow.
- * Records above 4,000 bytes need adjacent pages, for which a full store may have to be rewritten.
- */
+/* Called inside a commit, and again if that has to start over. It may call the two that follow. */
 typedef int (*store_save_fn)(struct store *store, void *context);
 int store_put_state(struct store *store, const char *key, const void *data, size_t size);
 int store_clear_state(struct store *store);
@@ -85,6 +83,8 @@ int store_clear_state(struct store *store);
  */
 int store_commit(struct store *store, int64_t mono_ns, store_save_fn save, void *context,
 		 struct error *error);
+/* Waits for the end of a rewrite of the file, if one is under way. */
+void store_await_rewrite(struct store *store);
 /* Whether a commit at @mono_ns would prune. Cheap enough for housekeeping. */
 bool store_needs_pruning(struct store *store, int64_t mono_ns);
 

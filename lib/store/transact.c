@@ -101,10 +101,18 @@ static int relieve_full_map(struct store *store, bool *waited)
 	return r == -EMAPFULL ? 0 : r;
 }
 
+/* The file system may have become writable since the database was opened. */
+static int attach_for_writing(struct store *store)
+{
+	if (store->folder.read_only)
+		folder_detach(&store->folder, &store->db);
+	return store_attach(store) ?: store->folder.read_only ? -EROFS : 0;
+}
+
 int store_transact(struct store *store, store_write_fn write, void *context)
 {
 	bool waited = false;
-	int r = store_attach(store) ?: fit_map(store);
+	int r = attach_for_writing(store) ?: fit_map(store);
 
 	r = r ?: lmdb_errno(mdb_reader_check(store->db.env, NULL));
 	lmdb_is_writing = true;

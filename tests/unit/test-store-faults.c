@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A disk that fails, and a writer that is killed. */
 #include <fcntl.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -15,6 +16,7 @@ static enum {
 	DISK_FAILS_META, /* the write of LMDB's meta page, which completes a commit */
 	DISK_KEEPS_FAILED_META, /* it is written all the same, and cannot be undone */
 	DISK_DEAD,
+	DISK_SLOW,
 } disk;
 
 static int fail_with_eio(void)
@@ -41,6 +43,16 @@ ssize_t pwrite(int fd, const void *buf, size_t n, off_t offset)
 		return written;
 	disk = DISK_DEAD;
 	return fail_with_eio();
+}
+
+/* The thread that rewrites a file waits here, as it would for a slow disk. */
+static sem_t slow_disk;
+
+int fsync(int fd)
+{
+	if (disk == DISK_SLOW && gettid() != getpid())
+		sem_wait(&slow_disk);
+	return (int)syscall(SYS_fsync, fd);
 }
 
 static int ignore_event(_unused_ void *context, _unused_ const struct event *event)
@@ -136,6 +148,33 @@ static void test_a_full_disk(void **state)
 	store_rig_assert_whole(rig);
 }
 
+static void test_a_slow_rewrite_does_not_hold_up_a_live_writer(void **state)
+{
+	struct store_rig *rig = *state;
+	int r;
+
+	store_rig_fill(rig, 60, 1000, NS_PER_MS);
+	rig->flags = STORE_WRITE | STORE_LIVE;
+	rig->limits.max_bytes = STORE_SIZE_MIN;
+	store_rig_reopen(rig);
+	disk = DISK_SLOW;
+	for (int steps = 0; (r = store_rig_try_commit(rig)) > 0; steps++)
+		assert_true(steps < 1000);
+	assert_int_equal(r, -EAGAIN);
+	assert_non_null(strstr(rig->error.text, "being rewritten"));
+
+	store_rig_append(rig, 10, NS_PER_MS);
+	assert_int_equal(store_rig_try_commit(rig), -EAGAIN);
+	assert_int_equal(store_read(rig->store, 59900, SIZE_MAX, ignore_event, NULL, NULL), 100);
+
+	sem_post(&slow_disk);
+	store_await_rewrite(rig->store);
+	disk = DISK_SOUND;
+	store_rig_commit(rig);
+	assert_in_range(store_rig_info(rig).file_bytes, 1, STORE_SIZE_MIN);
+	store_rig_assert_whole(rig);
+}
+
 /* Tells each commit's last id, and now and then starts again. */
 static _Noreturn void record_for_ever(struct store_rig *rig, int fd)
 {
@@ -189,9 +228,11 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		store_rig_test(test_io_errors_lose_and_repeat_nothing),
 		store_rig_test(test_a_full_disk),
+		store_rig_test(test_a_slow_rewrite_does_not_hold_up_a_live_writer),
 		store_rig_test(test_kills_keep_what_was_committed),
 	};
 
+	sem_init(&slow_disk, 0, 0);
 	signal(SIGXFSZ, SIG_IGN);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,7 @@
 #include <lmdb.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -50,6 +51,66 @@ static void test_size_holds_for_any_inflow(void **state)
 		store_rig_fill(rig, 1, batches[store_rig_random(rig, ARRAY_SIZE(batches))],
 			       i % 2 ? NS_PER_S : NS_PER_US);
 		assert_well_filled(rig);
+	}
+	store_rig_assert_whole(rig);
+}
+
+struct large_state {
+	uint8_t bytes[100000];
+	size_t size;
+	size_t loads;
+};
+
+static int save_large(struct store *store, void *context)
+{
+	const struct large_state *large = context;
+
+	return store_put_state(store, "large", large->bytes, large->size) ?:
+		       store_put_state(store, "small", large->bytes, 1);
+}
+
+static int compare_large(void *context, const char *key, const void *data, size_t size)
+{
+	struct large_state *large = context;
+
+	assert_int_equal(size, strcmp(key, "large") ? 1 : large->size);
+	assert_memory_equal(data, large->bytes, size);
+	large->loads++;
+	return 0;
+}
+
+static ino_t data_inode(struct store_rig *rig)
+{
+	struct stat status;
+
+	assert_int_equal(stat(store_rig_path(rig, "store/data.mdb"), &status), 0);
+	return status.st_ino;
+}
+
+/* Were the file to outgrow its limit, it would be rewritten at once, so watch for that too. */
+static void test_large_state_does_not_push_a_full_store_over(void **state)
+{
+	static struct large_state large;
+	struct store_rig *rig = *state;
+	ino_t inode = data_inode(rig);
+
+	set_limits(rig, STORE_SIZE_MIN, 0);
+	store_rig_fill(rig, 40, 1000, NS_PER_MS);
+	for (size_t i = 0; i < sizeof(large.bytes); i++)
+		large.bytes[i] = (uint8_t)store_rig_random(rig, 256);
+	for (int i = 0; i < 400; i++) {
+		/* Every fourth is a whole number of parts. */
+		large.size = i % 4 ? 1 + store_rig_random(rig, sizeof(large.bytes)) :
+				     4000 * (1 + store_rig_random(rig, 20));
+		large.loads = 0;
+		store_rig_append(rig, 100, NS_PER_MS);
+		assert_stored(rig, store_commit(rig->store, rig->mono_ns, save_large, &large,
+						&rig->error));
+		assert_stored(rig,
+			      store_load_state(rig->store, compare_large, &large, &rig->error));
+		assert_int_equal(large.loads, 2);
+		assert_well_filled(rig);
+		assert_int_equal(data_inode(rig), inode);
 	}
 	store_rig_assert_whole(rig);
 }
@@ -195,6 +256,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		store_rig_test(test_size_holds_for_any_inflow),
+		store_rig_test(test_large_state_does_not_push_a_full_store_over),
 		store_rig_test(test_a_batch_larger_than_the_limit),
 		store_rig_test(test_a_lowered_limit_shrinks_the_file),
 		store_rig_test(test_a_stalled_reader_erases_nothing),
