@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
+#include <linux/sockios.h>
+#include <poll.h>
+#include <sys/ioctl.h>
 #include <systemd/sd-daemon.h>
 
 #include "../log.h"
@@ -10,6 +13,9 @@
 /* Clients expect the name once the service is up, but a slow bus must not fail its start. */
 #define READY_WITHIN_US 10000000
 #define QUEUED_MAX 64
+#define STUCK_NS (10 * NS_PER_S)
+#define STUCK_LOOK_NS NS_PER_S
+#define FLUSH_MS 1000
 #define NAME_ACQUIRED 1
 
 static const char *bus_kind(const struct bus *bus)
@@ -17,12 +23,27 @@ static const char *bus_kind(const struct bus *bus)
 	return bus->session ? "session" : "system";
 }
 
-bool bus_is_congested(const struct bus *bus)
+static uint64_t count_queued(const struct bus *bus)
 {
 	uint64_t queued = 0;
 
 	sd_bus_get_n_queued_write(bus->connection, &queued);
-	return queued >= QUEUED_MAX;
+	return queued;
+}
+
+bool bus_is_congested(const struct bus *bus)
+{
+	return count_queued(bus) >= QUEUED_MAX;
+}
+
+/* sd-bus answers this one by itself, with megabytes, and would queue any number of them. */
+static int guard_queue(sd_bus_message *message, void *bus, sd_bus_error *error)
+{
+	if (sd_bus_message_is_method_call(message, NULL, "GetManagedObjects") > 0 &&
+	    bus_is_congested(bus))
+		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
+					"The bus is not taking replies; try again");
+	return 0;
 }
 
 static void tell_ready(struct bus *bus)
@@ -42,6 +63,7 @@ static void disconnect(struct bus *bus)
 {
 	calls_abandon(bus);
 	bus->named = false;
+	bus->outflow = (struct outflow){};
 	if (bus->connection)
 		sd_bus_detach_event(bus->connection);
 	bus->connection = sd_bus_close_unref(bus->connection);
@@ -89,6 +111,11 @@ static int connect_bus(struct bus *bus)
 	int r = bus->session ? sd_bus_open_user(&bus->connection) :
 			       sd_bus_open_system(&bus->connection);
 
+	/* Otherwise the end of the loop waits for as long as the bus does not read. */
+	if (r >= 0)
+		r = sd_bus_set_close_on_exit(bus->connection, false);
+	if (r >= 0)
+		r = sd_bus_add_filter(bus->connection, NULL, guard_queue, bus);
 	if (r >= 0)
 		r = sd_bus_attach_event(bus->connection, bus->station->loop,
 					SD_EVENT_PRIORITY_NORMAL);
@@ -115,16 +142,50 @@ static int on_retry(_unused_ sd_event_source *source, _unused_ uint64_t usec, vo
 	return 0;
 }
 
+static struct outflow measure_outflow(const struct bus *bus)
+{
+	struct outflow outflow = { .queued = count_queued(bus) };
+
+	ioctl(sd_bus_get_fd(bus->connection), SIOCOUTQ, &outflow.socket_bytes);
+	return outflow;
+}
+
+static bool has_moved(const struct bus *bus)
+{
+	struct outflow now = measure_outflow(bus);
+
+	return now.socket_bytes < bus->outflow.socket_bytes || now.queued < bus->outflow.queued;
+}
+
+/*
+ * dbus-daemon charges what waits for a stalled client to its sender, and at a limit stops reading
+ * that, which would silence us to all. A new connection starts with nothing to its account.
+ */
+static void leave_if_stuck(struct bus *bus, int64_t now_ns)
+{
+	if (!bus->outflow.socket_bytes || has_moved(bus))
+		bus->moved_ns = now_ns;
+	if (now_ns - bus->moved_ns < STUCK_NS)
+		return;
+	log_warning("The %s bus has stopped reading; connecting anew. Recording goes on.",
+		    bus_kind(bus));
+	disconnect(bus);
+	retry_after(bus, RETRY_US);
+}
+
 static int64_t publish(void *context, int64_t now_ns)
 {
 	struct bus *bus = context;
 	int64_t events_ns, properties_ns;
 
+	leave_if_stuck(bus, now_ns);
 	if (!bus->named)
 		return NS_NEVER;
 	events_ns = publish_events(bus, now_ns);
 	properties_ns = publish_properties(bus, now_ns);
-	return MIN(events_ns, properties_ns);
+	bus->outflow = measure_outflow(bus);
+	return MIN(MIN(events_ns, properties_ns),
+		   bus->outflow.socket_bytes ? now_ns + STUCK_LOOK_NS : NS_NEVER);
 }
 
 static void reconfigured(void *context, const struct config *old)
@@ -170,11 +231,20 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 	return 0;
 }
 
+/* Unlike sd_bus_flush() it gives up. While sd-bus has something to write, it takes no calls. */
+static void flush(struct bus *bus)
+{
+	struct pollfd socket = { sd_bus_get_fd(bus->connection), POLLOUT };
+
+	while (count_queued(bus) && poll(&socket, 1, FLUSH_MS) > 0 && socket.revents == POLLOUT &&
+	       sd_bus_process(bus->connection, NULL) > 0)
+		;
+}
+
 void bus_free(struct bus *bus)
 {
-	/* Waiting for a bus that has stopped reading would hold up the exit. */
-	if (bus->named && !bus_is_congested(bus))
-		sd_bus_flush(bus->connection);
+	if (bus->named)
+		flush(bus);
 	disconnect(bus);
 	while (bus->calls)
 		call_free(bus->calls);

@@ -48,6 +48,12 @@ struct told {
 	uint8_t card_states[CARDS_MAX];
 };
 
+/* What the bus has yet to read. */
+struct outflow {
+	int socket_bytes;
+	uint64_t queued; /* messages that did not fit there */
+};
+
 struct bus {
 	struct station *station;
 	bool session;
@@ -55,6 +61,8 @@ struct bus {
 	bool named;
 	bool ready; /* the service manager has been told */
 	sd_event_source *retry;
+	struct outflow outflow; /* as the last turn left it */
+	int64_t moved_ns; /* when the bus was last seen to read */
 	char *store_directory;
 	struct call *calls;
 	struct told told;

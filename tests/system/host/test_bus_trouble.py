@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A bus that stalls or dies, and clients that misbehave. faults/test_bus.py has the system bus."""
+
+import signal
+import unittest
+
+from harness.faults import FLOOD, FaultStation, Watch, stored_changes, toggling
+from harness.process import process_figure, wait_until
+from harness.trace import MS, US, assert_recorded
+
+
+class Trouble(unittest.TestCase):
+    def wait_for_storm(self, station, trace):
+        wait_until("the storm to be stored", lambda: station.json("--store", "state", "status"),
+                   lambda status: status[0]["last_id"] > len(trace.changes))
+        changes = wait_until("its end", lambda: stored_changes(station, "state"),
+                             lambda changes: len(changes) >= len(trace.changes))
+        assert_recorded(self, changes, trace.changes)
+        return changes
+
+    def play_unasked(self, station, trace):
+        station.load(trace)
+        station.signal(signal.SIGHUP)
+        return self.wait_for_storm(station, trace)
+
+    def test_a_bus_that_has_stopped_holds_up_neither_recording_nor_exit(self):
+        """Its signals are more than the largest socket buffer holds."""
+        station = self.enterContext(FaultStation(
+            f"tag,card,line,debounce_ms,description\nA,bay,0,0,{'x' * 1000}\n"))
+        station.bus_daemon.process.send_signal(signal.SIGSTOP)
+        self.play_unasked(station, toggling(15000, 10 * US))
+        self.assertEqual(station.stop(), 0)
+
+    def test_a_bus_that_dies_and_comes_back(self):
+        station = self.enterContext(FaultStation())
+        watch = Watch(station)
+        station.bus_daemon.process.kill()
+        station.bus_daemon.wait()
+        changes = self.play_unasked(station, toggling(100, MS))
+        station.start_bus()
+        self.assertEqual(watch.changes(changes[-1]), changes)
+        station.soectl("ack", "A")
+
+    def test_a_stalled_client_catches_up_on_signals_that_were_dropped(self):
+        station = self.enterContext(FaultStation(bus_limits={"max_outgoing_bytes": 100000}))
+        watch = Watch(station)
+        watch.stall()
+        changes = self.wait_for_storm(station, station.play(toggling(10000, 50 * US)))
+        wait_until("dropped signals", lambda: "full message queue" in station.bus_daemon.stderr)
+        watch.resume()
+        self.assertEqual(watch.changes(changes[-1]), changes)
+
+    def test_a_stalled_client_does_not_silence_soed_for_the_others(self):
+        """What waits for that client counts against the sender, which is then no longer read."""
+        station = self.enterContext(FaultStation(bus_limits={"max_incoming_bytes": 2000000,
+                                                             "max_outgoing_bytes": 2000000}))
+        stalled, other = Watch(station), Watch(station)
+        stalled.stall()
+        changes = self.wait_for_storm(station, station.play(toggling(20000, 50 * US)))
+        self.assertEqual(other.changes(changes[-1]), changes)
+        self.assertIn("connecting anew", station.daemon.stderr)
+
+    def test_a_client_that_floods_and_never_reads(self):
+        station = self.enterContext(FaultStation(bus_limits={"max_outgoing_bytes": 1000000}))
+        trace = station.play(toggling(2000, MS))
+        flood = station.background(*FLOOD, "user", 10**9)
+        wait_until("the flood", lambda: flood.stdout)
+        self.wait_for_storm(station, trace)
+        self.assertIsNone(flood.process.poll())
+        self.assertLess(process_figure(station.pid, "RssAnon"), 64 * 1024)
+        flood.process.kill()
+        station.soectl("ack", "A")
