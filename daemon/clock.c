@@ -51,18 +51,13 @@ struct stamp clock_read(void)
 	return stamp;
 }
 
-void clock_watch(struct clock *clock, int64_t mono_ns)
+static void read_state(struct clock *clock, int64_t mono_ns)
 {
+	enum clock_state before = clock->state;
 	struct timex timex = {};
-	int r;
+	int r = adjtimex(&timex);
 
-	if (clock->read_ns && mono_ns - clock->read_ns < WATCH_PERIOD_NS)
-		return;
-	if (!clock->read_ns || mono_ns - clock->read_ns > WATCH_LAPSE_NS)
-		clock->watched_since_ns = mono_ns;
 	clock->read_ns = mono_ns;
-
-	r = adjtimex(&timex);
 	if (r < 0)
 		clock->state = CLOCK_STATE_UNKNOWN;
 	else if (r == TIME_ERROR || timex.maxerror >= UNSYNCED_ERROR_US)
@@ -71,6 +66,18 @@ void clock_watch(struct clock *clock, int64_t mono_ns)
 		clock->state = CLOCK_STATE_SYNCED;
 	/* Not esterror, which systemd-timesyncd leaves at zero. */
 	clock->error_us = clock->state == CLOCK_STATE_SYNCED ? (uint32_t)timex.maxerror : 0;
+	if (before != CLOCK_STATE_SYNCED)
+		clock->unsynced_until_ns = mono_ns;
+}
+
+void clock_watch(struct clock *clock, int64_t mono_ns)
+{
+	bool lapsed = !clock->read_ns || mono_ns - clock->read_ns > WATCH_LAPSE_NS;
+
+	if (lapsed)
+		clock->watched_since_ns = mono_ns;
+	if (lapsed || mono_ns - clock->read_ns >= WATCH_PERIOD_NS)
+		read_state(clock, mono_ns);
 }
 
 void clock_report(struct clock *clock, bool sync_required)
@@ -79,13 +86,16 @@ void clock_report(struct clock *clock, bool sync_required)
 	bool faulty = sync_required && !synced;
 	bool alarm_moves = faulty != recorder_has_fault(clock->recorder, ALARM_TYPE_CLOCK, NULL);
 	bool changed = clock->reported != CLOCK_STATE_UNKNOWN && clock->reported != clock->state;
+	struct stamp now = recorder_now(clock->recorder);
 	struct event event;
 
 	clock->reported = clock->state;
 	if (!changed && !alarm_moves)
 		return;
 
-	event_init(&event, KIND_CLOCK, recorder_now(clock->recorder));
+	now.clock = clock->state;
+	now.error_us = clock->error_us;
+	event_init(&event, KIND_CLOCK, now);
 	event_set_text(&event, FIELD_ACTION, synced ? "synced" : "unsynced");
 	event_set_text(&event, FIELD_MESSAGE, synced ? "synchronised" : "not synchronised");
 	recorder_fault(clock->recorder, ALARM_TYPE_CLOCK, faulty ? FAULT_BEGINS : FAULT_ENDS,
@@ -96,7 +106,12 @@ struct stamp clock_stamp(const struct clock *clock, int64_t mono_ns)
 {
 	struct stamp stamp = { mono_ns, mono_ns + clock->offset_ns };
 
-	if (clock->read_ns && mono_ns >= clock->watched_since_ns) {
+	if (!clock->read_ns || mono_ns < clock->watched_since_ns)
+		return stamp;
+	/* What was stamped before the good news came may be from before the clock was put right. */
+	if (clock->state == CLOCK_STATE_SYNCED && mono_ns < clock->unsynced_until_ns) {
+		stamp.clock = CLOCK_STATE_UNSYNCED;
+	} else {
 		stamp.clock = clock->state;
 		stamp.error_us = clock->error_us;
 	}
@@ -134,6 +149,9 @@ struct stamp clock_observe(struct clock *clock, int64_t mono_ns, int64_t utc_ns)
 	clock->has_offset = true;
 	clock->offset_ns = utc_ns - mono_ns;
 	if (stepped) {
+		/* Setting the clock ends its synchronisation, so the last look no longer holds. */
+		if (clock->read_ns)
+			read_state(clock, clock_mono_ns());
 		recorder_advance(clock->recorder, clock_stamp(clock, mono_ns));
 		clock_report_step(clock, old_ns);
 	}

@@ -18,6 +18,7 @@ struct clock {
 	uint32_t error_us;
 	int64_t read_ns;
 	int64_t watched_since_ns;
+	int64_t unsynced_until_ns; /* the look that found it synchronised, if it is */
 	enum clock_state reported; /* as the log last had it */
 };
 
