@@ -153,6 +153,14 @@ static bool end_flood(struct journal *journal)
 	return true;
 }
 
+static bool pass_over(struct journal *journal, const struct ledger *ledger)
+{
+	if (!journal->flood_from_id && !begin_flood(journal))
+		return false;
+	journal->last_id = ledger->info.last_id;
+	return true;
+}
+
 static int copy_event(void *context, const struct event *event)
 {
 	struct journal *journal = context;
@@ -171,6 +179,11 @@ static bool follow(struct journal *journal, struct ledger *ledger, int64_t now_n
 	struct error error;
 	int r;
 
+	/* A journal that is too slow to reach the limit would otherwise fall behind for ever. */
+	if (!renewed && now_ns >= journal->window_end_ns && journal->window_count &&
+	    journal->window_last_id > journal->last_id + FLOOD_EVENTS &&
+	    !pass_over(journal, ledger))
+		return false;
 	if (renewed || now_ns >= journal->window_end_ns) {
 		if (!end_flood(journal))
 			return false;
@@ -185,12 +198,9 @@ static bool follow(struct journal *journal, struct ledger *ledger, int64_t now_n
 
 	if (!journal->window_count)
 		journal->window_end_ns = now_ns + FLOOD_WINDOW_NS;
-	if (journal->window_count == FLOOD_EVENTS) {
-		if (!journal->flood_from_id && !begin_flood(journal))
-			return false;
-		journal->last_id = ledger->info.last_id;
-		return true;
-	}
+	journal->window_last_id = ledger->info.last_id;
+	if (journal->window_count == FLOOD_EVENTS)
+		return pass_over(journal, ledger);
 
 	r = store_read(ledger->store, journal->last_id,
 		       MIN(STEP_EVENTS, FLOOD_EVENTS - journal->window_count), copy_event, journal,
@@ -210,14 +220,26 @@ int64_t journal_follow(struct journal *journal, struct ledger *ledger, int64_t n
 	return journal->flood_from_id ? journal->window_end_ns : NS_NEVER;
 }
 
+static bool pause_until(int64_t end_ns)
+{
+	poll(NULL, 0, RETRY_NS / NS_PER_MS);
+	return clock_mono_ns() < end_ns;
+}
+
 void journal_flush(struct journal *journal, struct ledger *ledger)
 {
 	int64_t end_ns = clock_mono_ns() + FLUSH_NS;
 
 	while (journal->last_id < ledger->info.last_id && clock_mono_ns() < end_ns)
 		if (!follow(journal, ledger, clock_mono_ns()))
-			poll(NULL, 0, RETRY_NS / NS_PER_MS);
-	end_flood(journal);
+			pause_until(end_ns);
+
+	/* What there was no time for is summed up like a flood. */
+	if (journal->last_id < ledger->info.last_id && !journal->flood_from_id)
+		journal->flood_from_id = journal->last_id + 1;
+	journal->last_id = ledger->info.last_id;
+	while (!end_flood(journal) && pause_until(end_ns + FLUSH_NS))
+		;
 }
 
 int journal_open(struct journal *journal, const struct ledger *ledger)

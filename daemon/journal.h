@@ -12,6 +12,7 @@ struct journal {
 
 	int64_t window_end_ns;
 	unsigned int window_count;
+	uint64_t window_last_id; /* the newest that was waiting in this window */
 	uint64_t flood_from_id; /* the first that was passed over; 0 unless there is a flood */
 };
 
