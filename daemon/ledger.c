@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
 
+#include "clock.h"
 #include "core/checkpoint.h"
 #include "core/notice.h"
 #include "log.h"
@@ -20,10 +21,67 @@
 #define STATE_DELAY_NS NS_PER_S
 /* After a power cut, this is how far back the gap may have to start. */
 #define HEARTBEAT_NS (600 * NS_PER_S)
+/* A failed commit is tried again after a second, or later if it would take over the loop. */
 #define RETRY_NS NS_PER_S
+#define RETRY_SHARE 4
+#define RETRY_MAX_NS (30 * NS_PER_S)
 #define PENDING_MAX (1 << 20)
+#define OWN_KEY "ledger"
 
-int ledger_open(struct ledger *ledger, const struct store_limits *limits)
+static int load_own(void *context, const char *key, const void *data, size_t size)
+{
+	struct unpack unpack = { data, size };
+	struct ledger *ledger = context;
+
+	if (!streq(key, OWN_KEY))
+		return 0;
+	ledger->origin = streq(unpack_text(&unpack), ledger->info.id) ? ORIGIN_OWN : ORIGIN_COPY;
+	ledger->dropped = unpack_unsigned(&unpack);
+	ledger->dropped_since_ns = unpack_signed(&unpack);
+	return unpack.failed ? -EBADMSG : 0;
+}
+
+static int save_own(struct ledger *ledger)
+{
+	struct pack *pack = &ledger->scratch;
+
+	pack->size = 0;
+	pack_text(pack, ledger->info.id);
+	pack_unsigned(pack, ledger->dropped);
+	pack_signed(pack, ledger->dropped_since_ns);
+	return pack->failed ? -ENOMEM :
+			      store_put_state(ledger->store, OWN_KEY, pack->data, pack->size);
+}
+
+static int open_store(struct ledger *ledger, const struct store_limits *limits, ledger_vet_fn vet,
+		      void *context, struct error *error)
+{
+	int r = store_open(ledger->directory, STORE_WRITE | STORE_LIVE, limits, &ledger->store,
+			   error);
+
+	if (r < 0)
+		return r;
+	store_get_info(ledger->store, &ledger->info);
+	ledger->origin = ORIGIN_NEW;
+	ledger->dropped = 0;
+
+	*error->text = '\0';
+	r = store_load_state(ledger->store, load_own, ledger, error) ?:
+		    vet(ledger->store, context, error);
+	if (r >= 0)
+		return 0;
+	store_close(TAKE_PTR(ledger->store));
+	if (r == -EBADMSG)
+		return error_set(error, -EUCLEAN,
+				 "the store in %s is damaged: the recorder's state makes no sense",
+				 ledger->directory);
+	return *error->text ? r :
+			      error_set(error, r, "cannot load the state from %s: %s",
+					ledger->directory, strerror(-r));
+}
+
+int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger_vet_fn vet,
+		void *context)
 {
 	struct error error;
 	int r;
@@ -32,18 +90,19 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits)
 	sd_notify(false, "EXTEND_TIMEOUT_USEC=3600000000\nSTATUS=Checking the store");
 	r = store_check_at_start(ledger->directory, &error);
 	if (r >= 0 || r == -ENOENT)
-		r = store_open(ledger->directory, STORE_WRITE, limits, &ledger->store, &error);
+		r = open_store(ledger, limits, vet, context, &error);
 	if (r == -EUCLEAN) {
+		log_error(r, "%s", error.text);
 		ledger->damage = error;
-		r = store_set_aside(ledger->directory, ledger->aside, &error);
-		if (r >= 0)
-			r = store_open(ledger->directory, STORE_WRITE, limits, &ledger->store,
-				       &error);
+		r = store_set_aside(ledger->directory, ledger->aside, &error) ?:
+			    open_store(ledger, limits, vet, context, &error);
+	} else if (r == 0 && ledger->origin == ORIGIN_NEW &&
+		   store_find_aside(ledger->directory, ledger->aside)) {
+		error_set(&ledger->damage, 0, "an earlier run found that, and could not store it");
 	}
 	if (r < 0)
 		return log_error(r, "%s", error.text);
 
-	store_get_info(ledger->store, &ledger->info);
 	ledger->pending_max = PENDING_MAX;
 	return 0;
 }
@@ -52,6 +111,7 @@ void ledger_close(struct ledger *ledger)
 {
 	if (ledger->store)
 		store_close(ledger->store);
+	pack_done(&ledger->scratch);
 }
 
 void ledger_append(void *context, const struct event *event)
@@ -72,7 +132,7 @@ static bool is_damaged(const struct ledger *ledger)
 int64_t ledger_due(const struct ledger *ledger, bool moved)
 {
 	if (ledger_is_failing(ledger))
-		return ledger->committed_ns + RETRY_NS;
+		return ledger->retry_ns;
 	if (ledger->pending >= BATCH_EVENTS || is_damaged(ledger))
 		return 0;
 	if (ledger->pending || ledger->pruning || ledger->save_all)
@@ -133,6 +193,8 @@ static int save(struct store *store, void *context)
 	if (r >= 0)
 		r = recorder_save(saving->ledger->recorder, saving->ledger->save_all, put_state,
 				  store);
+	if (r >= 0)
+		r = save_own(saving->ledger);
 	if (r < 0)
 		return r;
 	return saving->own->failed ?
@@ -164,6 +226,7 @@ static void report_health(struct ledger *ledger)
 		       &event);
 }
 
+/* Until there is room for the gap, the count is kept with the state, so no kill can hide it. */
 static void report_dropped(struct ledger *ledger)
 {
 	char message[128];
@@ -186,14 +249,6 @@ bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *ow
 	struct error error;
 	int r = 0;
 
-	/* A gap goes into the very commit that would otherwise hide it. */
-	if (ledger->dropped) {
-		size_t pending_max = ledger->pending_max;
-
-		ledger->pending_max = SIZE_MAX;
-		report_dropped(ledger);
-		ledger->pending_max = pending_max;
-	}
 	if (is_damaged(ledger)) {
 		r = set_aside(ledger, &error);
 		ledger_report_aside(ledger);
@@ -207,6 +262,10 @@ bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *ow
 			    COMMIT_PERIOD_NS;
 	ledger->credit_ns = MIN(ledger->credit_ns, mono_ns + COMMIT_PERIOD_NS);
 	if (r < 0) {
+		int64_t end_ns = clock_mono_ns();
+
+		ledger->retry_ns =
+			end_ns + MAX(MIN(RETRY_SHARE * (end_ns - mono_ns), RETRY_MAX_NS), RETRY_NS);
 		ledger_suspect(ledger, r, &error);
 		ledger->problem = error;
 	} else {
@@ -216,6 +275,7 @@ bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *ow
 		ledger->save_all = false;
 		recorder_saved(ledger->recorder);
 		store_get_info(ledger->store, &ledger->info);
+		report_dropped(ledger);
 	}
 	report_health(ledger);
 	return r >= 0;

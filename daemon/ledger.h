@@ -12,11 +12,19 @@
 
 #define LEDGER_KEY "daemon"
 
+/* What the store was when it was opened. */
+enum origin {
+	ORIGIN_NEW, /* no soed has committed to it */
+	ORIGIN_OWN,
+	ORIGIN_COPY, /* its last commit was made under another store id */
+};
+
 struct ledger {
 	const char *directory;
 	struct recorder *recorder;
 	struct store *store;
 	struct store_info info; /* as of the last commit */
+	enum origin origin;
 	size_t pending;
 	size_t pending_max; /* beyond this, events are only counted */
 
@@ -24,15 +32,21 @@ struct ledger {
 	bool pruning;
 	int64_t committed_ns;
 	int64_t credit_ns; /* paces the commits */
+	int64_t retry_ns; /* of a commit that failed */
 	struct error problem; /* why the last commit failed; "" if it did not */
 	struct error damage; /* what is wrong with the store, until it has been set aside */
 	char aside[PATH_MAX]; /* where one was put, until the log has said so */
 	uint64_t dropped;
 	int64_t dropped_since_ns;
+	struct pack scratch;
 };
 
-/* Sets a damaged store aside first. Logs its failures. */
-int ledger_open(struct ledger *ledger, const struct store_limits *limits);
+/* Tries out the state of a store, and changes nothing. -EBADMSG means that it makes no sense. */
+typedef int (*ledger_vet_fn)(struct store *store, void *context, struct error *error);
+
+/* First sets aside a store that is damaged, or whose state makes no sense. Logs its failures. */
+int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger_vet_fn vet,
+		void *context);
 void ledger_close(struct ledger *ledger);
 
 /* A recorder_event_fn. */

@@ -57,17 +57,34 @@ static int load_record(void *context, const char *key, const void *data, size_t 
 }
 
 /* The ring's backlog was captured under the stored point list, so that is put in force first. */
-static int load_past(struct station *station, struct past *past)
+static int read_past(struct store *store, const struct config *config, struct past *past,
+		     struct error *error)
 {
-	struct store *store = station->ledger.store;
-	struct error error = {};
-	int r = store_load_points(store, &past->points, &error);
+	int r = store_load_points(store, &past->points, error);
 
 	if (r >= 0)
-		r = recorder_configure(station->recorder, &past->points,
-				       &station->config->settings);
-	if (r >= 0)
-		r = store_load_state(store, load_record, past, &error);
+		r = recorder_configure(past->recorder, &past->points, &config->settings);
+	return r < 0 ? r : store_load_state(store, load_record, past, error);
+}
+
+static void ignore_event(_unused_ void *context, _unused_ const struct event *event)
+{
+}
+
+/* On a recorder of its own, as one that has taken in half of a bad state is of no more use. */
+static int vet_past(struct store *store, void *config, struct error *error)
+{
+	_cleanup_(past_done) struct past past = { recorder_new(ignore_event, NULL) };
+	_cleanup_(recorder_freep) struct recorder *recorder = past.recorder;
+
+	return recorder ? read_past(store, config, &past, error) : -ENOMEM;
+}
+
+static int load_past(struct station *station, struct past *past)
+{
+	struct error error = {};
+	int r = read_past(station->ledger.store, station->config, past, &error);
+
 	if (r < 0)
 		return log_error(r, "Cannot load the state from %s: %s", station->ledger.directory,
 				 *error.text ? error.text : strerror(-r));
@@ -154,7 +171,7 @@ static void report_gap(struct station *station, const struct past *past, bool mi
 	bool expected = past->run.stopped;
 	struct event event;
 
-	if (station->ledger.info.renewed) {
+	if (station->ledger.origin == ORIGIN_COPY) {
 		cause = "store-restored";
 		message = "the store is a copy, and has nothing from after it was made";
 		expected = false;
@@ -203,9 +220,9 @@ static int read_boot_id(sd_id128_t *id)
 
 static int open_store(struct station *station)
 {
-	const struct config *config = station->config;
-	int r = ledger_open(&station->ledger, &(struct store_limits){ config->store_max_bytes,
-								      config->store_max_age_ns });
+	struct config *config = station->config;
+	const struct store_limits limits = { config->store_max_bytes, config->store_max_age_ns };
+	int r = ledger_open(&station->ledger, &limits, vet_past, config);
 
 	if (r < 0)
 		return r;
@@ -223,6 +240,21 @@ static int start_without_past(struct station *station, struct past *past)
 		r = recorder_configure(station->recorder, &config->points, &config->settings);
 	point_list_done(&past->points);
 	return r;
+}
+
+/* A commit before the gap is logged would wipe out the signs of it, and a kill could then hide it.
+ */
+static void read_backlog(struct station *station, const struct past *past, bool missed)
+{
+	const struct ledger *ledger = &station->ledger;
+	int64_t present_ns = clock_mono_ns();
+
+	if (!missed && !past->rebooted && !*ledger->aside && ledger->origin != ORIGIN_COPY) {
+		station_catch_up(station);
+		return;
+	}
+	while (station_drain_until(station, present_ns))
+		;
 }
 
 int station_resume(struct station *station)
@@ -253,7 +285,7 @@ int station_resume(struct station *station)
 		station->ledger.pending_max += ring_usage(cards_ring(&station->cards)).records;
 
 	missed = blind_cards(station, &past);
-	station_catch_up(station);
+	read_backlog(station, &past, missed);
 	report_start(station, &past);
 	ledger_report_aside(&station->ledger);
 	if (past.exists)

@@ -11,7 +11,6 @@
 /* Deadlines closer together than this are met in one turn. */
 #define TURN_PERIOD_NS NS_PER_MS
 #define HOUSEKEEPING_NS (10 * NS_PER_S)
-#define CATCH_UP_NS (5 * NS_PER_S)
 /* A commit is made at once when it would free this share of the ring. */
 #define RELEASE_SHARE 8
 
@@ -21,11 +20,21 @@ int station_abort(struct station *station, int code, const char *what)
 	return log_error(code, "Cannot %s: %s", what, strerror(-code));
 }
 
+bool station_drain_until(struct station *station, int64_t mono_ns)
+{
+	if (!cards_drain(&station->cards))
+		return false;
+	/* The loop cannot tell the watchdog while it is held up here, but this is progress. */
+	sd_notify(false, "WATCHDOG=1");
+	return recorder_now(station->recorder).mono_ns < mono_ns &&
+	       recorder_health(station->recorder) == 0;
+}
+
 void station_catch_up(struct station *station)
 {
-	int64_t end_ns = clock_mono_ns() + CATCH_UP_NS;
+	int64_t present_ns = clock_mono_ns();
 
-	while (cards_drain(&station->cards) && clock_mono_ns() < end_ns)
+	while (station_drain_until(station, present_ns))
 		if (ledger_due(&station->ledger, false) == 0)
 			station_commit(station);
 }
@@ -104,7 +113,13 @@ static void count_alarms(struct station *station)
 
 static void finish(struct station *station)
 {
-	bool stored = station_commit(station);
+	bool stored;
+
+	store_await_rewrite(station->ledger.store);
+	stored = station_commit(station);
+	/* After a failure, the news of its end and of any loss is still to be stored. */
+	if (stored && station->ledger.pending)
+		stored = station_commit(station);
 
 	fire_waiters(station);
 	station->audience.publish(station->audience.context, clock_mono_ns());

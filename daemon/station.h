@@ -68,7 +68,9 @@ struct station {
 /* The caller has filled in the first four members and the ledger's directory. */
 int station_init(struct station *station);
 void station_done(struct station *station);
-/* Brings the recorder up to the present, or with a large backlog nearer to it. */
+/* Takes one batch from the cards. Returns whether more from before @mono_ns is to come. */
+bool station_drain_until(struct station *station, int64_t mono_ns);
+/* Brings the recorder up to the time of the call, with commits on the way. */
 void station_catch_up(struct station *station);
 bool station_commit(struct station *station);
 /* Has the loop drain, commit and publish soon. */
