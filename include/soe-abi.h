@@ -6,7 +6,8 @@
  * zero on the way in (else EINVAL), and are to be ignored on the way out. Names end in a NUL.
  *
  * One process at a time has the device open (else EBUSY). Cards, lines, pulses and unread records
- * outlive it: they belong to the module.
+ * outlive it: they belong to the module. Requests other than SOE_IOC_INFO, SOE_IOC_SYNC and the two
+ * SOE_IOC_NEXT_* need it open for writing (else EBADF).
  *
  * A card that is not attached, or a line that is not held, gives ENOENT. A card whose chip has gone
  * holds no lines, and gives ENODEV to all but SOE_IOC_DETACH and the two SOE_IOC_NEXT_* requests.
@@ -35,7 +36,8 @@
  *	all. A level record for every input follows, and any other news held back meanwhile.
  * @SOE_RECORD_MASKED: @line is too noisy. Its interrupt is off and it is sampled.
  * @SOE_RECORD_UNMASKED: @line has calmed down and interrupts again.
- * @SOE_RECORD_GONE: The chip of @card went away, and its lines with it.
+ * @SOE_RECORD_GONE: The chip of @card went away, was suspended or could no longer be read. The card
+ *	has let go of its lines.
  * @SOE_RECORD_NONE: A slot that was reserved and turned out to have nothing to say.
  */
 enum soe_record_type {
@@ -114,7 +116,7 @@ struct soe_sync {
 	__u64 reserved;
 };
 
-#define SOE_CARD_F_GONE 0x01 /* its chip went away; it stays listed until it is detached */
+#define SOE_CARD_F_GONE 0x01 /* see SOE_RECORD_GONE; it stays listed until it is detached */
 
 /**
  * struct soe_card - a chip that is attached

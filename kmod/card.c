@@ -2,6 +2,9 @@
 /*
  * A card is a platform device that consumes the lines of one chip. Being a device gets it unbound
  * before its chip goes, and told of a shutdown or suspend while the chip still works.
+ *
+ * Whatever the reason that a chip can no longer be trusted, the card lets go of it and says so in
+ * the ring. Only the reader brings it back, so no time without recording goes unnoticed.
  */
 
 #include <linux/slab.h>
@@ -19,15 +22,6 @@ static u32 next_id;
 static struct soe_card_state *card_of(struct device *dev)
 {
 	return *(struct soe_card_state **)dev_get_platdata(dev);
-}
-
-static void end_pulses(struct soe_card_state *card)
-{
-	unsigned int offset;
-
-	for (offset = 0; offset < card->chip.lines; offset++)
-		if (card->lines[offset] && card->lines[offset]->is_output)
-			soe_output_end_pulse(card->lines[offset]);
 }
 
 static void let_go(void *data)
@@ -49,6 +43,11 @@ static void let_go(void *data)
 	}
 	soe_ring_unlock(irq_flags);
 	mutex_unlock(&card->config);
+}
+
+static void give_up(struct work_struct *work)
+{
+	let_go(container_of(work, struct soe_card_state, give_up));
 }
 
 static int card_probe(struct platform_device *pdev)
@@ -75,11 +74,7 @@ static void card_shutdown(struct platform_device *pdev)
 
 static int card_suspend(struct device *dev)
 {
-	struct soe_card_state *card = card_of(dev);
-
-	mutex_lock(&card->config);
-	end_pulses(card);
-	mutex_unlock(&card->config);
+	let_go(card_of(dev));
 	return 0;
 }
 
@@ -132,6 +127,7 @@ static struct soe_card_state *alloc_card(const struct soe_card *abi, const struc
 	card->chip = *chip;
 	mutex_init(&card->config);
 	mutex_init(&card->io);
+	INIT_WORK(&card->give_up, give_up);
 
 	card->lines = kvcalloc(chip->lines, sizeof(*card->lines), GFP_KERNEL);
 	if (card->lines && !alloc_bitmaps(card))
@@ -223,6 +219,7 @@ void soe_card_detach(struct soe_card_state *card)
 	mutex_unlock(&card->config);
 
 	platform_device_unregister(card->pdev);
+	cancel_work_sync(&card->give_up);
 	soe_scan_stop(card);
 
 	xa_erase(&cards, card->id);

@@ -64,6 +64,11 @@ int soe_chip_find(const char *label, struct soe_chip *chip)
 
 	if (ret)
 		return ret;
+	/* udev tells of a chip as soon as it is registered, which is in the middle of a probe. */
+	if (search.supplier) {
+		device_lock(search.supplier);
+		device_unlock(search.supplier);
+	}
 	put_device(search.supplier);
 	*chip = search.chip;
 	return 0;
@@ -72,32 +77,41 @@ int soe_chip_find(const char *label, struct soe_chip *chip)
 /* The chip may have been replaced, or got a namesake, since it was last looked for. */
 static int check_same_chip(const struct soe_card_state *card)
 {
-	struct soe_chip chip;
-	int ret = soe_chip_find(card->label, &chip);
+	struct search search;
+	int ret = search_chip(&search, card->label);
 
 	if (ret)
 		return ret;
-	return chip.gc == card->chip.gc && chip.lines == card->chip.lines ? 0 : -ENODEV;
+	put_device(search.supplier);
+	return search.chip.gc == card->chip.gc && search.chip.lines == card->chip.lines ? 0 :
+											  -ENODEV;
+}
+
+/* Neither a supplier on its way out nor one whose probe goes on to fail waits for its consumers. */
+static bool link_holds(struct device *consumer, struct device *supplier)
+{
+	struct device_link *link = device_link_add(consumer, supplier, DL_FLAG_AUTOREMOVE_CONSUMER);
+
+	if (!link || READ_ONCE(supplier->links.status) != DL_DEV_DRIVER_BOUND)
+		return false;
+	/* If a probe failed before the one that bound the supplier, the link shows it. */
+	smp_rmb();
+	return READ_ONCE(link->status) == DL_STATE_CONSUMER_PROBE;
 }
 
 int soe_chip_link(struct soe_card_state *card, struct device *consumer)
 {
-	struct device_link *link;
 	struct search search;
+	bool safe;
 	int ret;
 
 	ret = search_chip(&search, card->label);
 	if (ret)
 		return ret;
 
-	if (search.supplier) {
-		link = device_link_add(consumer, search.supplier, DL_FLAG_AUTOREMOVE_CONSUMER);
-		put_device(search.supplier);
-		/* In any other state the supplier is on its way out, and will not wait for us. */
-		if (!link || READ_ONCE(link->status) != DL_STATE_CONSUMER_PROBE)
-			return -ENODEV;
-	}
-	return check_same_chip(card);
+	safe = !search.supplier || link_holds(consumer, search.supplier);
+	put_device(search.supplier);
+	return safe ? check_same_chip(card) : -ENODEV;
 }
 
 struct gpio_desc *soe_chip_get_line(struct soe_card_state *card, unsigned int offset)

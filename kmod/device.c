@@ -150,17 +150,17 @@ static const struct request {
 	int (*on_ring)(union argument *arg);
 	int (*on_cards)(union argument *arg);
 	int (*on_card)(struct soe_card_state *card, union argument *arg);
-	bool even_if_gone;
+	bool only_reads;
 } requests[] = {
-	{ SOE_IOC_SYNC, .on_ring = do_sync },
+	{ SOE_IOC_SYNC, .on_ring = do_sync, .only_reads = true },
 	{ SOE_IOC_RELEASE, .on_ring = do_release },
-	{ SOE_IOC_INFO, .on_ring = do_info },
+	{ SOE_IOC_INFO, .on_ring = do_info, .only_reads = true },
 	{ SOE_IOC_ATTACH, new_card_is_valid, .on_cards = do_attach },
 	{ SOE_IOC_DETACH, .on_cards = do_detach },
-	{ SOE_IOC_NEXT_CARD, card_is_valid, .on_cards = do_next_card },
+	{ SOE_IOC_NEXT_CARD, card_is_valid, .on_cards = do_next_card, .only_reads = true },
 	{ SOE_IOC_ADD_LINE, line_is_valid, .on_card = do_add_line },
 	{ SOE_IOC_REMOVE_LINE, line_is_valid, .on_card = do_remove_line },
-	{ SOE_IOC_NEXT_LINE, line_is_valid, .on_card = do_next_line, .even_if_gone = true },
+	{ SOE_IOC_NEXT_LINE, line_is_valid, .on_card = do_next_line, .only_reads = true },
 	{ SOE_IOC_OUTPUT, output_is_valid, .on_card = do_output },
 	{ SOE_IOC_SNAPSHOT, .on_card = do_snapshot },
 };
@@ -183,7 +183,7 @@ static int run_on_card(const struct request *request, union argument *arg)
 	if (!card)
 		return -ENOENT;
 	mutex_lock(&card->config);
-	if (!card->gone || request->even_if_gone)
+	if (!card->gone || request->only_reads)
 		ret = request->on_card(card, arg);
 	mutex_unlock(&card->config);
 	return ret;
@@ -213,6 +213,8 @@ static long soe_ioctl(struct file *file, unsigned int cmd, unsigned long address
 
 	if (!request)
 		return -ENOTTY;
+	if (!request->only_reads && !(file->f_mode & FMODE_WRITE))
+		return -EBADF;
 
 	memset(&arg, 0, sizeof(arg));
 	if ((_IOC_DIR(cmd) & _IOC_WRITE) && copy_from_user(&arg, user, _IOC_SIZE(cmd)))

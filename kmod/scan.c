@@ -11,6 +11,8 @@
 #include "soe.h"
 
 #define MIN_RECONCILE_MS 10U
+#define REREAD_DELAY msecs_to_jiffies(20)
+#define GIVE_UP_MS 100
 
 static unsigned int reconcile_ms = 1000;
 module_param(reconcile_ms, uint, 0644);
@@ -59,6 +61,25 @@ static void end_scan(struct soe_card_state *card, bool failed)
 	soe_ring_unlock(irq_flags);
 }
 
+/* A slow bus may drop a transfer. If none succeeds, the last levels must not pass for true. */
+static void note_failure(struct soe_card_state *card, int error)
+{
+	unsigned long irq_flags;
+
+	if (!card->failing) {
+		card->failing_since = ktime_get();
+		dev_err_ratelimited(&card->pdev->dev, "cannot read %s: error %d\n", card->label,
+				    error);
+	}
+	if (ktime_ms_delta(ktime_get(), card->failing_since) >= GIVE_UP_MS) {
+		schedule_work(&card->give_up);
+		return;
+	}
+	irq_flags = soe_ring_lock();
+	soe_scan_within(card, REREAD_DELAY);
+	soe_ring_unlock(irq_flags);
+}
+
 static void scan(struct kthread_work *work)
 {
 	struct soe_card_state *card = container_of(work, struct soe_card_state, scan);
@@ -69,9 +90,9 @@ static void scan(struct kthread_work *work)
 	if (begin_scan(card)) {
 		ret = soe_chip_read(card, card->scan_mask, card->scan_bits);
 		if (ret < 0)
-			dev_err_ratelimited(&card->pdev->dev, "cannot read %s: error %d\n",
-					    card->label, ret);
-		end_scan(card, ret < 0);
+			note_failure(card, ret);
+		card->failing = ret < 0;
+		end_scan(card, card->failing);
 
 		for_each_set_bit(offset, card->scan_mask, card->chip.lines)
 			soe_noise_review(card->lines[offset]);

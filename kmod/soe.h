@@ -16,6 +16,7 @@
 #include <linux/kthread.h>
 #include <linux/mutex.h>
 #include <linux/platform_device.h>
+#include <linux/workqueue.h>
 
 #include "compat.h"
 #include "ring.h"
@@ -122,6 +123,10 @@ struct soe_card_state {
 	bool sampling;
 	struct timer_list overdue_timer;
 	struct timer_list reconcile_timer;
+
+	bool failing; /* the latest scan could not read; under @io */
+	ktime_t failing_since;
+	struct work_struct give_up; /* not for the worker, which letting go waits for */
 };
 
 static inline bool soe_input_level(const struct soe_line_state *line)
@@ -140,6 +145,7 @@ struct soe_card_state *soe_card_find(u32 id);
 void soe_cards_resume(void);
 
 /* chip.c: all dealings with gpiolib that go beyond one descriptor. */
+/* Waits if the chip's driver is still being bound. */
 int soe_chip_find(const char *label, struct soe_chip *chip);
 /* From probe: has @consumer unbound before the card's chip can go. */
 int soe_chip_link(struct soe_card_state *card, struct device *consumer);

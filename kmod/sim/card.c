@@ -6,8 +6,10 @@
 
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
+#include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/slab.h>
+#include <linux/suspend.h>
 
 #include "sim.h"
 
@@ -30,9 +32,40 @@ const char *const sim_kind_names[SIM_KINDS] = {
 
 static struct sim_card *sim_cards;
 
+static int sim_probe(struct platform_device *pdev)
+{
+	int ret = sim_chip_probe(pdev);
+
+	if (ret || READ_ONCE(sim_cards[pdev->id].fault) != SIM_FAULT_PROBE)
+		return ret;
+	msleep(SIM_FAULT_MS);
+	return -ENODEV;
+}
+
+static int sim_suspend(struct device *dev)
+{
+	struct sim_card *card = sim_card_get(to_platform_device(dev)->id);
+
+	WRITE_ONCE(card->suspended, true);
+	if (READ_ONCE(card->fault) == SIM_FAULT_WAKE) {
+		msleep(SIM_FAULT_MS);
+		pm_system_wakeup();
+	}
+	return 0;
+}
+
+static int sim_resume(struct device *dev)
+{
+	WRITE_ONCE(sim_card_get(to_platform_device(dev)->id)->suspended, false);
+	return 0;
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(sim_pm, sim_suspend, sim_resume);
+
 static struct platform_driver sim_driver = {
-	.probe = sim_chip_probe,
+	.probe = sim_probe,
 	.driver.name = SIM_NAME,
+	.driver.pm = pm_sleep_ptr(&sim_pm),
 	.driver.probe_type = PROBE_FORCE_SYNCHRONOUS,
 	.driver.suppress_bind_attrs = true,
 };

@@ -29,15 +29,24 @@ static struct sim_card *access_bus(struct gpio_chip *gc)
 	return card_of(gc);
 }
 
-static int sim_get(struct gpio_chip *gc, unsigned int offset)
-{
-	return !!(sim_wire_read(access_bus(gc)) & BIT(offset));
-}
-
 static int sim_get_multiple(struct gpio_chip *gc, unsigned long *mask, unsigned long *bits)
 {
-	*bits = (*bits & ~*mask) | (sim_wire_read(access_bus(gc)) & *mask);
+	struct sim_card *card = access_bus(gc);
+	unsigned long levels;
+
+	if (READ_ONCE(card->fault) == SIM_FAULT_READ)
+		return -EIO;
+	/* A PCI card without power reads as all ones. */
+	levels = READ_ONCE(card->suspended) ? ULONG_MAX : sim_wire_read(card);
+	*bits = (*bits & ~*mask) | (levels & *mask);
 	return 0;
+}
+
+static int sim_get(struct gpio_chip *gc, unsigned int offset)
+{
+	unsigned long mask = BIT(offset), bits = 0;
+
+	return sim_get_multiple(gc, &mask, &bits) ?: !!bits;
 }
 
 static void sim_set(struct gpio_chip *gc, unsigned int offset, int level)
@@ -138,7 +147,9 @@ static void free_card_irq(void *data)
 static int set_up_irq(struct device *dev, struct sim_chip *chip, enum sim_kind kind)
 {
 	struct gpio_irq_chip *girq = &chip->gc.irq;
-	int irq = irq_alloc_desc(NUMA_NO_NODE);
+	/* Without an owner, or requesting our own interrupt would keep the module from unloading.
+	 */
+	int irq = __irq_alloc_descs(-1, 0, 1, NUMA_NO_NODE, NULL, NULL);
 
 	if (irq < 0)
 		return irq;

@@ -17,6 +17,7 @@
 #define SIM_MAX_CARDS 257 /* with the spare */
 #define SIM_LABEL_SIZE 32
 #define SIM_MAX_OSCILLATE_HZ 1000000
+#define SIM_FAULT_MS 200
 
 enum sim_kind {
 	SIM_HARD, /* a chained interrupt */
@@ -25,6 +26,13 @@ enum sim_kind {
 	SIM_PLAIN, /* an ordinary handler, which PREEMPT_RT makes a thread */
 	SIM_NONE, /* no interrupt */
 	SIM_KINDS,
+};
+
+enum sim_fault {
+	SIM_FAULT_NONE,
+	SIM_FAULT_PROBE, /* the driver registers its chip, and a while later fails to bind */
+	SIM_FAULT_READ, /* reads fail */
+	SIM_FAULT_WAKE, /* a while after it is suspended, it wakes the machine */
 };
 
 /* What is not marked otherwise is guarded by card->lock. */
@@ -53,6 +61,9 @@ struct sim_card {
 	bool plugged;
 	enum sim_kind kind;
 	char label[SIM_LABEL_SIZE];
+
+	enum sim_fault fault; /* these two change at any time */
+	bool suspended;
 
 	raw_spinlock_t lock; /* guards the registers, which have a bit for each line, and @irq */
 	unsigned long input;

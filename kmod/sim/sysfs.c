@@ -92,10 +92,35 @@ static ssize_t label_store(struct device *dev, struct device_attribute *attr, co
 }
 static DEVICE_ATTR_RW(label);
 
+static const char *const fault_names[] = {
+	[SIM_FAULT_NONE] = "none",
+	[SIM_FAULT_PROBE] = "probe",
+	[SIM_FAULT_READ] = "read",
+	[SIM_FAULT_WAKE] = "wake",
+};
+
+static ssize_t fault_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", fault_names[READ_ONCE(card_of(dev)->fault)]);
+}
+
+static ssize_t fault_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			   size_t size)
+{
+	int fault = sysfs_match_string(fault_names, buf);
+
+	if (fault < 0)
+		return fault;
+	WRITE_ONCE(card_of(dev)->fault, fault);
+	return size;
+}
+static DEVICE_ATTR_RW(fault);
+
 static struct attribute *card_attrs[] = {
 	&dev_attr_plugged.attr,
 	&dev_attr_kind.attr,
 	&dev_attr_label.attr,
+	&dev_attr_fault.attr,
 	NULL,
 };
 
