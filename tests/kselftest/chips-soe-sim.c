@@ -126,11 +126,12 @@ static void reset(unsigned int chip, const char *kind)
 		set_input(chip, line, false);
 
 	plug(SPARE_CHIP, false);
+	must(!sim_set_card(chip, "fault", "none"));
 	must(!sim_set_card(chip, "kind", kind));
 	plug(chip, true);
 }
 
-const struct chip_backend *const chips = &(const struct chip_backend){
+const struct chip_backend soe_sim_chips = {
 	.load = load,
 	.restore = restore,
 	.reset = reset,

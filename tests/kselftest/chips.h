@@ -23,11 +23,16 @@ struct chip_backend {
 	void (*reset)(unsigned int chip, const char *kind);
 	const char *(*label)(unsigned int chip);
 	void (*plug)(unsigned int chip, bool plugged);
+	/* These two are for a chip that is plugged. */
 	void (*set_input)(unsigned int chip, unsigned int line, bool level);
 	bool (*get_output)(unsigned int chip, unsigned int line);
 };
 
-extern const struct chip_backend *const chips;
+extern const struct chip_backend soe_sim_chips;
+/* The kernel's own simulator. Its chips are all of the kind "sleeping". */
+extern const struct chip_backend gpio_sim_chips;
+/* The one in use. */
+extern const struct chip_backend *chips;
 
 /* What only soe-sim can do. */
 int sim_set_card(unsigned int chip, const char *attribute, const char *text);

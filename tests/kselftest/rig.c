@@ -14,6 +14,7 @@
 
 #define MAP_SIZE (RIG_RECORDS * sizeof(struct soe_record))
 
+const struct chip_backend *chips;
 static pid_t main_process;
 
 static void rig_end(void)
@@ -33,12 +34,13 @@ void rig_load(void)
 	must(host_load("soe", (const char *const[]){ records, NULL }));
 }
 
-void rig_begin(void)
+void rig_begin(const struct chip_backend *backend)
 {
 	if (!host_unload("soe")) {
 		printf("Bail out! Cannot unload soe (%m); run as root, with soed stopped\n");
 		exit(EXIT_FAILURE);
 	}
+	chips = backend;
 	main_process = getpid();
 	must(!atexit(rig_end));
 	chips->load();
@@ -90,11 +92,11 @@ static void clear_module(struct rig *rig)
 		must(!rig_ioctl(rig, SOE_IOC_DETACH, &card.id));
 	rig_skip(rig);
 
-	/* The noise rules are off but for their own tests, and slow things are hurried. */
+	/* Noise rules and periodic reads are off but for their own tests; calming is hurried. */
 	rig_set_parameter("noise_hz", 0);
 	rig_set_parameter("ring_share", 0);
 	rig_set_parameter("calm_ms", 50);
-	rig_set_parameter("reconcile_ms", 20);
+	rig_set_parameter("reconcile_ms", 600000);
 }
 
 void rig_set_up(struct rig *rig, const char *kind)
@@ -132,6 +134,18 @@ uint32_t rig_attach(struct rig *rig, unsigned int chip)
 
 	must(!rig_ioctl(rig, SOE_IOC_ATTACH, &card));
 	return card.id;
+}
+
+void rig_attach_again(struct rig *rig)
+{
+	must(!rig_ioctl(rig, SOE_IOC_DETACH, &rig->card));
+	rig->card = rig_attach(rig, 0);
+}
+
+void rig_reconcile_often(struct rig *rig)
+{
+	rig_set_parameter("reconcile_ms", 10);
+	rig_attach_again(rig);
 }
 
 struct soe_line rig_add(struct rig *rig, uint32_t card, unsigned int line, uint32_t flags)

@@ -29,7 +29,7 @@ struct rig {
 };
 
 /* Loads the modules for a test program, and puts them back as they were when it exits. */
-void rig_begin(void);
+void rig_begin(const struct chip_backend *backend);
 void rig_load(void);
 void rig_set_parameter(const char *name, unsigned int value);
 
@@ -44,6 +44,9 @@ void rig_close(struct rig *rig);
 int rig_ioctl(struct rig *rig, unsigned long cmd, const void *arg);
 struct soe_card rig_card_request(unsigned int chip, const char *name);
 uint32_t rig_attach(struct rig *rig, unsigned int chip);
+/* Both leave chip 0 with a new id and no lines held. */
+void rig_attach_again(struct rig *rig);
+void rig_reconcile_often(struct rig *rig);
 struct soe_line rig_add(struct rig *rig, uint32_t card, unsigned int line, uint32_t flags);
 /* Adds the first @count lines of chip 0, and reads past their level records. */
 void rig_add_inputs(struct rig *rig, unsigned int count);
@@ -66,7 +69,7 @@ unsigned int rig_edges_in(const struct soe_record *record);
 #define RIG_MAIN                                     \
 	int main(int argc, char **argv)              \
 	{                                            \
-		rig_begin();                         \
+		rig_begin(&RIG_CHIPS);               \
 		return test_harness_run(argc, argv); \
 	}
 
@@ -85,22 +88,51 @@ unsigned int rig_edges_in(const struct soe_record *record);
 		rig_tear_down(&self->rig);    \
 	}
 
-/* The same, with a variant for each kind of chip that has an interrupt. */
-#define RIG_FIXTURE_OF_KINDS(name)       \
+/* The same, with the variants that RIG_KIND() adds. */
+#define RIG_FIXTURE_WITH_KINDS(name)     \
 	FIXTURE_VARIANT(name)            \
 	{                                \
 		const char *kind;        \
 	};                               \
 	RIG_FIXTURE(name, variant->kind) \
-	RIG_KIND(name, hard);            \
-	RIG_KIND(name, sleeping);        \
-	RIG_KIND(name, nested);          \
+	RIG_OWN_KIND(name)
+
+/* The same, with a variant for each kind of chip that has an interrupt. */
+#define RIG_FIXTURE_OF_KINDS(name)    \
+	RIG_FIXTURE_WITH_KINDS(name); \
+	RIG_KIND(name, hard);         \
+	RIG_KIND(name, sleeping);     \
+	RIG_KIND(name, nested);       \
 	RIG_KIND(name, plain)
 
-#define RIG_KIND(name, kind)            \
-	FIXTURE_VARIANT_ADD(name, kind) \
-	{                               \
-#kind                   \
+#define RIG_VARIANT(name, variant, kind)   \
+	FIXTURE_VARIANT_ADD(name, variant) \
+	{                                  \
+		kind                       \
 	}
+#define RIG_NOTHING struct rig
+
+/*
+ * Each program is built for soe-sim, and with RIG_GPIO_SIM for gpio-sim. That build leaves out the
+ * tests declared by SIM_TEST_F(), which need what only soe-sim can do.
+ */
+#ifdef RIG_GPIO_SIM
+#define RIG_CHIPS gpio_sim_chips
+#define RIG_OWN_KIND(name) RIG_VARIANT(name, gpio_sim, "sleeping")
+#define RIG_KIND(name, kind) RIG_NOTHING
+#define SIM_TEST_F(fixture, name)                                       \
+	static void fixture##_##name(struct __test_metadata *_metadata, \
+				     FIXTURE_DATA(fixture) * self,      \
+				     const FIXTURE_VARIANT(fixture) * variant)
+#else
+#define RIG_CHIPS soe_sim_chips
+#define RIG_OWN_KIND(name) RIG_NOTHING
+#define RIG_KIND(name, kind) RIG_VARIANT(name, kind, #kind)
+#define SIM_TEST_F TEST_F
+#endif
+
+/* In seconds. An emulated debug kernel on a busy host needs more than the harness allows. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT 120
 
 #endif

@@ -57,7 +57,7 @@ TEST_F(irq, records_edges_with_their_true_quality)
 	EXPECT_TRUE(rig_is_drained(rig));
 }
 
-TEST_F(irq, flags_a_pulse_too_short_to_read)
+SIM_TEST_F(irq, flags_a_pulse_too_short_to_read)
 {
 	struct rig *rig = &self->rig;
 
@@ -69,15 +69,17 @@ TEST_F(irq, flags_a_pulse_too_short_to_read)
 	EXPECT_TRUE(rig_is_drained(rig));
 }
 
-TEST_F(irq, infers_an_edge_whose_interrupt_was_lost)
+SIM_TEST_F(irq, infers_an_edge_whose_interrupt_was_lost)
 {
 	struct rig *rig = &self->rig;
 	struct soe_record record;
 
+	rig_reconcile_often(rig);
 	rig_add_inputs(rig, 1);
 	sim_set(0, 0, "swallow", 1);
 	chips->set_input(0, 0, true);
 	record = rig_next(rig);
+	rig_set_parameter("reconcile_ms", 600000);
 	EXPECT_EQ(1, record.level);
 	EXPECT_EQ(SOE_RECORD_F_INFERRED, record.flags);
 
@@ -86,7 +88,7 @@ TEST_F(irq, infers_an_edge_whose_interrupt_was_lost)
 	EXPECT_TRUE(rig_is_drained(rig));
 }
 
-TEST_F(irq, records_lines_that_change_together_once_each)
+SIM_TEST_F(irq, records_lines_that_change_together_once_each)
 {
 	struct soe_sim_step steps[CHIP_LINES];
 	struct rig *rig = &self->rig;
@@ -135,33 +137,32 @@ TEST_F(irq, lets_go_of_an_unplugged_chip)
 	struct soe_line line = { rig->card };
 	struct soe_card card = {};
 	uint32_t other = rig_attach(rig, 1);
+	bool other_level;
 
 	rig_add_inputs(rig, CHIP_LINES);
-	rig_add(rig, other, 0, 0);
-	sim_set(0, 0, "oscillate_hz", 1000);
+	other_level = rig_add(rig, other, 0, 0).level;
+	chips->set_input(0, 0, true);
 	rig_next_of_type(rig, SOE_RECORD_EDGE);
 	chips->plug(0, false);
 	EXPECT_EQ(rig->card, rig_next_of_type(rig, SOE_RECORD_GONE).card);
 
 	ASSERT_EQ(0, rig_ioctl(rig, SOE_IOC_NEXT_CARD, &card));
 	EXPECT_EQ(SOE_CARD_F_GONE, card.flags);
-	sim_set(1, 0, "blip", 1);
+	chips->set_input(1, 0, !other_level);
 	EXPECT_EQ(other, rig_next(rig).card);
 
 	/* The spare takes the chip's number, so that it comes back under another. */
-	sim_set(0, 0, "oscillate_hz", 0);
 	chips->plug(SPARE_CHIP, true);
 	chips->plug(0, true);
 	EXPECT_EQ(-ENODEV, rig_ioctl(rig, SOE_IOC_ADD_LINE, &line));
 	EXPECT_EQ(-ENOENT, rig_ioctl(rig, SOE_IOC_NEXT_LINE, &line));
-	ASSERT_EQ(0, rig_ioctl(rig, SOE_IOC_DETACH, &rig->card));
-	rig->card = rig_attach(rig, 0);
+	rig_attach_again(rig);
 	rig_add_inputs(rig, 2);
 	chips->set_input(0, 1, true);
 	EXPECT_EQ(SOE_RECORD_EDGE, rig_next(rig).type);
 }
 
-TEST_F(hard, keeps_the_order_of_edges_across_cards)
+SIM_TEST_F(hard, keeps_the_order_of_edges_across_cards)
 {
 	struct soe_sim_step steps[CHIPS * CHIP_LINES];
 	struct rig *rig = &self->rig;
@@ -191,7 +192,7 @@ TEST_F(hard, keeps_the_order_of_edges_across_cards)
 	chips->reset(1, "hard");
 }
 
-TEST_F(hard, stamps_a_card_at_once_where_it_can_be_read)
+SIM_TEST_F(hard, stamps_a_card_at_once_where_it_can_be_read)
 {
 	struct rig *rig = &self->rig;
 	uint64_t first_ns, last_ns = 0;
@@ -204,7 +205,7 @@ TEST_F(hard, stamps_a_card_at_once_where_it_can_be_read)
 	EXPECT_EQ(!kernel_is_rt(), first_ns == last_ns);
 }
 
-TEST_F(hard, records_an_avalanche_over_two_cards_once)
+SIM_TEST_F(hard, records_an_avalanche_over_two_cards_once)
 {
 	struct soe_sim_step steps[CHIP_LINES + 1] = { [CHIP_LINES] = { .card = 1, .level = 1 } };
 	struct rig *rig = &self->rig;
@@ -228,10 +229,11 @@ TEST_F(hard, records_an_avalanche_over_two_cards_once)
 	EXPECT_TRUE(rig_is_drained(rig));
 }
 
-TEST_F(hard, does_not_pass_off_an_old_edge_as_fresh)
+SIM_TEST_F(hard, does_not_pass_off_an_old_edge_as_fresh)
 {
 	struct rig *rig = &self->rig;
 
+	rig_reconcile_often(rig);
 	rig_add_inputs(rig, 2);
 	sim_set(0, 0, "swallow", 1);
 	chips->set_input(0, 0, true);
@@ -264,7 +266,7 @@ TEST_F(hard, keeps_monotonic_time_across_a_clock_step)
 	EXPECT_GT(before.utc_ns, after.utc_ns);
 }
 
-TEST_F(polled, samples_a_chip_without_interrupts)
+SIM_TEST_F(polled, samples_a_chip_without_interrupts)
 {
 	struct rig *rig = &self->rig;
 

@@ -86,7 +86,7 @@ TEST_F(device, refuses_wrong_cards)
 	EXPECT_EQ(-ENOENT, rig_ioctl(rig, SOE_IOC_SNAPSHOT, &(uint32_t){ UINT32_MAX }));
 }
 
-TEST_F(device, refuses_a_label_that_two_chips_have)
+SIM_TEST_F(device, refuses_a_label_that_two_chips_have)
 {
 	struct soe_card card = rig_card_request(1, "twin");
 
@@ -149,6 +149,31 @@ TEST_F(device, refuses_a_second_reader)
 {
 	EXPECT_EQ(-1, open("/dev/soe", O_RDONLY | O_CLOEXEC));
 	EXPECT_EQ(EBUSY, errno);
+}
+
+TEST_F(device, changes_nothing_when_open_only_for_reading)
+{
+	struct rig *rig = &self->rig;
+	struct soe_card card = rig_card_request(1, "other");
+	struct soe_line held = { rig->card, 0 }, unused = { rig->card, 1 };
+
+	rig_add(rig, rig->card, 0, SOE_LINE_F_OUTPUT);
+	rig_close(rig);
+	rig->fd = open("/dev/soe", O_RDONLY | O_CLOEXEC);
+	EXPECT_EQ(-EBADF, rig_output(rig, 0, 1, 0));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_RELEASE, &rig->position));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_SNAPSHOT, &rig->card));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_ATTACH, &card));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_ADD_LINE, &unused));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_REMOVE_LINE, &held));
+	EXPECT_EQ(-EBADF, rig_ioctl(rig, SOE_IOC_DETACH, &rig->card));
+
+	EXPECT_EQ(0, rig_ioctl(rig, SOE_IOC_INFO, &(struct soe_info){}));
+	EXPECT_EQ(0, rig_ioctl(rig, SOE_IOC_SYNC, &(struct soe_sync){}));
+	EXPECT_EQ(0, rig_ioctl(rig, SOE_IOC_NEXT_CARD, &(struct soe_card){}));
+	EXPECT_EQ(0, rig_ioctl(rig, SOE_IOC_NEXT_LINE, &held));
+	close(rig->fd);
+	rig->fd = -1;
 }
 
 TEST_F(device, lets_in_the_successor_of_a_killed_reader)
@@ -252,7 +277,7 @@ TEST_F(device, detaches_while_mapped)
 	rig_add_inputs(rig, 1);
 }
 
-TEST_F(device, unloads_only_when_neither_open_nor_mapped)
+SIM_TEST_F(device, unloads_only_when_neither_open_nor_mapped)
 {
 	struct soe_info before, after;
 	struct rig *rig = &self->rig;

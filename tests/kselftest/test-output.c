@@ -7,12 +7,7 @@
 
 #include "rig.h"
 
-FIXTURE_VARIANT(output)
-{
-	const char *kind;
-};
-
-RIG_FIXTURE(output, variant->kind)
+RIG_FIXTURE_WITH_KINDS(output);
 RIG_KIND(output, hard);
 RIG_KIND(output, nested);
 
@@ -48,7 +43,7 @@ TEST_F(output, refuses_wrong_writes)
 	EXPECT_FALSE(chips->get_output(0, 0));
 }
 
-TEST_F(output, latches_and_keeps_its_level_if_asked)
+SIM_TEST_F(output, latches_and_keeps_its_level_if_asked)
 {
 	struct rig *rig = &self->rig;
 
@@ -76,7 +71,7 @@ TEST_F(output, does_not_keep_the_level_of_an_input)
 	EXPECT_EQ(0, rig_add(rig, rig->card, 0, SOE_LINE_F_OUTPUT | SOE_LINE_F_KEEP).level);
 }
 
-TEST_F(output, reports_a_write_that_did_not_follow)
+SIM_TEST_F(output, reports_a_write_that_did_not_follow)
 {
 	struct rig *rig = &self->rig;
 
@@ -88,7 +83,22 @@ TEST_F(output, reports_a_write_that_did_not_follow)
 	EXPECT_EQ(0, rig_line(rig, 0).level);
 }
 
-TEST_F(output, ends_the_pulse_of_a_killed_owner)
+TEST_F(output, ends_a_pulse_by_itself)
+{
+	struct rig *rig = &self->rig;
+	uint64_t start_ns;
+
+	add_output(rig);
+	ASSERT_EQ(0, rig_output(rig, 0, 1, 0));
+	EXPECT_TRUE(chips->get_output(0, 0));
+	start_ns = host_now_ns();
+	ASSERT_EQ(0, rig_output(rig, 0, 0, 20));
+	await(chips->get_output(0, 0));
+	EXPECT_LE(start_ns + 20 * NS_PER_MS, host_now_ns());
+	EXPECT_EQ(SOE_LINE_F_OUTPUT, rig_line(rig, 0).flags);
+}
+
+SIM_TEST_F(output, ends_the_pulse_of_a_killed_owner)
 {
 	uint64_t pulses;
 	struct rig *rig = &self->rig;
@@ -130,7 +140,7 @@ TEST_F(output, ends_a_pulse_on_detach)
 	EXPECT_FALSE(chips->get_output(0, 0));
 }
 
-TEST_F(output, ends_a_pulse_on_unplug)
+SIM_TEST_F(output, ends_a_pulse_on_unplug)
 {
 	start_long_pulse(&self->rig);
 	chips->plug(0, false);
@@ -147,7 +157,7 @@ TEST_F(output, ends_a_pulse_on_unload)
 	rig_load();
 }
 
-TEST_F(output, tries_until_a_pulse_has_ended)
+SIM_TEST_F(output, tries_until_a_pulse_has_ended)
 {
 	struct rig *rig = &self->rig;
 

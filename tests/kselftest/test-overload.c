@@ -23,7 +23,7 @@ static void read_to_overflow(struct rig *rig, uint64_t edges[CHIP_LINES])
 		edges[record.line] += rig_edges_in(&record);
 }
 
-TEST_F(overflow, counts_what_each_line_lost)
+SIM_TEST_F(overflow, counts_what_each_line_lost)
 {
 	uint64_t edges[CHIP_LINES] = {}, played[CHIP_LINES] = {}, lost = 0, start;
 	struct soe_info before, after;
@@ -64,7 +64,7 @@ TEST_F(overflow, counts_what_each_line_lost)
 	EXPECT_EQ(SOE_RECORD_EDGE, rig_next(rig).type);
 }
 
-TEST_F(overflow, tells_afterwards_what_happened_meanwhile)
+SIM_TEST_F(overflow, tells_afterwards_what_happened_meanwhile)
 {
 	struct rig *rig = &self->rig;
 	uint32_t other = rig_attach(rig, 1);
@@ -84,10 +84,56 @@ TEST_F(overflow, tells_afterwards_what_happened_meanwhile)
 	chips->plug(1, true);
 }
 
-/* The rate is one that an emulated machine sustains on every kind of chip. */
+TEST_F(overflow, counts_edges_that_find_the_ring_full)
+{
+	struct rig *rig = &self->rig;
+	struct soe_record record;
+
+	rig_add_inputs(rig, CHIP_LINES);
+	for (unsigned int i = 0; i < RIG_RECORDS / CHIP_LINES; i++)
+		ASSERT_EQ(0, rig_ioctl(rig, SOE_IOC_SNAPSHOT, &rig->card));
+	for (unsigned int i = 1; i <= 5; i++) {
+		chips->set_input(0, 0, i % 2);
+		await(rig_line(rig, 0).level == i % 2);
+	}
+
+	rig_next_of_type(rig, SOE_RECORD_OVERFLOW);
+	rig_release(rig);
+	EXPECT_EQ(5, rig_next_of_type(rig, SOE_RECORD_RESUME).count);
+	record = rig_next(rig);
+	EXPECT_EQ(5, record.count);
+	EXPECT_EQ(1, record.level);
+}
+
+TEST_F(noise, is_followed_while_masked_and_interrupts_again)
+{
+	struct rig *rig = &self->rig;
+	struct soe_record record;
+	bool level = false;
+
+	rig_add_inputs(rig, 1);
+	rig_set_parameter("calm_ms", UINT32_MAX);
+	rig_set_parameter("noise_hz", 1);
+	while (!(rig_line(rig, 0).flags & SOE_LINE_F_MASKED))
+		chips->set_input(0, 0, level ^= true);
+	rig_set_parameter("noise_hz", 0);
+	await(rig_line(rig, 0).level == level);
+	rig_skip(rig);
+
+	chips->set_input(0, 0, !level);
+	EXPECT_EQ(SOE_RECORD_F_POLLED, rig_next(rig).flags);
+	rig_set_parameter("calm_ms", 0);
+	EXPECT_EQ(!level, rig_next_of_type(rig, SOE_RECORD_UNMASKED).level);
+	chips->set_input(0, 0, level);
+	record = rig_next(rig);
+	EXPECT_EQ(level, record.level);
+	EXPECT_EQ(0, record.flags & ~SOE_RECORD_F_THREADED);
+}
+
+/* On a busy host an emulated machine's interrupt thread gets few of the edges, with long lulls. */
 static void make_noise(void)
 {
-	rig_set_parameter("noise_hz", 1000);
+	rig_set_parameter("noise_hz", 1);
 	sim_set(0, 0, "oscillate_hz", 2000);
 }
 
@@ -99,7 +145,7 @@ static bool is_masked_unattended(struct rig *rig)
 	return rig_line(rig, 0).flags & SOE_LINE_F_MASKED;
 }
 
-TEST_F(noise, is_masked_sampled_and_let_back)
+SIM_TEST_F(noise, is_masked_sampled_and_let_back)
 {
 	struct rig *rig = &self->rig;
 	struct soe_record record;
@@ -132,7 +178,7 @@ TEST_F(noise, is_masked_sampled_and_let_back)
 	EXPECT_EQ(0, rig_next(rig).flags & ~SOE_RECORD_F_THREADED);
 }
 
-TEST_F(noise, can_be_removed_while_masked)
+SIM_TEST_F(noise, can_be_removed_while_masked)
 {
 	struct rig *rig = &self->rig;
 
@@ -149,7 +195,7 @@ TEST_F(noise, can_be_removed_while_masked)
 	EXPECT_EQ(0, rig_next(rig).flags & ~SOE_RECORD_F_THREADED);
 }
 
-TEST_F(share, a_fast_burst_is_no_noise)
+SIM_TEST_F(share, a_fast_burst_is_no_noise)
 {
 	struct rig *rig = &self->rig;
 	struct soe_record record;
@@ -165,7 +211,7 @@ TEST_F(share, a_fast_burst_is_no_noise)
 	EXPECT_EQ(0, rig_line(rig, 0).flags);
 }
 
-TEST_F(share, one_line_does_not_fill_the_ring)
+SIM_TEST_F(share, one_line_does_not_fill_the_ring)
 {
 	struct rig *rig = &self->rig;
 	struct soe_record record;

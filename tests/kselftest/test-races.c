@@ -11,6 +11,7 @@
 
 #define PULSES 500
 #define REPLUGS 10
+#define TOGGLES 100
 
 RIG_FIXTURE_OF_KINDS(race);
 
@@ -48,42 +49,88 @@ static void count_edges(struct rig *rig, uint64_t edges[CHIP_LINES])
 	rig_release(rig);
 }
 
-TEST_F(race, other_lines_coming_and_going_cost_no_edge)
+static void meddle(struct rig *rig, uint64_t edges[CHIP_LINES])
 {
-	bool may_merge = !strcmp(variant->kind, "nested") || !strcmp(variant->kind, "plain");
+	struct soe_line line = rig_add(rig, rig->card, 5, 0);
+
+	must(!rig_ioctl(rig, SOE_IOC_SNAPSHOT, &rig->card));
+	must(!rig_ioctl(rig, SOE_IOC_REMOVE_LINE, &line));
+	count_edges(rig, edges);
+}
+
+/* The chip's latch merges edges that come before a thread gets to it. */
+static bool may_merge(const char *kind)
+{
+	return !strcmp(kind, "nested") || !strcmp(kind, "plain");
+}
+
+SIM_TEST_F(race, other_lines_coming_and_going_cost_no_edge)
+{
 	uint64_t edges[CHIP_LINES] = {};
 	struct rig *rig = &self->rig;
+	bool stalled;
 	int player;
 
-	rig_set_parameter("reconcile_ms", 10);
+	rig_reconcile_often(rig);
 	rig_add_inputs(rig, 2);
 	player = start_storm(PULSES);
-	do {
-		struct soe_line line = rig_add(rig, rig->card, 5, 0);
-
-		ASSERT_EQ(0, rig_ioctl(rig, SOE_IOC_SNAPSHOT, &rig->card));
-		ASSERT_EQ(0, rig_ioctl(rig, SOE_IOC_REMOVE_LINE, &line));
-		count_edges(rig, edges);
-	} while (is_playing(player));
-	sim_wait(player);
+	do
+		meddle(rig, edges);
+	while (is_playing(player));
+	/* An interrupt that comes this long after its edge was read is taken for a short pulse. */
+	stalled = sim_wait(player).worst_late_ns > 3 * NS_PER_MS;
 
 	await(!rig_line(rig, 0).level && !rig_line(rig, 1).level);
 	count_edges(rig, edges);
 	EXPECT_EQ(0, edges[5]);
 	for (unsigned int line = 0; line < 2; line++) {
-		/* The chip's latch merges edges that come before a thread gets to it. */
-		if (may_merge) {
+		if (may_merge(variant->kind)) {
 			EXPECT_LT(0, edges[line]);
+		} else if (stalled) {
+			EXPECT_LE(2 * PULSES, edges[line]);
 		} else {
 			EXPECT_EQ(2 * PULSES, edges[line]);
 		}
 	}
 }
 
+static void toggle(unsigned int times)
+{
+	for (unsigned int i = 1; i <= times; i++)
+		chips->set_input(0, 0, i % 2);
+}
+
+TEST_F(race, no_edge_set_by_a_process_is_lost)
+{
+	uint64_t edges[CHIP_LINES] = {};
+	struct rig *rig = &self->rig;
+	pid_t toggler;
+	int status;
+
+	rig_reconcile_often(rig);
+	rig_add_inputs(rig, 1);
+	toggler = fork();
+	ASSERT_LE(0, toggler);
+	host_pin(!!toggler);
+	if (!toggler) {
+		toggle(TOGGLES + 1);
+		_exit(0);
+	}
+	do
+		meddle(rig, edges);
+	while (!waitpid(toggler, &status, WNOHANG));
+	EXPECT_EQ(0, status);
+
+	await(rig_line(rig, 0).level);
+	count_edges(rig, edges);
+	EXPECT_LE(may_merge(variant->kind) ? 1 : TOGGLES + 1, edges[0]);
+}
+
 static void replug(void)
 {
 	host_pin(0);
 	for (int i = 0; i < REPLUGS; i++) {
+		toggle(2);
 		chips->plug(0, false);
 		chips->plug(0, true);
 		host_pause();
@@ -113,7 +160,7 @@ static int use_card(struct rig *rig)
 TEST_F(race, attaching_survives_unplugging)
 {
 	struct rig *rig = &self->rig;
-	int player = start_storm(UINT16_MAX), status;
+	int player = chips == &soe_sim_chips ? start_storm(UINT16_MAX) : -1, status;
 	pid_t plugger = fork();
 
 	if (!plugger)
@@ -129,7 +176,8 @@ TEST_F(race, attaching_survives_unplugging)
 	EXPECT_EQ(0, status);
 	EXPECT_EQ(0, use_card(rig));
 	EXPECT_FALSE(chips->get_output(0, 2));
-	close(player);
+	if (player >= 0)
+		close(player);
 }
 
 RIG_MAIN

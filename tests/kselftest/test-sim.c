@@ -91,4 +91,11 @@ TEST_F(sim, keeps_inputs_while_unplugged)
 		EXPECT_EQ(line != 3, rig_add(rig, rig->card, line, 0).level);
 }
 
+TEST_F(sim, unloads_with_a_card_that_has_requested_its_interrupt)
+{
+	chips->reset(0, "nested");
+	ASSERT_TRUE(host_unload("soe_sim"));
+	chips->load();
+}
+
 RIG_MAIN
