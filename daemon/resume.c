@@ -99,7 +99,6 @@ static int load_past(struct station *station, struct past *past)
 static int begin_boot(struct station *station, const struct past *past)
 {
 	struct stamp now = clock_read();
-	struct event event;
 	int r;
 
 	if (past->exists && !past->rebooted) {
@@ -119,12 +118,40 @@ static int begin_boot(struct station *station, const struct past *past)
 	/* Whether it ran fast in between nobody can tell, but it cannot have run backwards. */
 	if (now.utc_ns < past->last.utc_ns)
 		clock_report_step(&station->clock, past->last.utc_ns);
-	if (recorder_has_fault(station->recorder, ALARM_TYPE_GAP, NULL)) {
-		event_init(&event, KIND_ALARM, recorder_now(station->recorder));
-		event_set_text(&event, FIELD_ACTION, "clear");
-		event_set_text(&event, FIELD_MESSAGE, "the full ring went with the restart");
-		recorder_fault(station->recorder, ALARM_TYPE_GAP, FAULT_ENDS, &event);
-	}
+	return 0;
+}
+
+/* A ring that has gone will never tell the end of its overflow. */
+static void forget_ring(struct station *station)
+{
+	struct event event;
+
+	if (!recorder_has_fault(station->recorder, ALARM_TYPE_GAP, NULL))
+		return;
+	event_init(&event, KIND_ALARM, recorder_now(station->recorder));
+	event_set_text(&event, FIELD_ACTION, "clear");
+	event_set_text(&event, FIELD_MESSAGE, "the full ring is gone");
+	recorder_fault(station->recorder, ALARM_TYPE_GAP, FAULT_ENDS, &event);
+}
+
+static int resume_ring(struct station *station, const struct past *past)
+{
+	struct cards *cards = &station->cards;
+	int r;
+
+	if (!past->rebooted)
+		cards->place = past->run.place;
+	r = cards_open_ring(cards, station->config);
+	if (r == -EBUSY)
+		return log_error(r, "Cannot record: another process has " RING_DEVICE " open.");
+
+	/* The place in a ring that cannot be opened is kept, unless the module has gone. */
+	if (r != -ENOENT)
+		station->run.place = cards->place;
+	if (cards_ring(cards))
+		station->ledger.pending_max += ring_usage(cards_ring(cards)).records;
+	if (!cards->resumed)
+		forget_ring(station);
 	return 0;
 }
 
@@ -153,6 +180,7 @@ static bool blind_cards(struct station *station, const struct past *past)
 			  recorder_view_card(station->recorder, number) != CARD_MISSING &&
 			  has_points(past, name);
 		recorder_blind(station->recorder, number);
+		recorder_unmask(station->recorder, number);
 	}
 	return missed;
 }
@@ -277,12 +305,9 @@ int station_resume(struct station *station)
 		return station_abort(station, r, "start");
 
 	station->clock.reported = past.run.clock;
-	if (!past.rebooted)
-		station->cards.place = station->run.place = past.run.place;
-	if (cards_open_ring(&station->cards, station->config) == -EBUSY)
-		return log_error(-EBUSY, "Cannot record: %s.", station->cards.ring_problem.text);
-	if (cards_ring(&station->cards))
-		station->ledger.pending_max += ring_usage(cards_ring(&station->cards)).records;
+	r = resume_ring(station, &past);
+	if (r < 0)
+		return r;
 
 	missed = blind_cards(station, &past);
 	read_backlog(station, &past, missed);
