@@ -117,12 +117,14 @@ struct soe_sync {
 };
 
 #define SOE_CARD_F_GONE 0x01 /* see SOE_RECORD_GONE; it stays listed until it is detached */
+/* The chip interrupts on several lines for an edge on any, so it can show no short pulse. */
+#define SOE_CARD_F_COMMON_IRQ 0x02
 
 /**
  * struct soe_card - a chip that is attached
  * @id: set by SOE_IOC_ATTACH; from 1 to 65535, and not soon used again. SOE_IOC_NEXT_CARD
  *	returns the card with the lowest id that is not below this one, or fails with ENOENT.
- * @flags: SOE_CARD_F_*, out
+ * @flags: SOE_CARD_F_*
  * @poll_hz: sample rate of lines without an interrupt, up to 10000; 0 means 1000
  * @lines: number of lines that the chip has, out
  * @name: the reader's own name for the card, by which it knows it again; unique (else EEXIST)

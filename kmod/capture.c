@@ -213,7 +213,8 @@ static void take_interrupt(struct soe_line_state *line)
 {
 	struct soe_card_state *card = line->card;
 	u16 flags = in_hardirq() ? 0 : SOE_RECORD_F_THREADED;
-	bool explained = confirm_edge(&line->in, flags);
+	/* A common interrupt may always be another line's. */
+	bool explained = confirm_edge(&line->in, flags) || (card->flags & SOE_CARD_F_COMMON_IRQ);
 	bool can_read = card->chip.reads_in_irq && !read_is_expected(&line->in);
 
 	/* Most interrupts of an avalanche are explained, and have no use for the clock. */

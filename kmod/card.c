@@ -124,6 +124,7 @@ static struct soe_card_state *alloc_card(const struct soe_card *abi, const struc
 	strscpy(card->name, abi->name, sizeof(card->name));
 	strscpy(card->label, abi->chip, sizeof(card->label));
 	card->poll_hz = abi->poll_hz ?: DEFAULT_POLL_HZ;
+	card->flags = abi->flags & SOE_CARD_F_COMMON_IRQ;
 	card->chip = *chip;
 	mutex_init(&card->config);
 	mutex_init(&card->io);
@@ -158,7 +159,7 @@ static void describe(const struct soe_card_state *card, struct soe_card *abi)
 {
 	*abi = (struct soe_card){
 		.id = card->id,
-		.flags = READ_ONCE(card->gone) ? SOE_CARD_F_GONE : 0,
+		.flags = card->flags | (READ_ONCE(card->gone) ? SOE_CARD_F_GONE : 0),
 		.poll_hz = card->poll_hz,
 		.lines = card->chip.lines,
 	};

@@ -37,7 +37,8 @@ static bool name_is_valid(const char name[SOE_NAME_SIZE])
 
 static bool card_is_valid(const union argument *arg)
 {
-	return reserved_is_zero(&arg->card) && !(arg->card.flags & ~SOE_CARD_F_GONE);
+	return reserved_is_zero(&arg->card) &&
+	       !(arg->card.flags & ~(SOE_CARD_F_GONE | SOE_CARD_F_COMMON_IRQ));
 }
 
 static bool new_card_is_valid(const union argument *arg)

@@ -91,6 +91,7 @@ struct soe_chip {
 struct soe_card_state {
 	u32 id;
 	u32 poll_hz;
+	u32 flags; /* those of SOE_CARD_F_* that the reader gives */
 	char name[SOE_NAME_SIZE];
 	char label[SOE_NAME_SIZE];
 

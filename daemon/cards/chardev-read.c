@@ -153,8 +153,10 @@ static int64_t read_edges(struct chardev *chardev, struct line *line)
 	}
 
 	for (int i = 0; i < count; i++) {
-		line->level = edges[i].level;
 		line->active_ns = edges[i].mono_ns;
+		if (edges[i].level == line->level && line->card->chip.common_irq)
+			continue;
+		line->level = edges[i].level;
 		/* The first edge after a loss need not be the first of its burst. */
 		push_input(chardev, line, INPUT_EDGE, edges[i].mono_ns, i == 0 && lost > 0);
 	}

@@ -114,6 +114,7 @@ static void chardev_retain(struct source *source, struct card *cards, size_t cou
 		struct card *card = source_find_card(source, cards, count, held->name);
 
 		if (card && !held->gone && streq(held->chip.device, card->chip.device)) {
+			held->chip = card->chip;
 			held->number = card->number;
 			link = &held->next;
 			continue;

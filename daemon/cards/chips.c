@@ -32,6 +32,8 @@ static int add_chip(struct chips *chips, struct udev_device *device)
 	snprintf(chip->device, sizeof(chip->device), "%s", udev_device_get_devnode(device));
 	snprintf(chip->path, sizeof(chip->path), "%s",
 		 text_or_empty(udev_device_get_property_value(device, "ID_PATH")));
+	chip->common_irq =
+		streq(text_or_empty(udev_device_get_property_value(device, "SOE_COMMON_IRQ")), "1");
 	r = gpio_chip_open(chip->device, &opened);
 	if (r >= 0)
 		r = gpio_chip_describe(opened, chip->label);

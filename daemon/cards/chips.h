@@ -11,6 +11,7 @@ struct chip {
 	char path[256]; /* ID_PATH, or "" */
 	unsigned int lines;
 	int failure; /* why it cannot be opened, or 0 */
+	bool common_irq; /* an edge on one line interrupts on others too */
 	bool namesake; /* another chip has its label */
 };
 

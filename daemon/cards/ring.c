@@ -73,6 +73,7 @@ bool ring_holds(const struct source *source, const char *name)
 static bool is_on_chip(const struct held *held, const struct chip *chip)
 {
 	return !held->gone && streq(held->card.chip, chip->label) &&
+	       !(held->card.flags & SOE_CARD_F_COMMON_IRQ) == !chip->common_irq &&
 	       (*held->device ? streq(held->device, chip->device) : !chip->namesake);
 }
 
@@ -177,7 +178,10 @@ static int ring_attach(struct source *source, struct card *card,
 {
 	struct ring *ring = RING(source);
 	int index = find_name(ring, card->name);
-	struct soe_card request = { .poll_hz = card->config->poll_hz };
+	struct soe_card request = {
+		.flags = card->chip.common_irq ? SOE_CARD_F_COMMON_IRQ : 0,
+		.poll_hz = card->config->poll_hz,
+	};
 	int r = 0;
 
 	if (index < 0) {
