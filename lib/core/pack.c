@@ -4,15 +4,13 @@
 #include "core/macro.h"
 #include "core/text.h"
 
-#define NUMBER_SIZE_MAX 10
-
 void pack_done(struct pack *pack)
 {
 	free(pack->data);
 	*pack = (struct pack){};
 }
 
-static bool reserve(struct pack *pack, size_t size)
+bool pack_reserve(struct pack *pack, size_t size)
 {
 	size_t capacity;
 	uint8_t *data;
@@ -33,27 +31,10 @@ static bool reserve(struct pack *pack, size_t size)
 
 void pack_bytes(struct pack *pack, const void *bytes, size_t size)
 {
-	if (!size || !reserve(pack, size))
+	if (!size || !pack_reserve(pack, size))
 		return;
 	memcpy(pack->data + pack->size, bytes, size);
 	pack->size += size;
-}
-
-void pack_unsigned(struct pack *pack, uint64_t value)
-{
-	uint8_t *out;
-
-	if (!reserve(pack, NUMBER_SIZE_MAX))
-		return;
-	for (out = pack->data + pack->size; value >= 0x80; value >>= 7)
-		*out++ = (uint8_t)value | 0x80;
-	*out++ = (uint8_t)value;
-	pack->size = out - pack->data;
-}
-
-void pack_signed(struct pack *pack, int64_t value)
-{
-	pack_unsigned(pack, (uint64_t)value << 1 ^ (value < 0 ? UINT64_MAX : 0));
 }
 
 void pack_text(struct pack *pack, const char *text)

@@ -11,6 +11,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define PACK_NUMBER_SIZE_MAX 10
+
 /* Starts zeroed. Setting @size to 0 empties it and keeps the memory. */
 struct pack {
 	uint8_t *data;
@@ -20,11 +22,31 @@ struct pack {
 };
 
 void pack_done(struct pack *pack);
+/* Makes room for @size more bytes. */
+bool pack_reserve(struct pack *pack, size_t size);
 void pack_bytes(struct pack *pack, const void *bytes, size_t size);
-void pack_unsigned(struct pack *pack, uint64_t value);
-void pack_signed(struct pack *pack, int64_t value);
 /* NULL is packed as the empty text. */
 void pack_text(struct pack *pack, const char *text);
+
+/* These two are inline, as every stored event has a dozen numbers. */
+static inline void pack_unsigned(struct pack *pack, uint64_t value)
+{
+	uint8_t *data;
+	size_t size = pack->size;
+
+	if (pack->capacity - size < PACK_NUMBER_SIZE_MAX &&
+	    !pack_reserve(pack, PACK_NUMBER_SIZE_MAX))
+		return;
+	for (data = pack->data; value >= 0x80; value >>= 7)
+		data[size++] = (uint8_t)value | 0x80;
+	data[size++] = (uint8_t)value;
+	pack->size = size;
+}
+
+static inline void pack_signed(struct pack *pack, int64_t value)
+{
+	pack_unsigned(pack, (uint64_t)value << 1 ^ (value < 0 ? UINT64_MAX : 0));
+}
 
 struct unpack {
 	const uint8_t *data;

@@ -128,7 +128,7 @@ static int write_events(struct store *store, struct txn *txn)
 			r = write_event(store, txn, id, &entry, store->pending.data + at);
 		at += entry.name_size + entry.record_size;
 	}
-	return r;
+	return r ?: indexer_flush(store->indexer);
 }
 
 static int write_state(struct store *store, struct txn *txn, const struct batch *batch)

@@ -6,12 +6,6 @@
 /* The most that the offset may vary in a span, and so the most that a listing reads in vain. */
 #define SPAN_DRIFT_NS NS_PER_S
 
-struct __attribute__((__packed__)) order_member {
-	uint32_t boot;
-	uint64_t mono_ns;
-	uint64_t id;
-};
-
 int place_compare(struct place a, struct place b)
 {
 	if (a.boot != b.boot)
@@ -62,15 +56,25 @@ int places_remove(struct txn *txn, struct place place)
 	return set_remove(&set, &member);
 }
 
+int indexer_flush(struct indexer *indexer)
+{
+	struct set set = order_set(indexer->txn);
+	size_t count = indexer->run_count;
+
+	indexer->run_count = 0;
+	return count ? set_append(&set, indexer->run, count) : 0;
+}
+
 static int order_add(struct indexer *indexer, struct place place)
 {
 	struct order_member member = order_member(place);
 	struct set set = order_set(indexer->txn);
-	bool last = place_compare(place, indexer->last) > 0;
 
-	if (last)
-		indexer->last = place;
-	return set_add(&set, &member, last);
+	if (place_compare(place, indexer->last) <= 0)
+		return indexer_flush(indexer) ?: set_add(&set, &member, false);
+	indexer->last = place;
+	indexer->run[indexer->run_count++] = member;
+	return indexer->run_count == ORDER_RUN_MAX ? indexer_flush(indexer) : 0;
 }
 
 size_t name_key(const struct event *event, char key[NAME_KEY_MAX])

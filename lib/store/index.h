@@ -12,6 +12,7 @@
 
 #define NAME_KEY_MAX 256
 #define RECENT_NAMES POINTS_MAX
+#define ORDER_RUN_MAX 128
 
 /* A position in true order. */
 struct place {
@@ -53,10 +54,19 @@ static inline int64_t time_less(int64_t a_ns, int64_t b_ns)
 size_t name_key(const struct event *event, char key[NAME_KEY_MAX]);
 bool name_is_selected(MDB_val name, const struct selection *selection);
 
+/* A place as it is stored: big-endian. */
+struct __attribute__((__packed__)) order_member {
+	uint32_t boot;
+	uint64_t mono_ns;
+	uint64_t id;
+};
+
 /* Spares most events of a batch every look-up. Good for one transaction. */
 struct indexer {
 	struct txn *txn;
 	struct place last;
+	struct order_member run[ORDER_RUN_MAX]; /* up to @last, and not yet in the table */
+	size_t run_count;
 	struct {
 		uint32_t definition;
 		uint64_t bucket;
@@ -67,6 +77,8 @@ int indexer_begin(struct indexer *indexer, struct txn *txn);
 /* Events come by id. @definition is 0 for one without a point. */
 int indexer_add(struct indexer *indexer, struct place place, int64_t utc_ns, uint32_t definition,
 		MDB_val name);
+/* Must follow the last event. */
+int indexer_flush(struct indexer *indexer);
 
 /* As set_seek() and set_step(). */
 int places_seek(struct txn *txn, bool backwards, struct place *place);

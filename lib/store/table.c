@@ -3,7 +3,8 @@
 
 #include <endian.h>
 #include <inttypes.h>
-#include <zlib.h>
+
+#include "store/crc.h"
 
 #define CHECKSUM_SIZE sizeof(uint32_t)
 
@@ -15,9 +16,7 @@ static int found(int result)
 /* It covers the key, so that a sound record in the wrong place is noticed too. */
 static uint32_t checksum(MDB_val key, MDB_val body)
 {
-	uLong sum = crc32_z(0, key.mv_data, key.mv_size);
-
-	return htobe32(body.mv_size ? crc32_z(sum, body.mv_data, body.mv_size) : sum);
+	return htobe32(crc_add(crc_add(0, key.mv_data, key.mv_size), body.mv_data, body.mv_size));
 }
 
 static uint64_t number_of(MDB_val key)
@@ -188,6 +187,15 @@ int set_add(const struct set *set, const void *member, bool last)
 
 	return lmdb_errno(mdb_cursor_put(set->txn->cursors[set->table], &key, &value,
 					 last ? MDB_APPENDDUP : 0));
+}
+
+int set_append(const struct set *set, const void *members, size_t count)
+{
+	MDB_val key = set->key;
+	MDB_val values[] = { bytes_of(members, set->member_size), { .mv_size = count } };
+
+	return lmdb_errno(mdb_cursor_put(set->txn->cursors[set->table], &key, values,
+					 MDB_APPENDDUP | MDB_MULTIPLE));
 }
 
 int set_remove(const struct set *set, const void *member)

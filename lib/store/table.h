@@ -125,4 +125,6 @@ int set_seek(const struct set *set, bool backwards, void *member);
 int set_step(const struct set *set, bool backwards, void *member);
 /* @last promises that it sorts after all others, which lets pages be filled to the brim. */
 int set_add(const struct set *set, const void *member, bool last);
+/* Adds one or more members that are in order, and sort after all others. */
+int set_append(const struct set *set, const void *members, size_t count);
 int set_remove(const struct set *set, const void *member);
