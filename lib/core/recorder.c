@@ -75,7 +75,9 @@ static void expire_filters(struct recorder *recorder)
 			container_of(heap_top(&recorder->deadlines), struct channel, deadline);
 		struct outcome outcome;
 
-		if (filter_expire(&channel->filter, channel->point, &outcome))
+		/* Bounces may have moved the deadline on since it was put in the heap. */
+		if (filter_deadline(&channel->filter, channel->point) == channel->deadline.key_ns &&
+		    filter_expire(&channel->filter, channel->point, &outcome))
 			queue_outcome(recorder, channel, &outcome);
 		channel_track_filter(recorder, channel);
 	}
@@ -154,12 +156,35 @@ static void learn_level(struct recorder *recorder, struct channel *channel, unsi
 					 .quality = input->quality & ~QUALITY_INFERRED });
 }
 
+static unsigned int value_after(const struct channel *channel, unsigned int bit,
+				const struct input *input)
+{
+	unsigned int level = (input->level ? BIT(bit) : 0) ^ channel->point->inverted;
+
+	return (channel->filter.live & ~BIT(bit)) | (level & BIT(bit));
+}
+
+/* Most edges only prolong a burst. They leave the heaps and the queue as they are. */
+static bool take_bounce(struct recorder *recorder, struct channel *channel, unsigned int bit,
+			const struct input *input)
+{
+	struct filter *filter = &channel->filter;
+	struct outcome none;
+
+	if (input->type != INPUT_EDGE || filter->phase != FILTER_BURST ||
+	    input->stamp.mono_ns - filter->burst_ns > channel->point->unstable_ns)
+		return false;
+	filter_edge(filter, channel->point, next_instant(recorder, input->stamp),
+		    value_after(channel, bit, input), input->quality, &none);
+	channel->unsaved = true;
+	return true;
+}
+
 static void take_level(struct recorder *recorder, struct channel *channel, unsigned int bit,
 		       const struct input *input)
 {
 	struct filter *filter = &channel->filter;
-	unsigned int level = (input->level ? BIT(bit) : 0) ^ channel->point->inverted;
-	unsigned int value = (filter->live & ~BIT(bit)) | (level & BIT(bit));
+	unsigned int value = value_after(channel, bit, input);
 	unsigned int quality = input->quality;
 	struct outcome outcome;
 
@@ -193,6 +218,8 @@ void recorder_input(struct recorder *recorder, const struct input *input)
 
 	channel = card->terminals[input->line].channel;
 	bit = card->terminals[input->line].bit;
+	if (take_bounce(recorder, channel, bit, input))
+		return;
 	if (input->type == INPUT_MASKED)
 		notice_masking(recorder, channel, channel->masked | BIT(bit));
 	else if (input->type == INPUT_UNMASKED)

@@ -44,7 +44,7 @@ struct stamp recorder_now(const struct recorder *recorder);
  * them, such as an on-delay, is not counted.
  */
 int64_t recorder_complete_ns(const struct recorder *recorder);
-/* The monotonic time at which recorder_advance() next has work, or NS_NEVER. */
+/* The monotonic time at which recorder_advance() may next have work, or NS_NEVER. */
 int64_t recorder_deadline(const struct recorder *recorder);
 /* For the end of a trace: the last levels hold, until every timer has run out. */
 void recorder_run_out(struct recorder *recorder);
