@@ -13,6 +13,9 @@
 #define HOUSEKEEPING_NS (10 * NS_PER_S)
 /* A commit is made at once when it would free this share of the ring. */
 #define RELEASE_SHARE 8
+/* With this share of the ring unread, recording comes first, and clients hear only this often. */
+#define BEHIND_SHARE 8
+#define BEHIND_PUBLISH_NS NS_PER_S
 
 int station_abort(struct station *station, int code, const char *what)
 {
@@ -156,12 +159,23 @@ static void record(struct station *station, int64_t now_ns, bool backlog)
 		fire_waiters(station);
 }
 
+bool station_is_behind(const struct station *station)
+{
+	const struct source *ring = cards_ring(&station->cards);
+	struct ring_usage usage = ring ? ring_usage(ring) : (struct ring_usage){};
+
+	return usage.used - usage.unreleased > usage.records / BEHIND_SHARE;
+}
+
 static int64_t publish(struct station *station, int64_t now_ns)
 {
 	int64_t horn_ns, audience_ns, journal_ns;
 
 	count_alarms(station);
 	horn_ns = station_sound_horn(station, now_ns);
+	if (station_is_behind(station) && now_ns < station->published_ns + BEHIND_PUBLISH_NS)
+		return MIN(horn_ns, station->published_ns + BEHIND_PUBLISH_NS);
+	station->published_ns = now_ns;
 	audience_ns = station->audience.publish(station->audience.context, now_ns);
 	journal_ns = journal_follow(&station->journal, &station->ledger, now_ns);
 	return MIN(horn_ns, MIN(audience_ns, journal_ns));

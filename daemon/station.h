@@ -57,6 +57,7 @@ struct station {
 	int horn; /* as last driven, or -1 */
 	int64_t horn_retry_ns;
 	int64_t housekeeping_ns;
+	int64_t published_ns;
 	sd_event_source *timer;
 	sd_event_source *clock_alert;
 	struct request stop;
@@ -73,6 +74,8 @@ bool station_drain_until(struct station *station, int64_t mono_ns);
 /* Brings the recorder up to the time of the call, with commits on the way. */
 void station_catch_up(struct station *station);
 bool station_commit(struct station *station);
+/* Whether so much waits in the ring that all else should be kept short. */
+bool station_is_behind(const struct station *station);
 /* Has the loop drain, commit and publish soon. */
 void station_wake(struct station *station);
 void station_wait(struct station *station, struct waiter *waiter);

@@ -197,7 +197,7 @@ int64_t publish_events(struct bus *bus, int64_t now_ns)
 		told->last_id = info->last_id - 1;
 
 	for (int sent = 0; told->last_id < info->last_id; sent++) {
-		if (sent == SIGNALS_A_TURN)
+		if (sent == (station_is_behind(bus->station) ? 1 : SIGNALS_A_TURN))
 			return now_ns;
 		if (bus_is_congested(bus) || signal_events(bus) < 0)
 			return now_ns + CONGESTION_RETRY_NS;
