@@ -18,7 +18,9 @@ TAGS = [f"P{line}" for line in range(15)]
 POINTS = table("tag,card,line,debounce_ms",
                [(tag, "c0", line, 0) for line, tag in enumerate([*TAGS, "HELD"])])
 
+# The next boot takes its time from the host again, and so finds the clock a day behind.
 SET_UP = """
+    date --set=tomorrow >&2
     cp /mnt/share/points.csv /etc/soe/points.csv
     sync
     soectl reload >&2
@@ -97,6 +99,10 @@ class PowerCuts(unittest.TestCase):
         [gap] = of_kind("gap", after)
         self.assertEqual((gap["cause"], gap["alarm"]), ("unclean-reboot", True))
         self.assertIn(utc_ns(gap["since"]) - utc_ns(played[-1]["time"]), range(10**10))
+        if number == 1:
+            [step] = of_kind("clock", after)
+            self.assertEqual((step["action"], step["old_time"]), ("step", gap["since"]))
+            self.assertLess(step["new_time"], step["old_time"])
 
         levels = {event["tag"]: event["value"] for event in played}
         self.assertEqual(sorted((event["tag"], event["value"], event["quality"])
