@@ -2,7 +2,7 @@
 #
 # The programs, and the unit tests, which use a second build of lib/ under ASan and UBSan.
 
-LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib
+LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib libzip expat xlsxwriter
 
 CFLAGS ?= -O2 -g
 SOE_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Ilib -DSOE_VERSION='"$(VERSION)"' \
