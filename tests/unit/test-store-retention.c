@@ -56,7 +56,7 @@ static void test_size_holds_for_any_inflow(void **state)
 }
 
 struct large_state {
-	uint8_t bytes[100000];
+	uint8_t bytes[400000];
 	size_t size;
 	size_t loads;
 };
@@ -99,11 +99,10 @@ static void test_large_state_does_not_push_a_full_store_over(void **state)
 	for (size_t i = 0; i < sizeof(large.bytes); i++)
 		large.bytes[i] = (uint8_t)store_rig_random(rig, 256);
 	for (int i = 0; i < 400; i++) {
-		/* Every fourth is a whole number of parts. */
-		large.size = i % 4 ? 1 + store_rig_random(rig, sizeof(large.bytes)) :
-				     4000 * (1 + store_rig_random(rig, 20));
+		/* It grows as in a storm, so the pages that it leaves are always too few for it. */
+		large.size = 1000 * (size_t)(i + 1);
 		large.loads = 0;
-		store_rig_append(rig, 100, NS_PER_MS);
+		store_rig_append(rig, 1 + store_rig_random(rig, 1000), NS_PER_MS);
 		assert_stored(rig, store_commit(rig->store, rig->mono_ns, save_large, &large,
 						&rig->error));
 		assert_stored(rig,
