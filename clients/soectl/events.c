@@ -71,7 +71,8 @@ static int parse_cursor(struct call *call, struct follow_cursor *cursor)
 
 static int find_start(struct call *call, struct follow_cursor *after)
 {
-	struct log_span span;
+	struct logbook book = log_book(&(struct log){ call });
+	struct stretch newest;
 	int r;
 
 	if (call->given[OPTION_AFTER] && call->given[OPTION_LINES])
@@ -81,9 +82,10 @@ static int find_start(struct call *call, struct follow_cursor *after)
 	if (!call->given[OPTION_LINES] && !call->given[OPTION_SINCE])
 		return 0;
 
-	r = follow_find_end(call, after) ?: log_find_newest(&(struct log){ call }, &span);
+	r = follow_find_end(call, after) ?:
+		    logbook_find_newest(&book, &call->selection, call->lines, &newest);
 	if (r == 0)
-		after->id = MIN(after->id, span.lowest_id - 1);
+		after->id = MIN(after->id, newest.lowest_id - 1);
 	return r;
 }
 

@@ -99,7 +99,7 @@ static int list_events(sd_bus_message *call, void *context, sd_bus_error *error)
 	struct store_cursor cursor;
 	struct selection selection;
 	struct error failure = {};
-	char next[96] = "";
+	char next[WIRE_CURSOR_SIZE] = "";
 	const char *text;
 	uint32_t limit;
 	bool backwards;
@@ -121,8 +121,7 @@ static int list_events(sd_bus_message *call, void *context, sd_bus_error *error)
 	if (r < 0)
 		return fail_read(bus, r, &failure, error);
 	if (r > 0)
-		snprintf(next, sizeof(next), "%s:%" PRIu32 ":%" PRId64 ":%" PRIu64, ledger->info.id,
-			 cursor.boot, cursor.mono_ns, cursor.id);
+		wire_format_cursor(ledger->info.id, cursor.boot, cursor.mono_ns, cursor.id, next);
 
 	r = sd_bus_message_close_container(page.message);
 	if (r >= 0)

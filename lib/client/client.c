@@ -147,10 +147,11 @@ static int visit_page(struct listing *listing, struct error *error)
 }
 
 int client_list_events(struct client *client, const struct selection *selection, bool backwards,
-		       uint64_t expected, client_event_fn visit, void *context, struct error *error)
+		       const char *cursor, uint64_t expected, client_event_fn visit, void *context,
+		       struct error *error)
 {
 	struct listing listing = { selection, backwards, MIN(expected, PAGE_EVENTS_MAX),
-				   visit,     context,	 .cursor = "" };
+				   visit,     context,	 .cursor = cursor };
 	int r;
 
 	do

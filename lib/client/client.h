@@ -53,9 +53,10 @@ int client_call(struct client *client, const char *method, sd_bus_message **repl
 typedef int (*client_event_fn)(void *context, const struct event *event);
 
 /*
- * Visits the selected events in true order, a page at a time. @expected is how many the caller
- * will take, or 0 for all. Returns what ended it, or -ESTALE if the store was replaced meanwhile.
+ * Visits the selected events in true order, a page at a time, from @cursor or for "" from the end.
+ * @expected is how many the caller will take, or 0 for all. Returns what ended it, or -ESTALE if
+ * the store was replaced meanwhile.
  */
 int client_list_events(struct client *client, const struct selection *selection, bool backwards,
-		       uint64_t expected, client_event_fn visit, void *context,
+		       const char *cursor, uint64_t expected, client_event_fn visit, void *context,
 		       struct error *error);

@@ -2,6 +2,8 @@
 #include "client/wire.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
 
 /* The members of EVENT_MEMBERS before the dictionary; 'a' is the list of qualities. */
 static const struct member {
@@ -384,4 +386,11 @@ int wire_read_selection(sd_bus_message *message, struct selection *selection, bo
 	}
 	*backwards = reverse;
 	return r < 0 ? r : sd_bus_message_exit_container(message);
+}
+
+void wire_format_cursor(const char *store_id, uint32_t boot, int64_t mono_ns, uint64_t id,
+			char cursor[static WIRE_CURSOR_SIZE])
+{
+	snprintf(cursor, WIRE_CURSOR_SIZE, "%s:%" PRIu32 ":%" PRId64 ":%" PRIu64, store_id, boot,
+		 mono_ns, id);
 }

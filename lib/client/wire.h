@@ -34,6 +34,7 @@
 
 #define PAGE_EVENTS_MAX 4096
 #define SELECTION_PATTERN_MAX 256 /* bytes */
+#define WIRE_CURSOR_SIZE 96
 
 /* Appends one EVENT_SIGNATURE. The store id is left out, as it goes with the batch. */
 int wire_append_event(sd_bus_message *message, const struct event *event);
@@ -53,3 +54,7 @@ int wire_append_selection(sd_bus_message *message, const struct selection *selec
 /* The texts are the message's. An unknown key or word, or a wrong type, is InvalidArgs. */
 int wire_read_selection(sd_bus_message *message, struct selection *selection, bool *backwards,
 			sd_bus_error *error);
+
+/* The cursor of a listing that has got to a place in true order. */
+void wire_format_cursor(const char *store_id, uint32_t boot, int64_t mono_ns, uint64_t id,
+			char cursor[static WIRE_CURSOR_SIZE]);

@@ -248,3 +248,15 @@ int store_load_points(struct store *store, struct point_list *points, struct err
 		r = revision_get_points(revision, points);
 	return store_explain(store, r, error);
 }
+
+int store_load_settings(struct store *store, char **settings, struct error *error)
+{
+	_cleanup_(revision_freep) struct revision *stored = NULL;
+	int r = store->folder.write ? 0 : read_revision(store, &stored);
+	const struct revision *revision = stored ?: store->revision;
+
+	if (r < 0)
+		return store_explain(store, r, error);
+	*settings = strdup(revision ? revision->settings : "");
+	return store_explain(store, *settings ? 0 : -ENOMEM, error);
+}

@@ -92,6 +92,8 @@ bool store_needs_pruning(struct store *store, int64_t mono_ns);
 
 /* Fills an empty list with the points in force, which are the caller's. */
 int store_load_points(struct store *store, struct point_list *points, struct error *error);
+/* Gives the text of the configuration in force, or "", for the caller to free. */
+int store_load_settings(struct store *store, char **settings, struct error *error);
 /* Visits the writer's state, in the order of its keys. */
 typedef int (*store_state_fn)(void *context, const char *key, const void *data, size_t size);
 int store_load_state(struct store *store, store_state_fn visit, void *context, struct error *error);
