@@ -3,7 +3,7 @@
 #pragma once
 
 #include "client/record.h"
-#include "formats/table.h"
+#include "formats/document.h"
 #include "formats/text-file.h"
 
 /* What a command returns for a wrong call, which exits with 2. Any other failure exits with 1. */
@@ -33,6 +33,9 @@ enum option_id {
 	OPTION_BIT,
 	OPTION_NO_WAIT,
 	OPTION_COMMENT,
+	OPTION_OUTPUT,
+	OPTION_PAGE_LENGTH,
+	OPTION_PAGE_WIDTH,
 	/* Every command takes those from here on. */
 	OPTION_FORMAT,
 	OPTION_UTC,
@@ -46,8 +49,16 @@ enum option_id {
 
 #define TAKES(name) BIT_ULL(OPTION_##name)
 #define COMMON_OPTIONS (BIT_ULL(OPTIONS) - TAKES(FORMAT))
+/* With these a command also has the formats xlsx and text. */
+#define FILE_OUTPUT (TAKES(OUTPUT) | TAKES(PAGE_LENGTH) | TAKES(PAGE_WIDTH))
 
 struct call;
+
+/* One that a command writes to the call's stream by itself. */
+struct own_format {
+	const char *name;
+	const char *suffix;
+};
 
 struct command {
 	const char *name; /* one word or two */
@@ -60,6 +71,8 @@ struct command {
 	const char *done; /* what it says after the operand, when that is all there is to say */
 	const char *example;
 	const char *heading; /* of the group that it starts in the help */
+	const struct own_format *formats; /* up to one without a name */
+	bool writes_files; /* it has only those formats, and opens --output itself */
 };
 
 struct call {
@@ -75,10 +88,14 @@ struct call {
 	uint64_t lines; /* UINT64_MAX for all */
 	struct read_options read_options;
 	struct table_options table_options;
+	const char *own_format; /* its name, if one of the command's is chosen */
 
 	struct client client;
-	FILE *stream; /* standard output, or the pager */
-	struct table *table;
+	FILE *stream; /* standard output, the pager, or the file of --output */
+	bool has_pager;
+	struct document *document;
+	struct table *table; /* the document's latest */
+	int prose_failure; /* reported with the next flush */
 	bool output_failed;
 	struct error error; /* why the command failed */
 };

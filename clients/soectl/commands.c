@@ -4,14 +4,14 @@
 #define MANY SIZE_MAX
 #define POINT_FILTERS (TAKES(TAG) | TAKES(CARD) | TAKES(PRIORITY) | TAKES(COLUMNS))
 #define EVENT_FILTERS (POINT_FILTERS | TAKES(KIND) | TAKES(SINCE) | TAKES(UNTIL) | TAKES(LINES))
-#define LISTING (EVENT_FILTERS | TAKES(REVERSE) | TAKES(STORE))
+#define LISTING (EVENT_FILTERS | TAKES(REVERSE) | TAKES(STORE) | FILE_OUTPUT)
 
 /* clang-format off */
 const struct command commands[] = {
 	{ "status", "", "Show the recorder, its clock, store and cards",
 	  run_status, 0, 0, TAKES(STORE), .heading = "Reading" },
 	{ "points", "", "List the points and their present states",
-	  run_points, 0, 0, POINT_FILTERS | TAKES(STORE),
+	  run_points, 0, 0, POINT_FILTERS | TAKES(STORE) | FILE_OUTPUT,
 	  .example = "--card bay1 --columns tag,state,since" },
 	{ "events", "", "List events in true order",
 	  run_events, 0, 0, LISTING,
@@ -21,7 +21,8 @@ const struct command commands[] = {
 	  .example = "-n 10 --priority urgent" },
 
 	{ "alarms", "", "List the alarms that are not normal",
-	  run_alarms, 0, 0, POINT_FILTERS, .example = "--priority urgent", .heading = "Alarms" },
+	  run_alarms, 0, 0, POINT_FILTERS | FILE_OUTPUT,
+	  .example = "--priority urgent", .heading = "Alarms" },
 	{ "ack", "[TAG...]", "Acknowledge the alarms of tags, a --group or --all",
 	  run_acknowledge, 0, MANY, TAKES(COMMENT) | TAKES(GROUP) | TAKES(ALL) | TAKES(OCCURRENCE),
 	  "Acknowledge", .example = "L5210 -m \"feed pump tripped\"" },

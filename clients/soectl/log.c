@@ -5,6 +5,7 @@
 
 #include "formats/event-table.h"
 #include "output.h"
+#include "progress.h"
 #include "store/care.h"
 
 #define UNSYNCED_WORDS \
@@ -29,6 +30,7 @@ static int print_event(void *context, const struct event *event)
 {
 	struct listing *listing = context;
 
+	progress_step();
 	listing->unsynced += event->clock == CLOCK_STATE_UNSYNCED;
 	return output_check(listing->call, event_table_add(listing->call->table, event));
 }
@@ -49,7 +51,7 @@ int log_print(const struct log *log)
 		output_line(call, STYLE_PLAIN, "No events.");
 	if (listing.unsynced && output_is_for_people(call) && !call->given[OPTION_COLUMNS]) {
 		/* In a pipe, every line but the heading is an event. */
-		if (call->stream == stdout)
+		if (!call->has_pager && call->table_options.format == TABLE_TEXT)
 			output_remark(UNSYNCED_WORDS, listing.unsynced);
 		else
 			output_line(call, STYLE_WARNING, "Note: " UNSYNCED_WORDS, listing.unsynced);

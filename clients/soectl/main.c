@@ -2,6 +2,7 @@
 /* soectl: reads the log of soed, and acts on its alarms, outputs and point list. */
 #include "agent.h"
 #include "commands.h"
+#include "destination.h"
 #include "formats/spelling.h"
 #include "options.h"
 #include "output.h"
@@ -137,7 +138,10 @@ static int run(struct call *call, int argc, char **argv)
 	if (call->given[OPTION_HELP])
 		return give_help(call);
 
-	r = find_command(call) ?: check_operands(call) ?: options_apply(call);
+	r = find_command(call)		 ?:
+		    check_operands(call) ?:
+		    options_apply(call)	 ?:
+					   destination_open(call);
 	if (r < 0)
 		return r;
 	if (call->command->method)

@@ -4,6 +4,7 @@
 #include <getopt.h>
 #include <time.h>
 
+#include "destination.h"
 #include "formats/spelling.h"
 #include "formats/time.h"
 #include "output.h"
@@ -39,7 +40,11 @@ static const struct option_info {
 	[OPTION_BIT] = { "bit", 0, "N", "One bit of the output, from 0" },
 	[OPTION_NO_WAIT] = { "no-wait", 0, NULL, "Do not wait for the result" },
 	[OPTION_COMMENT] = { "comment", 'm', "TEXT", "Why, for the log" },
-	[OPTION_FORMAT] = { "format", 0, "FORMAT", "table, csv or json" },
+	[OPTION_OUTPUT] = { "output", 'o', "FILE", "Write this file; its suffix gives the format" },
+	[OPTION_PAGE_LENGTH] = { "page-length", 0, "LINES", "Of --format text; else 60" },
+	[OPTION_PAGE_WIDTH] = { "page-width", 0, "COLUMNS", "Of --format text; else 80" },
+	[OPTION_FORMAT] = { "format", 0, "FORMAT",
+			    "table, csv or json; for listings xlsx or text" },
 	[OPTION_UTC] = { "utc", 0, NULL, "Show and read times in UTC" },
 	[OPTION_BUS] = { "bus", 0, "BUS", "system or session" },
 	[OPTION_NO_PAGER] = { "no-pager", 0, NULL, "Do not use a pager" },
@@ -237,26 +242,27 @@ static int check_texts(struct call *call)
 int options_apply(struct call *call)
 {
 	const char *encoding = call->given[OPTION_ENCODING];
-	int format, bus;
+	int bus;
 
 	for (int id = 0; id < OPTIONS; id++)
 		if (call->given[id] && !((call->command->options | COMMON_OPTIONS) & BIT_ULL(id)))
 			return error_set(&call->error, WRONG_CALL, "%s does not take --%s",
 					 call->command->name, options[id].name);
 
-	format = option_word(call, OPTION_FORMAT, &table_format_names);
 	bus = option_word(call, OPTION_BUS, &bus_kind_names);
-	if (format < 0 || bus < 0)
+	if (bus < 0)
 		return WRONG_CALL;
 	if (encoding && text_check_encoding(encoding, &call->error) < 0)
 		return option_blame(call, OPTION_ENCODING);
 
 	call->client.kind = bus;
 	call->read_options = (struct read_options){ encoding, warn_of_file };
-	call->table_options =
-		(struct table_options){ format, call->given[OPTION_COLUMNS],
-					call->given[OPTION_UTC], output_has_colour() };
-	return apply_filters(call) ?: check_texts(call);
+	call->table_options = (struct table_options){
+		.columns = call->given[OPTION_COLUMNS],
+		.utc = call->given[OPTION_UTC],
+		.colour = output_has_colour() && !call->given[OPTION_OUTPUT],
+	};
+	return destination_choose_format(call) ?: apply_filters(call) ?: check_texts(call);
 }
 
 void options_done(struct call *call)

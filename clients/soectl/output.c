@@ -5,7 +5,9 @@
 #include <stdarg.h>
 #include <unistd.h>
 
+#include "destination.h"
 #include "options.h"
+#include "progress.h"
 
 #define LINE_SIZE 4096
 #define DEFAULT_PAGER "/usr/bin/less"
@@ -35,22 +37,49 @@ void output_remark(const char *format, ...)
 	va_start(arguments, format);
 	compose(line, format, arguments);
 	va_end(arguments);
+	progress_clear();
 	fprintf(stderr, "soectl: %s\n", line);
+}
+
+static int start_document(struct call *call, const struct document_head *head)
+{
+	if (document_new(&call->table_options, head, call->stream, &call->document) < 0)
+		return call_out_of_memory(call);
+	return 0;
+}
+
+/* What is filed or printed has a head, even if it is only a listing. */
+static int need_document(struct call *call)
+{
+	enum table_format format = call->table_options.format;
+	char title[64];
+	const struct document_head head = { title, NULL, call->selection.since_ns,
+					    call->selection.until_ns,
+					    !(call->command->options & TAKES(SINCE)) };
+
+	if (call->document)
+		return 0;
+	snprintf(title, sizeof(title), "soectl %s", call->command->name);
+	return start_document(call, format == TABLE_XLSX || format == TABLE_PAGED ? &head : NULL);
 }
 
 void output_line(struct call *call, enum style style, const char *format, ...)
 {
-	bool styled = style != STYLE_PLAIN && call->table_options.colour;
 	char line[LINE_SIZE];
 	va_list arguments;
 
-	if (!output_is_for_people(call))
-		return;
 	va_start(arguments, format);
 	compose(line, format, arguments);
 	va_end(arguments);
-	fprintf(call->stream, "%s%s%s\n", styled ? style_code(style) : "", line,
-		styled ? style_code(STYLE_PLAIN) : "");
+	if (!call->prose_failure)
+		call->prose_failure =
+			need_document(call) ?: document_line(call->document, style, line);
+}
+
+void output_heading(struct call *call, const char *text)
+{
+	if (!call->prose_failure)
+		call->prose_failure = need_document(call) ?: document_heading(call->document, text);
 }
 
 /* Without a pager the output is still all there, so none is no failure. */
@@ -59,6 +88,8 @@ static void start_pager(struct call *call)
 	const char *pager = getenv("PAGER");
 	FILE *stream;
 
+	if (call->document || call->stream != stdout)
+		return;
 	if (!pager && access(DEFAULT_PAGER, X_OK) == 0)
 		pager = DEFAULT_PAGER;
 	if (text_is_empty(pager) || call->given[OPTION_NO_PAGER] || !is_capable_terminal())
@@ -76,6 +107,7 @@ static void start_pager(struct call *call)
 	if (!stream)
 		return;
 	call->stream = stream;
+	call->has_pager = true;
 	signal(SIGPIPE, SIG_IGN);
 }
 
@@ -88,23 +120,46 @@ int output_check_columns(struct call *call, const struct table_layout *layout)
 	return 0;
 }
 
-static int open_table(struct call *call, const struct table_layout *layout, bool paged)
+int output_begin_head(struct call *call, const struct document_head *head)
 {
-	if (output_check_columns(call, layout) < 0)
-		return WRONG_CALL;
-	if (paged)
-		start_pager(call);
-	return table_new(layout, &call->table_options, call->stream, &call->table, &call->error);
+	start_pager(call);
+	return start_document(call, head);
+}
+
+int output_begin(struct call *call, const char *title, const char *station)
+{
+	return output_begin_head(call,
+				 &(struct document_head){ title, station, call->selection.since_ns,
+							  call->selection.until_ns });
+}
+
+static int open_table(struct call *call, const struct table_layout *layout, enum table_part part)
+{
+	int r = need_document(call);
+
+	if (r < 0)
+		return r;
+	r = document_table(call->document, layout, part, &call->table, &call->error);
+	call->output_failed |= r < 0;
+	return r;
+}
+
+int output_open_aside(struct call *call, const struct table_layout *layout)
+{
+	return open_table(call, layout, TABLE_ASIDE);
 }
 
 int output_open(struct call *call, const struct table_layout *layout)
 {
-	return open_table(call, layout, false);
+	return output_check_columns(call, layout) ?: open_table(call, layout, TABLE_MAIN);
 }
 
 int output_open_paged(struct call *call, const struct table_layout *layout)
 {
-	return open_table(call, layout, true);
+	if (output_check_columns(call, layout) < 0)
+		return WRONG_CALL;
+	start_pager(call);
+	return open_table(call, layout, TABLE_MAIN);
 }
 
 int output_check(struct call *call, int code)
@@ -112,11 +167,13 @@ int output_check(struct call *call, int code)
 	if (code >= 0)
 		return 0;
 	call->output_failed = true;
-	return error_set(&call->error, code, "cannot write the output: %s", strerror(-code));
+	return error_set(&call->error, code, "cannot write %s: %s",
+			 call->given[OPTION_OUTPUT] ?: "the output", strerror(-code));
 }
 
 int output_row(struct call *call, const struct cell *cells)
 {
+	progress_step();
 	return output_check(call, table_add(call->table, cells));
 }
 
@@ -152,7 +209,7 @@ void output_fill(const struct table_layout *layout, const struct record *record,
 
 static int flush(struct call *call)
 {
-	int r = call->table ? table_flush(call->table) : 0;
+	int r = call->prose_failure ?: call->table ? table_flush(call->table) : 0;
 
 	if (r >= 0 && fflush(call->stream))
 		r = -errno;
@@ -175,11 +232,14 @@ int output_close(struct call *call, int code)
 	bool has_output = code >= 0 || !call->table || table_rows(call->table);
 	int r = has_output && !call->output_failed ? flush(call) : 0;
 
-	table_free(TAKE_PTR(call->table));
+	if (r == 0 && code >= 0 && call->document)
+		r = document_finish(call->document);
+	document_free(TAKE_PTR(call->document));
+	call->table = NULL;
 	if (code >= 0)
 		code = output_check(call, r);
-	if (call->stream == stdout)
-		return code;
+	if (!call->has_pager)
+		return destination_close(call, code);
 
 	if (pclose(call->stream) > 0 && (code >= 0 || call->output_failed))
 		return error_set(&call->error, -EIO,

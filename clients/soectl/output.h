@@ -7,7 +7,7 @@
 bool output_has_colour(void);
 static inline bool output_is_for_people(const struct call *call)
 {
-	return call->table_options.format == TABLE_TEXT;
+	return call->table_options.format != TABLE_CSV && call->table_options.format != TABLE_JSON;
 }
 
 /* A line on standard error, beside the command's output. */
@@ -15,7 +15,14 @@ void output_remark(const char *format, ...) _printf_(1, 2);
 
 /* For a command that must not act on a wrong call, but opens its table only afterwards. */
 int output_check_columns(struct call *call, const struct table_layout *layout);
-/* Starts the call's one table. The second pages it, on a terminal. */
+/* Starts a report, with a head and on a terminal with a pager. The first has the filters' period.
+ */
+int output_begin(struct call *call, const char *title, const char *station);
+int output_begin_head(struct call *call, const struct document_head *head);
+void output_heading(struct call *call, const char *text);
+/* Starts a table that only people see. Rows go to the table that was started last. */
+int output_open_aside(struct call *call, const struct table_layout *layout);
+/* Starts the call's main table. The second pages it, on a terminal. */
 int output_open(struct call *call, const struct table_layout *layout);
 int output_open_paged(struct call *call, const struct table_layout *layout);
 /* Explains the result of a function of the call's table. */
@@ -32,5 +39,6 @@ void output_line(struct call *call, enum style style, const char *format, ...) _
 /* The counterpart: a row that only CSV and JSON have. Either way, all so far is written now. */
 int output_result(struct call *call, const struct table_layout *layout, const struct cell *cells);
 
-/* Writes what is left and waits for the pager. Returns @code, or else the failure to write. */
+/* Writes what is left and waits for the pager, or puts the files in place. Returns @code, or else
+ * the failure to write. */
 int output_close(struct call *call, int code);

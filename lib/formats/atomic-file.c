@@ -124,8 +124,6 @@ static int put_in_place(struct atomic_file *file)
 	int fd = fileno(file->stream);
 	char unnamed[32];
 
-	if (fsync(fd) < 0)
-		return -errno;
 	snprintf(unnamed, sizeof(unnamed), "/proc/self/fd/%d", fd);
 	if (!file->draft_exists &&
 	    linkat(AT_FDCWD, unnamed, file->directory, file->draft, AT_SYMLINK_FOLLOW) < 0)
@@ -135,17 +133,31 @@ static int put_in_place(struct atomic_file *file)
 	return file->draft_exists || fsync(file->directory) < 0 ? -errno : 0;
 }
 
+int atomic_file_prepare(struct atomic_file *file, struct error *error)
+{
+	if (fflush(file->stream) != 0)
+		return cannot_write(file->path, -errno, error);
+	if (ferror(file->stream))
+		return cannot_write(file->path, -EIO, error);
+	if (file->target && fsync(fileno(file->stream)) < 0)
+		return cannot_write(file->path, -errno, error);
+	return 0;
+}
+
 int atomic_file_commit(struct atomic_file *file, struct error *error)
 {
-	int r = 0;
+	int r = atomic_file_prepare(file, error);
 
-	if (fflush(file->stream) != 0)
-		r = -errno;
-	else if (ferror(file->stream))
-		r = -EIO;
-	else if (file->target)
-		r = put_in_place(file);
+	if (r < 0 || !file->target)
+		return r;
+	r = put_in_place(file);
 	return r < 0 ? cannot_write(file->path, r, error) : 0;
+}
+
+void atomic_file_abandon(const struct atomic_file *file)
+{
+	if (file->draft_exists)
+		unlinkat(file->directory, file->draft, 0);
 }
 
 void atomic_file_free(struct atomic_file *file)
@@ -154,8 +166,7 @@ void atomic_file_free(struct atomic_file *file)
 		return;
 	if (file->stream)
 		fclose(file->stream);
-	if (file->draft_exists)
-		unlinkat(file->directory, file->draft, 0);
+	atomic_file_abandon(file);
 	if (file->directory >= 0)
 		close(file->directory);
 	free(file->target);

@@ -16,8 +16,12 @@ struct atomic_file;
 int atomic_file_open(const char *path, struct atomic_file **file, struct error *error);
 /* Writes need no checks: atomic_file_commit() reports any that failed. */
 FILE *atomic_file_stream(const struct atomic_file *file);
+/* Puts what is written on disk, but not in place: for files that must appear together. */
+int atomic_file_prepare(struct atomic_file *file, struct error *error);
 /* On success the file is in place and on disk. */
 int atomic_file_commit(struct atomic_file *file, struct error *error);
+/* For a signal handler that is about to end the process: leaves nothing behind. */
+void atomic_file_abandon(const struct atomic_file *file);
 /* Without a commit, nothing is left behind. */
 void atomic_file_free(struct atomic_file *file);
 DEFINE_CLEANUP(struct atomic_file *, atomic_file_free)

@@ -15,11 +15,24 @@ static void put_number(struct pack *out, int64_t number)
 	pack_bytes(out, text, snprintf(text, sizeof(text), "%" PRId64, number));
 }
 
-static void put_plain(struct pack *out, enum cell_type type, const struct cell *cell,
+static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
+{
+	char digits[24];
+	size_t count = snprintf(digits, sizeof(digits), "%0*" PRIu64, (int)decimals + 1,
+				number < 0 ? -(uint64_t)number : (uint64_t)number);
+
+	cell_put(out, number < 0 ? "-" : "");
+	pack_bytes(out, digits, count - decimals);
+	cell_put(out, decimals ? "." : "");
+	cell_put(out, digits + count - decimals);
+}
+
+static void put_plain(struct pack *out, const struct table_column *column, const struct cell *cell,
 		      const struct table_options *options)
 {
 	static const char *const truths[][2] = { { "false", "true" }, { "no", "yes" } };
-	bool for_people = options->format == TABLE_TEXT;
+	bool for_people = options->format != TABLE_CSV && options->format != TABLE_JSON;
+	enum cell_type type = column->type;
 	char time[TIME_TEXT_SIZE];
 
 	switch (type) {
@@ -29,6 +42,15 @@ static void put_plain(struct pack *out, enum cell_type type, const struct cell *
 	case CELL_NUMBER:
 	case CELL_LONG_NUMBER:
 		put_number(out, cell->number);
+		break;
+	case CELL_DECIMAL:
+		put_decimal(out, cell->number, column->decimals);
+		break;
+	case CELL_DURATION:
+		if (for_people)
+			cell_put(out, duration_format(cell->number, time));
+		else
+			put_number(out, cell->number);
 		break;
 	case CELL_BOOL:
 		cell_put(out, truths[for_people][!!cell->number]);
@@ -50,18 +72,18 @@ static void put_plain(struct pack *out, enum cell_type type, const struct cell *
 	}
 }
 
-const char *cell_spell(struct pack *out, enum cell_type type, const struct cell *cell,
+const char *cell_spell(struct pack *out, const struct table_column *column, const struct cell *cell,
 		       const struct table_options *options)
 {
 	if (!cell->present)
 		return "";
 
 	out->size = 0;
-	put_plain(out, type, cell, options);
+	put_plain(out, column, cell, options);
 	pack_bytes(out, "", 1);
 	if (out->failed)
 		return "";
-	if (type == CELL_TEXT || type == CELL_WORDS)
+	if (column->type == CELL_TEXT || column->type == CELL_WORDS)
 		text_make_printable((char *)out->data);
 	return (const char *)out->data;
 }
@@ -100,10 +122,12 @@ static void put_json_string(struct pack *out, const char *text)
 	cell_put(out, "\"");
 }
 
-void cell_write_json(struct pack *out, enum cell_type type, const struct cell *cell)
+void cell_write_json(struct pack *out, const struct table_column *column, const struct cell *cell)
 {
 	static const struct table_options options = { .format = TABLE_JSON };
-	const char *quote = type == CELL_NUMBER || type == CELL_BOOL ? "" : "\"";
+	enum cell_type type = column->type;
+	bool bare = type == CELL_BOOL || (cell_is_number(type) && type != CELL_LONG_NUMBER);
+	const char *quote = bare ? "" : "\"";
 
 	if (type == CELL_TEXT) {
 		put_json_string(out, cell->text);
@@ -116,7 +140,7 @@ void cell_write_json(struct pack *out, enum cell_type type, const struct cell *c
 		cell_put(out, "]");
 	} else {
 		cell_put(out, quote);
-		put_plain(out, type, cell, &options);
+		put_plain(out, column, cell, &options);
 		cell_put(out, quote);
 	}
 }
@@ -162,4 +186,21 @@ size_t cell_width(const char *spelt)
 		width += c < 0x80 ? 1 : character_width(c);
 	}
 	return width;
+}
+
+size_t cell_fit(const char *spelt, size_t width)
+{
+	size_t size = 0;
+
+	while (spelt[size]) {
+		uint32_t c = 0;
+		size_t length = text_decode(spelt + size, &c) ?: 1;
+		size_t needed = c < 0x80 ? 1 : character_width(c);
+
+		if (needed > width)
+			break;
+		width -= needed;
+		size += length;
+	}
+	return size;
 }

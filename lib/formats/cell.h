@@ -6,14 +6,22 @@
 #include "formats/table.h"
 
 /* Replaces what @out holds with the printable text of the cell, and returns that. */
-const char *cell_spell(struct pack *out, enum cell_type type, const struct cell *cell,
+const char *cell_spell(struct pack *out, const struct table_column *column, const struct cell *cell,
 		       const struct table_options *options);
 /* Both append. The first needs a cell that is present. */
-void cell_write_json(struct pack *out, enum cell_type type, const struct cell *cell);
+void cell_write_json(struct pack *out, const struct table_column *column, const struct cell *cell);
 void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt);
 
 /* The columns that a printable text takes on a terminal, whatever the caller's locale. */
 size_t cell_width(const char *spelt);
+/* The bytes of the longest start of it that fits in @width columns. */
+size_t cell_fit(const char *spelt, size_t width);
+
+static inline bool cell_is_number(enum cell_type type)
+{
+	return type == CELL_NUMBER || type == CELL_LONG_NUMBER || type == CELL_DECIMAL ||
+	       type == CELL_DURATION;
+}
 
 static inline void cell_put(struct pack *out, const char *text)
 {

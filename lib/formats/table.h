@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Rows and columns, written as aligned text, as CSV or as one JSON object a line.
+ * Rows and columns, written as aligned text, as CSV, as one JSON object a line, as a workbook or
+ * as pages for a printer. document.h puts several under one head.
  *
  * Memory does not grow with the rows. Whatever the cells hold, the output is UTF-8 without a
  * control character of theirs, and no text becomes a spreadsheet's formula.
@@ -15,10 +16,20 @@
 /* Aligned text takes its widths from these rows. A wider row later on brings a new heading. */
 #define TABLE_ROWS_MEASURED 2000
 
+/* In lines and columns. The usual page fits both A4 and Letter at 6 lines and 10 columns an inch.
+ */
+#define PAGE_LENGTH_USUAL 60
+#define PAGE_LENGTH_MIN 20
+#define PAGE_WIDTH_USUAL 80
+#define PAGE_WIDTH_MIN 40
+#define PAGE_EXTENT_MAX 1000
+
 enum table_format {
 	TABLE_TEXT,
 	TABLE_CSV,
 	TABLE_JSON,
+	TABLE_XLSX,
+	TABLE_PAGED,
 };
 
 extern const struct names table_format_names;
@@ -31,6 +42,8 @@ enum cell_type {
 	CELL_TIME, /* to the microsecond in aligned text; CSV and JSON have all of it, in UTC */
 	CELL_SECOND, /* the same, but to the second in aligned text */
 	CELL_WORDS,
+	CELL_DECIMAL, /* a count of 10^-decimals, by its column */
+	CELL_DURATION, /* ns, in a column named "..._ns"; people see a fitting unit instead */
 };
 
 enum style {
@@ -48,6 +61,7 @@ struct table_column {
 	const char *source; /* for the caller: where the value comes from */
 	unsigned int width; /* at least, where the rows cannot be measured beforehand */
 	bool derived; /* says again what others say, so CSV and JSON have it only on request */
+	unsigned int decimals; /* of CELL_DECIMAL; at most 9 */
 };
 
 struct table_layout {
@@ -62,6 +76,9 @@ struct table_options {
 	const char *columns; /* names with commas between; NULL for the usual ones */
 	bool utc;
 	bool colour;
+	unsigned int page_length, page_width; /* 0 for the usual */
+	unsigned int
+		sheet_rows; /* after which a workbook starts another sheet; 0 for all that fit */
 };
 
 /* Zeroed, it is absent. Its column's type says which member counts. */
@@ -91,7 +108,7 @@ struct table;
 /* Returns -EINVAL if @columns names one that @layout lacks. */
 int table_check_columns(const struct table_layout *layout, const char *columns,
 			struct error *error);
-/* @layout and @stream must outlive the table. */
+/* A table by itself, as aligned text, CSV or JSON. @layout and @stream must outlive it. */
 int table_new(const struct table_layout *layout, const struct table_options *options, FILE *stream,
 	      struct table **table, struct error *error);
 /* Rows that were not flushed may be lost. */

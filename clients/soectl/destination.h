@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The format of a call's output, and the files that it goes to. They appear whole when the call
+ * has succeeded, and otherwise not at all, also if a signal ends it.
+ */
+#pragma once
+
+#include "call.h"
+
+/* By --format, else by the suffix of --output. Sets the table options and the own format. */
+int destination_choose_format(struct call *call);
+/* Points the call's stream at the file of --output, if there is one. */
+int destination_open(struct call *call);
+/* For a command that names its own files; at most two. Readers may rely on the last being last. */
+int destination_add(struct call *call, const char *path, FILE **stream);
+/* Puts the files in place unless @code is a failure. Returns that, or else its own. */
+int destination_close(struct call *call, int code);

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A header, even without rows, and then the rows. */
+#include "formats/writer.h"
+
+static int head_csv(struct table *table)
+{
+	struct pack *line = &table->document->line;
+
+	if (!table->needs_heading)
+		return 0;
+	table->needs_heading = false;
+	for (size_t i = 0; i < table->shown.count; i++) {
+		cell_put(line, i ? "," : "");
+		cell_put(line, table_column_at(table, i)->name);
+	}
+	return document_write_line(table->document);
+}
+
+static int add_csv(struct table *table, const struct cell *cells)
+{
+	struct pack *line = &table->document->line;
+	int r = head_csv(table);
+
+	if (r < 0)
+		return r;
+	for (size_t i = 0; i < table->shown.count; i++) {
+		cell_put(line, i ? "," : "");
+		cell_write_csv(line, table_column_at(table, i)->type, table_spell(table, cells, i));
+	}
+	/* Readers pass over an empty line. */
+	if (!line->size)
+		cell_put(line, "\"\"");
+	return document_write_line(table->document);
+}
+
+const struct writer csv_writer = { .row = add_csv, .flush = head_csv };
