@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <sys/statvfs.h>
 
-#include "log.h"
+#include "system/log.h"
 
 #define MIB(bytes) ((uint64_t)(bytes) >> 20)
 #define DISK_LOW_BYTES (UINT64_C(16) << 20)

@@ -9,7 +9,7 @@
 #include "clock.h"
 #include "core/checkpoint.h"
 #include "core/notice.h"
-#include "log.h"
+#include "system/log.h"
 
 /*
  * A trip is committed at once, piece by piece. A lasting stream is committed this often at most,

@@ -7,8 +7,8 @@
 
 #include "bus/bus.h"
 #include "doctor.h"
-#include "log.h"
 #include "station.h"
+#include "system/log.h"
 
 #define EXIT_USAGE 2
 

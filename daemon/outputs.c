@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "log.h"
 #include "station.h"
+#include "system/log.h"
 
 #define HORN_RETRY_NS (10 * NS_PER_S)
 

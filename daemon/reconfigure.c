@@ -4,8 +4,8 @@
 #include <stdio.h>
 
 #include "core/notice.h"
-#include "log.h"
 #include "station.h"
+#include "system/log.h"
 
 int station_read_config(const struct station *station, const struct revision *revision,
 			struct config **ret, struct error *error)
@@ -22,7 +22,7 @@ int station_read_config(const struct station *station, const struct revision *re
 				 config_load(station->config_path, &options, &config, error);
 
 	if (r >= 0)
-		r = cards_check(config, error);
+		r = config_check_cards(config, error);
 	if (r < 0)
 		return r;
 	*ret = TAKE_PTR(config);

@@ -5,8 +5,8 @@
 
 #include "core/checkpoint.h"
 #include "core/notice.h"
-#include "log.h"
 #include "station.h"
+#include "system/log.h"
 
 /* What the store says of the run before this one. */
 struct past {

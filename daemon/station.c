@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/notice.h"
-#include "log.h"
+#include "system/log.h"
 
 /* Deadlines closer together than this are met in one turn. */
 #define TURN_PERIOD_NS NS_PER_MS

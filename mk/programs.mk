@@ -13,10 +13,10 @@ SOE_CFLAGS := -std=gnu11 -Wall -Wextra -Werror -Wshadow -Wmissing-prototypes -Wf
 SOE_LDLIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-LIB_SOURCES := $(wildcard lib/*/*.c)
 # libgpiod 1 and 2 have an adapter each.
-GPIO_UNUSED := daemon/cards/gpio-v$(if $(shell pkg-config --exists 'libgpiod >= 2' 2>/dev/null && echo y),1,2).c
-SOED_SOURCES := $(filter-out $(GPIO_UNUSED),$(wildcard daemon/*.c daemon/*/*.c))
+GPIO_UNUSED := lib/system/gpio-v$(if $(shell pkg-config --exists 'libgpiod >= 2' 2>/dev/null && echo y),1,2).c
+LIB_SOURCES := $(filter-out $(GPIO_UNUSED),$(wildcard lib/*/*.c))
+SOED_SOURCES := $(wildcard daemon/*.c daemon/*/*.c)
 SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))

@@ -2,8 +2,8 @@
 /* The methods that are answered once on disk: Sync, and all that change something. */
 #include <errno.h>
 
-#include "../log.h"
 #include "service.h"
+#include "system/log.h"
 
 #define WARNINGS_SIZE_MAX 65536
 

@@ -5,9 +5,9 @@
 #include <sys/ioctl.h>
 #include <systemd/sd-daemon.h>
 
-#include "../log.h"
 #include "bus.h"
 #include "service.h"
+#include "system/log.h"
 
 #define RETRY_US 1000000
 /* Clients expect the name once the service is up, but a slow bus must not fail its start. */

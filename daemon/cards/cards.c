@@ -4,8 +4,8 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "../log.h"
 #include "core/notice.h"
+#include "system/log.h"
 
 /* Inputs handed over before the loop sees to anything else. */
 #define BATCH_MAX 16384

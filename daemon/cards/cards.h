@@ -38,8 +38,6 @@ struct cards {
 int cards_init(struct cards *cards);
 void cards_done(struct cards *cards);
 
-/* Checks the lines of a configuration against the chips and traces that are present. */
-int cards_check(const struct config *config, struct error *error);
 /* Opens the ring if @config can use it, or the last run did. The error is in @ring_problem. */
 int cards_open_ring(struct cards *cards, const struct config *config);
 /* Follows recorder_configure(). Nothing may be drained until cards_reconcile() has run. */

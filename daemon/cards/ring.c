@@ -9,9 +9,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "../log.h"
 #include "core/notice.h"
 #include "soe-abi.h"
+#include "system/log.h"
 
 /* A card that the module holds. */
 struct held {

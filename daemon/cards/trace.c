@@ -5,9 +5,9 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "../log.h"
 #include "core/notice.h"
 #include "source.h"
+#include "system/log.h"
 
 struct player {
 	char name[CARD_NAME_MAX + 1];

@@ -68,6 +68,9 @@ int config_load(const char *path, const struct config_options *options, struct c
 void config_free(struct config *config);
 DEFINE_CLEANUP(struct config *, config_free)
 
+/* Holds it against the chips and traces that are present. A card that is absent is no fault. */
+int config_check_cards(const struct config *config, struct error *error);
+
 /*
  * Reads and checks a point list on its own, taking any card name. @points starts empty, and stays
  * so on failure.

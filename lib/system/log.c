@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "log.h"
+#include "system/log.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -34,7 +35,8 @@ int log_full(int priority, int code, const char *format, ...)
 	if (goes_to_journal())
 		fprintf(stderr, "<%d>%s\n", priority, text);
 	else
-		fprintf(stderr, "soed: %s%s\n", priority == LOG_WARNING ? "warning: " : "", text);
+		fprintf(stderr, "%s: %s%s\n", program_invocation_short_name,
+			priority == LOG_WARNING ? "warning: " : "", text);
 	return code;
 }
 

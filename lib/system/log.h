@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The daemon's own messages, on standard error. Events go to the journal through journal.h. */
+/* A service's own messages, on standard error, with their priority if that is the journal. */
 #pragma once
 
 #include <syslog.h>

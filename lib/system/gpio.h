@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The little that soed needs of libgpiod, whose versions 1 and 2 have an adapter each. */
+/* The little that soe needs of libgpiod, whose versions 1 and 2 have an adapter each. */
 #pragma once
 
 #include <stdbool.h>

@@ -2,8 +2,9 @@
 /* Holding a configuration against the chips and traces that are present, before it is applied. */
 #include <errno.h>
 
-#include "cards.h"
+#include "config/config.h"
 #include "formats/trace.h"
+#include "system/chips.h"
 
 static int check_lines(const struct config *config, size_t index, const struct chip *chip,
 		       struct error *error)
@@ -44,7 +45,7 @@ static int check_trace(const struct config *config, size_t index, struct error *
 	return r < 0 ? error_prefix(error, -EINVAL, "%s, [card %s]", config->path, name) : 0;
 }
 
-int cards_check(const struct config *config, struct error *error)
+int config_check_cards(const struct config *config, struct error *error)
 {
 	_cleanup_(chips_done) struct chips chips = {};
 	int r = 0;
