@@ -67,6 +67,11 @@ static void describe_lists(const struct point_list *old, const struct point_list
 			  added, plural(added), changed, old->count + added - new->count);
 }
 
+static bool is_import(const struct revision *revision)
+{
+	return revision->edit && revision->edit->verb == POINT_IMPORT;
+}
+
 static void report_revision(struct station *station, const struct point_list *old_points,
 			    const struct revision *revision)
 {
@@ -74,10 +79,12 @@ static void report_revision(struct station *station, const struct point_list *ol
 	struct error message;
 	struct event event;
 
-	if (revision->edit)
+	if (revision->edit && !is_import(revision))
 		describe_edit(revision->edit, &message);
 	else
 		describe_lists(old_points, &station->config->points, &message);
+	if (is_import(revision))
+		error_prefix(&message, 0, "Imported %s", revision->edit->origin);
 
 	store_get_info(station->ledger.store, &info);
 	event_init(&event, KIND_CONFIG, recorder_now(station->recorder));
@@ -96,7 +103,8 @@ int station_apply(struct station *station, const struct point_list *old_points,
 	struct store *store = station->ledger.store;
 	int r = store_set_revision(store, &config->points, config->text);
 
-	if (r > 0 || (r == 0 && !old_points))
+	/* An import may have changed only those columns that the store does not keep. */
+	if (r > 0 || (r == 0 && (!old_points || is_import(revision))))
 		report_revision(station, old_points, revision);
 	if (r >= 0)
 		r = recorder_configure(station->recorder, &config->points, &config->settings);

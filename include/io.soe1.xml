@@ -214,7 +214,7 @@
       Reload:
 
       Reads the configuration again and applies all of it or nothing. Action io.soe1.configure,
-      like all up to RemovePoint.
+      like all up to ImportPoints.
     -->
     <method name="Reload">
       <arg name="revision" type="u" direction="out"/>
@@ -246,6 +246,21 @@
     </method>
     <method name="RemovePoint">
       <arg name="tag" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <!--
+      ImportPoints:
+
+      Replaces the point list with the bytes of a CSV file (up to 16 MiB), and applies all of it
+      or nothing. Errors and the log call the list by its origin (up to 512 bytes). Fails with
+      WrongState if seen_revision is neither 0 nor the Revision in force.
+    -->
+    <method name="ImportPoints">
+      <arg name="list" type="ay" direction="in"/>
+      <arg name="origin" type="s" direction="in"/>
+      <arg name="seen_revision" type="u" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
       <arg name="revision" type="u" direction="out"/>
       <arg name="warnings" type="as" direction="out"/>

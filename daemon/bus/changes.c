@@ -10,7 +10,10 @@
 struct method {
 	const char *name;
 	enum action action;
-	/* A letter for each argument: target, occurrence, duration, bit, value, cells, comment. */
+	/*
+	 * A letter for each argument: target, occurrence, duration, bit, value, cells, comment;
+	 * list, source, revision.
+	 */
 	const char *arguments;
 	enum verb verb;
 	const char *result; /* its signature */
@@ -39,6 +42,7 @@ static const struct method methods[] = {
 	{ "AddPoint", ACTION_CONFIGURE, "tcm", VERB_WAIT, .revision = "add", POINT_ADD },
 	{ "SetPoint", ACTION_CONFIGURE, "tcm", VERB_WAIT, .revision = "set", POINT_SET },
 	{ "RemovePoint", ACTION_CONFIGURE, "tm", VERB_WAIT, .revision = "remove", POINT_REMOVE },
+	{ "ImportPoints", ACTION_CONFIGURE, "lsrm", VERB_WAIT, .revision = "import", POINT_IMPORT },
 };
 
 static const struct {
@@ -165,6 +169,15 @@ static void keep_warning(void *context, const char *text)
 		pack_text(&call->warnings, text);
 }
 
+/* Judged after authorisation, as a password takes a while to type. */
+static bool is_outdated(const struct call *call)
+{
+	struct store_info info;
+
+	store_get_info(call->bus->station->ledger.store, &info);
+	return call->seen_revision && call->seen_revision != info.revision;
+}
+
 static void revise(struct call *call)
 {
 	const struct method *method = method_of(call->message);
@@ -177,13 +190,19 @@ static void revise(struct call *call)
 		.context = call,
 	};
 	struct station *station = call->bus->station;
-	bool listed =
-		revision.edit && point_list_find(&station->config->points, call->request.target);
+	const char *tag = call->request.target;
+	bool unlisted = tag && !point_list_find(&station->config->points, tag);
 	struct error error;
 	int r;
 
+	if (is_outdated(call)) {
+		refuse(call, BUS_ERROR_WRONG_STATE,
+		       "the configuration was changed meanwhile; look at the differences again");
+		return;
+	}
+
 	call->edit.verb = MAX(method->edit, 0);
-	call->edit.tag = call->request.target;
+	call->edit.tag = tag;
 	r = station_revise(station, &revision, &error);
 	if (r >= 0) {
 		submit(call);
@@ -192,7 +211,7 @@ static void revise(struct call *call)
 
 	log_error(r, "A change by %s was refused; the old configuration stays in force: %s",
 		  call->user, error.text);
-	if (revision.edit && r == -ENOENT && !listed && method->edit != POINT_ADD)
+	if (revision.edit && r == -ENOENT && unlisted && method->edit != POINT_ADD)
 		refuse(call, BUS_ERROR_NO_SUCH_POINT, error.text);
 	else
 		refuse(call,
@@ -253,6 +272,15 @@ static int read_argument(struct call *call, char letter, sd_bus_error *error)
 		return sd_bus_message_read(call->message, "u", &request->value);
 	case 'c':
 		return read_cells(call->message, &call->edit, error);
+	case 'l':
+		return sd_bus_message_read_array(call->message, 'y',
+						 (const void **)&call->edit.list.data,
+						 &call->edit.list.size);
+	case 's':
+		return read_text(call->message, "origin", POINT_ORIGIN_MAX, &call->edit.origin,
+				 error);
+	case 'r':
+		return sd_bus_message_read(call->message, "u", &call->seen_revision);
 	default:
 		return read_text(call->message, "comment", EVENT_TEXT_MAX, &request->comment,
 				 error);
@@ -345,6 +373,7 @@ const sd_bus_vtable change_vtable[] = {
 	METHOD("AddPoint", ("s", tag, "a{ss}", cells, "s", comment), REVISED),
 	METHOD("SetPoint", ("s", tag, "a{ss}", cells, "s", comment), REVISED),
 	METHOD("RemovePoint", ("s", tag, "s", comment), REVISED),
+	METHOD("ImportPoints", ("ay", list, "s", origin, "u", seen_revision, "s", comment), REVISED),
 	SD_BUS_VTABLE_END
 };
 /* clang-format on */

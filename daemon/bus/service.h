@@ -111,6 +111,7 @@ struct call {
 	int64_t complete_ns; /* the answer to Sync */
 	struct request request;
 	struct point_edit edit;
+	uint32_t seen_revision; /* the one that an import was compared with, or 0 */
 	struct pack warnings; /* texts */
 	struct waiter waiter;
 	struct call *next;

@@ -7,8 +7,8 @@
 #pragma once
 
 #include "../clock.h"
-#include "chips.h"
 #include "config/config.h"
+#include "system/chips.h"
 
 enum capture {
 	CAPTURE_NONE,

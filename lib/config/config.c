@@ -8,7 +8,7 @@
 #include "config/ini-file.h"
 #include "config/point-sheet.h"
 #include "config/soed-conf.h"
-#include "formats/atomic-file.h"
+#include "formats/whole-file.h"
 
 /* Links are not resolved, so "relative to the file" means what the user sees. */
 static char *absolute_path(const char *path)
@@ -26,32 +26,42 @@ static char *absolute_path(const char *path)
 }
 
 /* The file may be in the encoding that it names, which a first look can read in any code page. */
-static int read_text(struct config *config, const struct config_options *options,
+int config_read_text(const char *path, const struct config_options *options, char **text,
 		     struct error *error)
 {
 	struct read_options reading = { NULL, options->warn, options->context };
 	char encoding[ENCODING_NAME_SIZE];
 	_cleanup_free_ char *first_look = NULL;
-	int r = ini_file_read(config->path, &(struct read_options){ "ISO-8859-1" }, &first_look,
-			      error);
+	int r = ini_file_read(path, &(struct read_options){ "ISO-8859-1" }, &first_look, error);
 
-	config->missing = r == -ENOENT && options->may_be_missing;
-	if (config->missing) {
-		config->text = strdup("");
-		return config->text ? 0 : error_set(error, -ENOMEM, "out of memory");
-	}
 	if (r < 0)
 		return r;
-
 	soed_conf_find_encoding(first_look, encoding);
 	reading.encoding = *encoding ? encoding : NULL;
-	return ini_file_read(config->path, &reading, &config->text, error);
+	return ini_file_read(path, &reading, text, error);
+}
+
+static int read_text(struct config *config, const struct config_options *options,
+		     struct error *error)
+{
+	int r = config_read_text(config->path, options, &config->text, error);
+
+	config->missing = r == -ENOENT && options->may_be_missing;
+	if (!config->missing)
+		return r;
+	config->text = strdup("");
+	return config->text ? 0 : error_set(error, -ENOMEM, "out of memory");
+}
+
+static const char *points_name(const struct config *config)
+{
+	return config->points_origin ?: config->points_path;
 }
 
 int config_blame_cell(const struct config *config, size_t position, enum column column,
 		      struct error *error)
 {
-	return sheet_blame(config->points_path, config->rows[position], column_name(column),
+	return sheet_blame(points_name(config), config->rows[position], column_name(column),
 			   -EINVAL, error);
 }
 
@@ -102,11 +112,22 @@ static int check_horn(const struct config *config, struct error *error)
 
 	if (!point)
 		return error_set(error, -EINVAL, "there is no point \"%s\" in %s", config->horn,
-				 config->points_path);
+				 points_name(config));
 	if (point->output != OUTPUT_LATCHED || point->bits != 1)
 		return error_set(error, -EINVAL,
 				 "%s must be a point of one line whose output is \"latched\"",
 				 config->horn);
+	return 0;
+}
+
+static int take_import(struct config *config, const struct point_edit *edit, struct error *error)
+{
+	if (!edit->list.size)
+		return error_set(error, -EINVAL, "%s: is empty", edit->origin);
+	config->points_origin = strdup(edit->origin);
+	pack_bytes(&config->edited, edit->list.data, edit->list.size);
+	if (!config->points_origin || config->edited.failed)
+		return error_set(error, -ENOMEM, "out of memory");
 	return 0;
 }
 
@@ -120,9 +141,12 @@ static int load_points(struct config *config, const struct point_edit *edit,
 
 	/* An edit is judged by reading the very bytes that would be saved. */
 	if (edit) {
-		r = point_sheet_edit(&source, edit, &config->edited, error);
+		r = edit->verb == POINT_IMPORT ?
+			    take_import(config, edit, error) :
+			    point_sheet_edit(&source, edit, &config->edited, error);
 		if (r < 0)
 			return r;
+		source.path = points_name(config);
 		source.bytes = &config->edited;
 	}
 	source.options = (struct read_options){ config->encoding, options->warn, options->context };
@@ -158,10 +182,11 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 	if (config->missing && edit)
 		return error_set(error, -EINVAL, "%s is missing, so there is no point list to edit",
 				 config->path);
-	r = config->missing ? 0 : load_points(config, edit, options, error);
+	r = config->missing || options->without_points ? 0 :
+							 load_points(config, edit, options, error);
 	if (r < 0)
 		return r;
-	if (config->horn && check_horn(config, error) < 0)
+	if (config->horn && !options->without_points && check_horn(config, error) < 0)
 		return ini_file_blame(config->path, horn_line, "horn", -EINVAL, error);
 
 	*ret = TAKE_PTR(config);
@@ -176,16 +201,8 @@ int config_load(const char *path, const struct config_options *options, struct c
 
 int config_save_points(const struct config *config, struct error *error)
 {
-	_cleanup_(atomic_file_freep) struct atomic_file *file = NULL;
-	int r;
-
-	if (!config->edited.size)
-		return 0;
-	r = atomic_file_open(config->points_path, &file, error);
-	if (r < 0)
-		return r;
-	fwrite(config->edited.data, 1, config->edited.size, atomic_file_stream(file));
-	return atomic_file_commit(file, error);
+	return config->edited.size ? whole_file_write(config->points_path, &config->edited, error) :
+				     0;
 }
 
 int config_load_points(const char *path, const struct read_options *options,
@@ -215,6 +232,7 @@ void config_free(struct config *config)
 	free(config->rows);
 	free(config->horn);
 	free(config->encoding);
+	free(config->points_origin);
 	free(config->points_path);
 	free(config->station);
 	free(config->text);

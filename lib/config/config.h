@@ -30,6 +30,7 @@ struct config {
 
 	char *station;
 	char *points_path; /* absolute */
+	char *points_origin; /* what errors call a list that replaces the file; else NULL */
 	char *encoding; /* of files that are not Unicode; NULL for the default */
 	char *horn; /* tag of a latched output of one line, or NULL */
 	uint64_t store_max_bytes;
@@ -44,22 +45,32 @@ struct config {
 /* Something that was read, but may not be what its writer meant. */
 typedef void (*config_warn_fn)(void *context, const char *text);
 
-/* One change to a row of the point list. */
+#define POINT_ORIGIN_MAX 512 /* bytes */
+
+/* One change to a row of the point list, or a whole new list. */
 struct point_edit {
 	enum {
 		POINT_ADD,
 		POINT_SET,
-		POINT_REMOVE
+		POINT_REMOVE,
+		POINT_IMPORT
 	} verb;
 	const char *tag;
 	const char *cells[COLUMN_COUNT]; /* NULL leaves a cell as it is; "" empties it */
+	const char *origin; /* of an import: where the list comes from, for people */
+	struct pack list; /* of an import: the bytes of the new file, which are borrowed */
 };
 
 struct config_options {
 	bool may_be_missing;
+	bool without_points; /* the point list is not looked at */
 	config_warn_fn warn; /* may be NULL */
 	void *context;
 };
+
+/* Gives soed.conf in UTF-8, for a client to parse its own section and then free. */
+int config_read_text(const char *path, const struct config_options *options, char **text,
+		     struct error *error);
 
 /* All or nothing. The error names the file, the row and column or the line and key, and the cause.
  */

@@ -43,16 +43,6 @@ static void add_columns(struct rewrite *rewrite)
 			rewrite->list.places[column] = rewrite->width++;
 }
 
-/* Returns the column at a place in the row, or COLUMN_COUNT if that is not one of ours. */
-static enum column column_at(const struct rewrite *rewrite, size_t place)
-{
-	enum column column = 0;
-
-	while (column < COLUMN_COUNT && rewrite->list.places[column] != place)
-		column++;
-	return column;
-}
-
 static void put_new_cell(struct rewrite *rewrite, enum column column)
 {
 	const char *text = rewrite->edit.cells[column];
@@ -76,7 +66,7 @@ static void put_new_cell(struct rewrite *rewrite, enum column column)
 static void put_edited_row(struct rewrite *rewrite, const struct sheet_row *old)
 {
 	for (size_t place = 0; place < rewrite->width; place++) {
-		enum column column = column_at(rewrite, place);
+		enum column column = point_sheet_column_at(&rewrite->list, place);
 
 		if (place)
 			put_separator(rewrite);
@@ -96,7 +86,7 @@ static void put_kept_row(struct rewrite *rewrite, const struct sheet_entry *entr
 	for (size_t place = entry->row->count; place < rewrite->width; place++) {
 		put_separator(rewrite);
 		if (entry->kind == SHEET_HEADER)
-			put(rewrite, column_name(column_at(rewrite, place)));
+			put(rewrite, column_name(point_sheet_column_at(&rewrite->list, place)));
 	}
 }
 

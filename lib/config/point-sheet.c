@@ -169,6 +169,15 @@ void point_sheet_done(struct point_sheet *sheet)
 	sheet_free(TAKE_PTR(sheet->sheet));
 }
 
+enum column point_sheet_column_at(const struct point_sheet *sheet, size_t place)
+{
+	enum column column = 0;
+
+	while (column < COLUMN_COUNT && sheet->places[column] != place)
+		column++;
+	return column;
+}
+
 /*
  * Where semicolons separate cells a comma is the decimal mark, and elsewhere a point is. The other
  * mark is welcome too, except where it may be grouping thousands.

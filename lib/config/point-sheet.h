@@ -18,6 +18,8 @@ struct point_sheet {
 int point_sheet_open(struct point_sheet *sheet, const struct text_source *source,
 		     struct error *error);
 void point_sheet_done(struct point_sheet *sheet);
+/* Returns the column at a place in the row, or COLUMN_COUNT if that is not one of ours. */
+enum column point_sheet_column_at(const struct point_sheet *sheet, size_t place);
 
 /* Reads and checks a whole list. The caller releases @points and @rows even on failure. */
 int point_sheet_load(const struct text_source *source, struct point_list *points, size_t **rows,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "chips.h"
+#include "system/chips.h"
 
 #include <errno.h>
 #include <libudev.h>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/error.h"
-#include "gpio.h"
+#include "system/gpio.h"
 
 struct chip {
 	char device[GPIO_NAME_SIZE]; /* /dev/gpiochipN, which may be another tomorrow */

@@ -6,7 +6,7 @@
 
 #include "core/stamp.h"
 #include "core/text.h"
-#include "gpio.h"
+#include "system/gpio.h"
 
 /* The kernel queues this many edges of a line, and drops newer ones uncounted. */
 #define QUEUE_LENGTH 16

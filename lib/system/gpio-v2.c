@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "core/text.h"
-#include "gpio.h"
+#include "system/gpio.h"
 
 #define QUEUE_LENGTH 1024
 
