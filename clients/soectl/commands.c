@@ -70,8 +70,8 @@ const struct command commands[] = {
 	{ "point remove", "TAG", "Remove a point; its events stay",
 	  run_edit_point, 1, 1, TAKES(COMMENT), "RemovePoint", "is removed" },
 
-	{ "replay", "TRACE", "List the events that a trace gives, without soed",
-	  run_replay, 1, 1,
+	{ "replay", "TRACE...", "List the events of CSV, VCD or COMTRADE files",
+	  run_replay, 1, MANY,
 	  LISTING | TAKES(POINTS) | TAKES(DEBOUNCE) | TAKES(START) | TAKES(ENCODING),
 	  .example = "trip.csv --points points.csv --start \"2026-03-01 10:31\"",
 	  .heading = "Testing and upkeep" },

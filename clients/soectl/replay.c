@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A trace through the recorder and into a store, with no daemon and no waiting. */
+/* Traces through the recorder and into a store, with no daemon and no waiting. */
 #include "commands.h"
 #include "config/config.h"
 #include "core/recorder.h"
 #include "formats/event-table.h"
-#include "formats/trace.h"
+#include "formats/trace-merge.h"
 #include "log.h"
 #include "options.h"
 #include "output.h"
@@ -12,15 +12,13 @@
 
 #define BATCH_EVENTS 16384
 #define DEBOUNCE_MAX_MS 65000
-/* Timers run on after the last row, and their times must still fit. */
-#define RUN_OUT_MAX_NS (NS_PER_S * 3600 * 24 * 30)
 
 struct replay {
 	struct call *call;
-	int64_t start_ns;
-	struct trace *trace;
+	struct trace_placing placing;
+	struct trace_merge *traces;
 	struct point_list points;
-	FILE *edges; /* all of them, read before any is recorded; the trace may be a pipe */
+	FILE *inputs; /* all of them, read before any is recorded; a trace may be a pipe */
 	struct store *store;
 	struct recorder *recorder;
 	size_t pending;
@@ -33,10 +31,10 @@ static void replay_done(struct replay *replay)
 		recorder_free(replay->recorder);
 	if (replay->store)
 		store_close(replay->store);
-	if (replay->edges)
-		fclose(replay->edges);
+	if (replay->inputs)
+		fclose(replay->inputs);
 	point_list_done(&replay->points);
-	trace_free(replay->trace);
+	trace_merge_free(replay->traces);
 }
 
 static int set_debounce(struct call *call, struct point **point, const char *debounce_ms)
@@ -65,7 +63,7 @@ static int load_points(struct replay *replay)
 	int r;
 
 	if (!path)
-		return trace_make_points(replay->trace, debounce_ms, points, &call->error);
+		return trace_merge_make_points(replay->traces, debounce_ms, points, &call->error);
 	r = config_load_points(path, &call->read_options, points, &call->error);
 	for (size_t i = 0; r >= 0 && debounce_ms && i < points->count; i++)
 		if (!points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)
@@ -79,40 +77,25 @@ static int blame_scratch(struct call *call)
 			 "cannot keep the edges in a temporary file: %m; set TMPDIR");
 }
 
-static int check_span(const struct replay *replay)
-{
-	int64_t sum;
-
-	if (__builtin_add_overflow(replay->start_ns, trace_start_ns(replay->trace), &sum) ||
-	    __builtin_add_overflow(replay->start_ns, trace_end_ns(replay->trace) + RUN_OUT_MAX_NS,
-				   &sum))
-		return error_set(
-			&replay->call->error, -ERANGE,
-			"%s: from that --start, its times are not within the years 1678 to 2261",
-			replay->call->operands[0]);
-	return 0;
-}
-
-static int read_trace(struct replay *replay)
+static int read_traces(struct replay *replay)
 {
 	struct call *call = replay->call;
-	struct trace_edge edge = {};
-	int r = trace_open(call->operands[0], &call->read_options, &replay->trace, &call->error);
+	struct trace_input input = {};
+	int r = trace_merge_open(call->operands, call->operand_count, &call->read_options,
+				 &replay->placing, &replay->traces, &call->error);
 
 	if (r >= 0)
 		r = load_points(replay);
 	if (r >= 0)
-		r = trace_bind(replay->trace, &replay->points, NULL, NULL, &call->error);
+		r = trace_merge_bind(replay->traces, &replay->points, &call->error);
 	if (r >= 0)
-		r = scratch_open_file(&replay->edges, &call->error);
-	while (r >= 0 && (r = trace_next(replay->trace, &edge, &call->error)) > 0)
-		if (fwrite(&edge, sizeof(edge), 1, replay->edges) != 1)
+		r = scratch_open_file(&replay->inputs, &call->error);
+	while (r >= 0 && (r = trace_merge_next(replay->traces, &input, &call->error)) > 0)
+		if (fwrite(&input, sizeof(input), 1, replay->inputs) != 1)
 			return blame_scratch(call);
 	if (r < 0)
 		return r;
-	if (fseek(replay->edges, 0, SEEK_SET) < 0)
-		return blame_scratch(call);
-	return check_span(replay);
+	return fseek(replay->inputs, 0, SEEK_SET) < 0 ? blame_scratch(call) : 0;
 }
 
 static int refuse_state(void *context, const char *key _unused_, const void *data _unused_,
@@ -158,14 +141,33 @@ static int commit(struct replay *replay)
 			    &replay->call->error);
 }
 
+/* Points that are made have their file for a card. Those of a point list have cards of their own.
+ */
+static const struct event *name_source(const struct replay *replay, const struct event *event,
+				       struct event *copy)
+{
+	int position;
+
+	if (!replay->call->given[OPTION_POINTS] || trace_merge_count(replay->traces) == 1)
+		return event;
+	position = point_list_position(&replay->points, event_text(event, FIELD_TAG));
+	if (position < 0)
+		return event;
+	*copy = *event;
+	event_set_text(copy, FIELD_COMMENT,
+		       trace_merge_source(replay->traces, position, event->time));
+	return copy;
+}
+
 static void keep_event(void *context, const struct event *event)
 {
 	struct replay *replay = context;
+	struct event copy;
 	int r;
 
 	if (replay->failure)
 		return;
-	r = store_append(replay->store, event);
+	r = store_append(replay->store, name_source(replay, event, &copy));
 	if (r < 0)
 		error_set(&replay->call->error, r, "cannot store an event: %s", strerror(-r));
 	else if (++replay->pending == BATCH_EVENTS)
@@ -173,39 +175,18 @@ static void keep_event(void *context, const struct event *event)
 	replay->failure = MIN(r, 0);
 }
 
-static void feed(struct replay *replay, enum input_type type, int card,
-		 const struct trace_wire *wire, const struct trace_edge *edge)
-{
-	struct input input = {
-		.stamp = { edge->time_ns - MIN(trace_start_ns(replay->trace), 0),
-			   replay->start_ns + edge->time_ns },
-		.type = type,
-		.card = card,
-		.line = wire->line,
-		.level = edge->level,
-	};
-
-	if (card >= 0)
-		recorder_input(replay->recorder, &input);
-}
-
 static int feed_all(struct replay *replay)
 {
-	size_t count;
-	const struct trace_wire *wires = trace_wires(replay->trace, &count);
-	_cleanup_free_ int *cards = calloc(count, sizeof(*cards));
-	struct trace_edge edge = { trace_start_ns(replay->trace) };
+	struct trace_input next;
 
-	if (!cards)
-		return call_out_of_memory(replay->call);
-	for (size_t i = 0; i < count; i++) {
-		cards[i] = recorder_find_card(replay->recorder, wires[i].card);
-		edge.level = wires[i].initial;
-		feed(replay, INPUT_LEVEL, cards[i], &wires[i], &edge);
+	while (!replay->failure && fread(&next, sizeof(next), 1, replay->inputs) == 1) {
+		int card = recorder_find_card(replay->recorder, next.wire->card);
+
+		next.input.card = card;
+		if (card >= 0)
+			recorder_input(replay->recorder, &next.input);
 	}
-	while (!replay->failure && fread(&edge, sizeof(edge), 1, replay->edges) == 1)
-		feed(replay, INPUT_EDGE, cards[edge.wire], &wires[edge.wire], &edge);
-	if (ferror(replay->edges))
+	if (ferror(replay->inputs))
 		return blame_scratch(replay->call);
 
 	recorder_run_out(replay->recorder);
@@ -226,6 +207,16 @@ static int record(struct replay *replay)
 	return feed_all(replay) ?: commit(replay);
 }
 
+static int open_output(struct replay *replay)
+{
+	struct call *call = replay->call;
+
+	if (trace_merge_count(replay->traces) > 1 && !call->given[OPTION_POINTS] &&
+	    !call->given[OPTION_COLUMNS] && output_is_for_people(call))
+		call->table_options.columns = "time,card,tag,notice,event";
+	return output_open_paged(call, event_table_layout());
+}
+
 int run_replay(struct call *call)
 {
 	_cleanup_(replay_done) struct replay replay = { call };
@@ -237,16 +228,18 @@ int run_replay(struct call *call)
 	if (debounce_ms &&
 	    text_parse_ms(debounce_ms, 0, DEBOUNCE_MAX_MS, &debounce_ns, &call->error))
 		return option_blame(call, OPTION_DEBOUNCE);
-	r = option_time(call, OPTION_START, &replay.start_ns) ?:
+	replay.placing.utc = call->given[OPTION_UTC];
+	replay.placing.has_start = call->given[OPTION_START];
+	r = option_time(call, OPTION_START, &replay.placing.start_ns) ?:
 		    output_check_columns(call, event_table_layout());
 	if (r >= 0)
-		r = read_trace(&replay);
+		r = read_traces(&replay);
 	if (r >= 0)
 		r = open_store(&replay);
 	if (r >= 0)
 		r = record(&replay);
 	if (r >= 0)
-		r = output_open_paged(call, event_table_layout());
+		r = open_output(&replay);
 	if (r < 0)
 		return r;
 

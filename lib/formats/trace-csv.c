@@ -6,9 +6,6 @@
 #include "formats/spelling.h"
 #include "formats/trace-format.h"
 
-#define TRACE_BYTES_MAX (UINT64_C(16) << 30)
-#define TRACE_ROWS_MAX 1000000000
-
 struct csv_trace {
 	struct trace_reader reader;
 	const char *path;
@@ -142,10 +139,8 @@ static int list_signals(struct csv_trace *trace)
 	const struct sheet_row *header = sheet_header(trace->sheet);
 	struct trace_reader *reader = &trace->reader;
 
-	reader->names = calloc(header->used, sizeof(*reader->names));
-	reader->values = calloc(header->used, sizeof(*reader->values));
 	trace->columns = calloc(header->used, sizeof(*trace->columns));
-	if (!reader->names || !reader->values || !trace->columns)
+	if (!trace->columns)
 		return -ENOMEM;
 
 	trace->time_column = find_time_column(header);
@@ -154,7 +149,8 @@ static int list_signals(struct csv_trace *trace)
 		if (i == trace->time_column || !*header->cells[i].text)
 			continue;
 		trace->columns[reader->signal_count] = i;
-		reader->names[reader->signal_count++] = header->cells[i].text;
+		if (!trace_add_signal(reader, header->cells[i].text))
+			return -ENOMEM;
 	}
 	return 0;
 }
@@ -236,14 +232,13 @@ static void csv_trace_free(struct trace_reader *reader)
 	struct csv_trace *trace = container_of(reader, struct csv_trace, reader);
 
 	sheet_free(trace->sheet);
-	free(reader->names);
-	free(reader->values);
+	trace_reader_done(reader);
 	free(trace->columns);
 	free(trace);
 }
 
 const struct trace_format trace_format_csv = {
-	.suffix = ".csv",
+	.noun = "column",
 	.open = csv_open,
 	.step = csv_step,
 	.blame = csv_blame,

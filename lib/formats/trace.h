@@ -22,42 +22,50 @@ struct trace_wire {
 	char card[CARD_NAME_MAX + 1];
 	unsigned int line;
 	bool initial; /* its level at trace_start_ns() */
+	bool unknown; /* the file does not know that level, so it is given as 0 */
 };
 
-/* Always a real change. Times never fall, and may be negative. */
+/* Times never fall, and may be negative. */
 struct trace_edge {
 	int64_t time_ns;
 	size_t wire; /* index into trace_wires() */
 	bool level;
+	bool found; /* the level was unknown until now, so it may be older than this */
 };
 
 struct trace;
 
-/* Reads as far as the initial levels. What @options points to must outlive the trace. */
+/*
+ * Reads as far as the initial levels. The suffix of @path tells VCD and COMTRADE from CSV. What
+ * @options points to must outlive the trace.
+ */
 int trace_open(const char *path, const struct read_options *options, struct trace **trace,
 	       struct error *error);
 void trace_free(struct trace *trace);
 DEFINE_CLEANUP(struct trace *, trace_free)
 
 /*
- * Fills an empty list, which the caller releases even on failure, with a point for each signal.
- * @debounce_ms is the text of that cell, or NULL for the default.
+ * Adds a point for each signal to a list, which the caller releases even on failure, and which is
+ * then the one to bind. @debounce_ms is the text of that cell, or NULL for the format's default.
  */
-int trace_make_points(const struct trace *trace, const char *debounce_ms, struct point_list *points,
+int trace_make_points(struct trace *trace, const char *debounce_ms, struct point_list *points,
 		      struct error *error);
 
 /*
  * Wires the signals to lines, once. A signal is named by a tag, and gives the levels of that
- * point's lines as a number; or as "card:line", for a line of a point or a supervision line in
- * @settings (may be NULL). One that names nothing is a warning, and no wire at all is an error.
- * With @only_card, the signals of other cards are passed over. No argument is kept.
+ * point's lines as a number; as "tag[bit]", for one of them; or as "card:line", for a line of a
+ * point or a supervision line in @settings (may be NULL). One that names nothing is a warning, and
+ * no wire at all is an error. With @only_card, the signals of other cards are passed over. No
+ * argument is kept.
  */
 int trace_bind(struct trace *trace, const struct point_list *points,
 	       const struct settings *settings, const char *only_card, struct error *error);
 const struct trace_wire *trace_wires(const struct trace *trace, size_t *count);
 
-/* Returns 1 and the next edge, or 0 at the end. After an error the trace can only be freed. */
+/* Returns 1 and the next change, or 0 at the end. After an error the trace can only be freed. */
 int trace_next(struct trace *trace, struct trace_edge *edge, struct error *error);
+/* The same, but it also gives a level that is found to be what it was taken for. */
+int trace_next_level(struct trace *trace, struct trace_edge *edge, struct error *error);
 
 /* The time of the initial levels. */
 int64_t trace_start_ns(const struct trace *trace);
