@@ -61,12 +61,16 @@ def measure():
         stores = [(small, MILLIONS[0] * 10**6), (large, MILLIONS[1] * 10**6)]
         sizes = [fill(bench, events) / events for bench, events in stores]
         rounds = [[costs(*store, turn) for store in stores] for turn in range(ROUNDS)]
+        checks_ms = [timed_ms(bench.soectl, "--store", bench.state, "verify")[0]
+                     for bench, _ in stores]
 
     for index, (key, meaning) in enumerate(MEANINGS.items()):
         for place, millions in enumerate(MILLIONS):
             yield Figure(key.format(millions),
                          statistics.median(each[place][index] for each in rounds),
                          f"{meaning}, at {millions} million events")
-    for millions, size in zip(MILLIONS, sizes):
+    for millions, size, check_ms in zip(MILLIONS, sizes, checks_ms):
+        yield Figure(f"verify_{millions}m_ms", check_ms,
+                     f"`soectl verify`, which reads all {millions} million")
         yield Figure(f"event_on_disk_{millions}m_bytes", size,
                      f"an event on disk, at {millions} million", at_most=128)

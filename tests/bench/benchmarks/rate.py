@@ -16,7 +16,7 @@ from harness.trace import MS, S
 RING_FULLS = 10
 STEP = 1.03
 # Where the searches begin. That decides how long they take, and not what they find.
-OUR_FIRST_RATE, PEER_FIRST_RATE = 400_000, 138_000
+OUR_FIRST_RATE, PEER_FIRST_RATE = 325_000, 208_000
 LEAST_RATE = 20_000
 MOVE_PERIOD_NS = 20 * MS
 TOGETHER = guest.LINES // 2  # one half bounces while the other settles
