@@ -19,6 +19,11 @@ const struct command commands[] = {
 	{ "watch", "", "Show events as they are recorded",
 	  run_watch, 0, 0, EVENT_FILTERS | TAKES(AFTER),
 	  .example = "-n 10 --priority urgent" },
+	{ "export", "", "Write changes as --format comtrade, vcd or prc002",
+	  run_export, 0, 0,
+	  (EVENT_FILTERS & ~TAKES(COLUMNS)) | TAKES(STORE) | TAKES(OUTPUT) | TAKES(COMPANY),
+	  .example = "--format comtrade --since 10:30 --until 10:35 -o /media/usb",
+	  .formats = export_formats, .writes_files = true },
 
 	{ "alarms", "", "List the alarms that are not normal",
 	  run_alarms, 0, 0, POINT_FILTERS | FILE_OUTPUT,

@@ -12,6 +12,8 @@ int run_status(struct call *call);
 int run_points(struct call *call);
 int run_events(struct call *call);
 int run_watch(struct call *call);
+extern const struct own_format export_formats[];
+int run_export(struct call *call);
 int run_replay(struct call *call);
 int run_simulate(struct call *call);
 

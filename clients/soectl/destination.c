@@ -10,7 +10,7 @@
 #include "options.h"
 #include "progress.h"
 
-#define FILES_MAX 2
+#define FILES_MAX 3
 #define FORMATS_MAX 12
 
 static const char *const table_suffixes[] = {
@@ -157,6 +157,9 @@ int destination_close(struct call *call, int code)
 	for (size_t i = 0; code >= 0 && i < file_count; i++)
 		code = atomic_file_prepare(files[i], &call->error);
 	hold_signals(&before);
+	/* After a crash, an old last file must not vouch for a new first one. */
+	if (code >= 0 && file_count > 1)
+		atomic_file_remove_old(files[file_count - 1]);
 	for (size_t i = 0; i < file_count; i++) {
 		if (code >= 0)
 			code = atomic_file_commit(files[i], &call->error);

@@ -11,7 +11,7 @@
 int destination_choose_format(struct call *call);
 /* Points the call's stream at the file of --output, if there is one. */
 int destination_open(struct call *call);
-/* For a command that names its own files; at most two. Readers may rely on the last being last. */
+/* For a command that names its own files; at most three. The last is there only if all are. */
 int destination_add(struct call *call, const char *path, FILE **stream);
 /* Puts the files in place unless @code is a failure. Returns that, or else its own. */
 int destination_close(struct call *call, int code);

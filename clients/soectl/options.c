@@ -40,6 +40,7 @@ static const struct option_info {
 	[OPTION_BIT] = { "bit", 0, "N", "One bit of the output, from 0" },
 	[OPTION_NO_WAIT] = { "no-wait", 0, NULL, "Do not wait for the result" },
 	[OPTION_COMMENT] = { "comment", 'm', "TEXT", "Why, for the log" },
+	[OPTION_COMPANY] = { "company", 0, "NAME", "For the file's name; else the station's" },
 	[OPTION_OUTPUT] = { "output", 'o', "FILE", "Write this file; its suffix gives the format" },
 	[OPTION_PAGE_LENGTH] = { "page-length", 0, "LINES", "Of --format text; else 60" },
 	[OPTION_PAGE_WIDTH] = { "page-width", 0, "COLUMNS", "Of --format text; else 80" },

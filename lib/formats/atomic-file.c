@@ -144,6 +144,12 @@ int atomic_file_prepare(struct atomic_file *file, struct error *error)
 	return 0;
 }
 
+void atomic_file_remove_old(const struct atomic_file *file)
+{
+	if (file->target)
+		unlinkat(file->directory, file->name, 0);
+}
+
 int atomic_file_commit(struct atomic_file *file, struct error *error)
 {
 	int r = atomic_file_prepare(file, error);

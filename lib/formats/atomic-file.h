@@ -18,6 +18,8 @@ int atomic_file_open(const char *path, struct atomic_file **file, struct error *
 FILE *atomic_file_stream(const struct atomic_file *file);
 /* Puts what is written on disk, but not in place: for files that must appear together. */
 int atomic_file_prepare(struct atomic_file *file, struct error *error);
+/* Removes the file that a commit would replace, if there is one. */
+void atomic_file_remove_old(const struct atomic_file *file);
 /* On success the file is in place and on disk. */
 int atomic_file_commit(struct atomic_file *file, struct error *error);
 /* For a signal handler that is about to end the process: leaves nothing behind. */

@@ -194,6 +194,8 @@ static void share_out(const struct table *table, size_t first, size_t end, size_
 {
 	struct pages *pages = table->document->state;
 
+	if (end <= first)
+		return;
 	pages->band_ends |= BIT_ULL(end - 1);
 	for (size_t before = 0; spare && spare != before;) {
 		before = spare;

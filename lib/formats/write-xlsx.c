@@ -83,8 +83,8 @@ static lxw_worksheet *add_sheet(struct document *document, const char *wish, lxw
 	for (char *c = base; (c = strpbrk(c, "[]:*?/\\'"));)
 		*c = ' ';
 	if (!*base || !text_is_utf8(base) || lxw_utf8_strlen(base) > NAME_WIDTH)
-		strcpy(base, "Table");
-	strcpy(name, base);
+		snprintf(base, sizeof(base), "Table");
+	snprintf(name, sizeof(name), "%s", base);
 	for (int n = 2; workbook_validate_sheet_name(book->workbook, name) != LXW_NO_ERROR; n++)
 		snprintf(name, sizeof(name), "%s (%d)", base, n);
 
