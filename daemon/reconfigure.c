@@ -12,9 +12,10 @@ int station_read_config(const struct station *station, const struct revision *re
 {
 	/* A file that was there and has gone is a mistake, not an empty station. */
 	const struct config_options options = {
-		station->config_optional && (!station->config || station->config->missing),
-		revision->warn,
-		revision->context,
+		.may_be_missing =
+			station->config_optional && (!station->config || station->config->missing),
+		.warn = revision->warn,
+		.context = revision->context,
 	};
 	_cleanup_(config_freep) struct config *config = NULL;
 	int r = revision->edit ? config_load_edited(station->config_path, revision->edit, &options,
