@@ -243,52 +243,46 @@ static int find_period(struct timeline *timeline, struct survey *survey)
 	return 0;
 }
 
-struct countback {
-	struct timeline *timeline;
+struct count {
 	uint64_t left;
+	struct store_cursor place;
 	int64_t time_ns;
 };
 
-static int count_back(void *context, const struct event *event)
+static int count_event(void *context, const struct event *event)
 {
-	struct countback *countback = context;
+	struct count *count = context;
 
-	countback->timeline->from = place_before(place_of_event(event));
-	countback->time_ns = event->time;
-	return !--countback->left;
+	count->place = place_of_event(event);
+	count->time_ns = event->time;
+	return !--count->left;
 }
 
+/* By the place of the first event and not by its time, which later ones may have too. */
 static int find_states_before(struct timeline *timeline, uint64_t newest,
 			      struct point_state **states)
 {
 	struct selection changes = *timeline->selection;
-	struct countback countback = { timeline, newest };
-	struct store_cursor first;
+	struct count first = { newest };
 	int r = 0;
 
 	changes.kinds = BIT(KIND_CHANGE);
 	if (newest < UINT64_MAX)
-		r = logbook_walk(timeline->book, &(struct walk){ &changes, true }, count_back,
-				 &countback);
-	first = timeline->from;
-	first.id++;
-	if (r == 0 && first.boot)
-		return logbook_get_states_before(timeline->book, &timeline->points, first,
-						 countback.time_ns, states);
-	if (r == 0 && changes.since_ns > INT64_MIN)
-		return logbook_get_states(timeline->book, &timeline->points, changes.since_ns - 1,
-					  states);
-	/* Retention may have taken a point's first reading. */
-	changes = (struct selection){ INT64_MIN, INT64_MAX, .kinds = TIMELINE_KINDS };
-	if (r == 0)
-		r = logbook_find_ends(timeline->book, &changes, &changes.since_ns,
-				      &changes.until_ns);
+		r = logbook_walk(timeline->book, &(struct walk){ &changes, true }, count_event,
+				 &first);
+	if (first.place.boot) {
+		timeline->from = place_before(first.place);
+	} else if (r == 0) {
+		first.left = 1;
+		r = timeline_walk(timeline, count_event, &first);
+	}
 	if (r < 0)
 		return r;
-	return logbook_get_states(timeline->book, &timeline->points,
-				  r ? MIN(changes.since_ns - 1, timeline->selection->until_ns) :
-				      timeline->selection->until_ns,
-				  states);
+	if (!first.place.boot)
+		return logbook_get_states(timeline->book, &timeline->points, changes.until_ns,
+					  states);
+	return logbook_get_states_before(timeline->book, &timeline->points, first.place,
+					 first.time_ns, states);
 }
 
 int timeline_survey(struct timeline *timeline, uint64_t newest)
