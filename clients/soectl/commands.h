@@ -14,6 +14,7 @@ int run_events(struct call *call);
 int run_watch(struct call *call);
 extern const struct own_format export_formats[];
 int run_export(struct call *call);
+int run_report(struct call *call);
 int run_replay(struct call *call);
 int run_simulate(struct call *call);
 

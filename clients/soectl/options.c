@@ -26,6 +26,8 @@ static const struct option_info {
 	[OPTION_LINES] = { "lines", 'n', "N", "Only the newest N events" },
 	[OPTION_REVERSE] = { "reverse", 'r', NULL, "The newest first" },
 	[OPTION_AFTER] = { "after", 0, "[STORE:]ID", "Start after the event with this id" },
+	[OPTION_AT] = { "at", 0, "TIME", "The trip nearest to this time, or the states at it" },
+	[OPTION_QUIET_TIME] = { "quiet-time", 0, "SPAN", "That ends a trip; else 10s" },
 	[OPTION_COLUMNS] = { "columns", 0, "NAMES", "Show these fields, in this order" },
 	[OPTION_STORE] = { "store", 0, "DIR", "Use this store or backup, without soed" },
 	[OPTION_POINTS] = { "points", 0, "FILE", "The point list; else each signal is a point" },

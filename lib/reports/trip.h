@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One disturbance: finding it, what it came to, and its doubts. The account and the diagram share
+ * it. */
+#pragma once
+
+#include "reports/card-facts.h"
+#include "reports/doubts.h"
+#include "reports/roster.h"
+
+/* An event, by where and when it was. */
+struct mark {
+	struct store_cursor place;
+	int64_t time_ns;
+};
+
+/* A point that moved. */
+struct track {
+	struct roster_entry entry;
+	const struct point *point; /* NULL if it has since been removed */
+	struct point_state before, after;
+	int64_t first_mono_ns, last_mono_ns;
+	int64_t verdict_ns; /* UTC of a change that was only later found to be first out */
+	bool has_verdict, first_out, selected;
+};
+
+/* Starts zeroed. */
+struct trip {
+	struct report *report;
+	struct mark first, last; /* of its changes */
+	struct mark origin; /* of the offsets */
+	const struct track *origin_track;
+	bool has_first_out; /* else the origin is only the first to go off-normal, or to move */
+	uint64_t changes;
+	struct roster tracks; /* in the order in which they first moved */
+	struct point_state *before; /* by position in the report's points */
+	struct card_list cards;
+};
+
+/* Also settles the report's period. Returns -ENODATA if nothing changed in it. */
+int trip_find(struct report *report, struct trip *trip);
+void trip_done(struct trip *trip);
+
+/* Whether an event is of those that make up a disturbance. */
+bool trip_is_movement(const struct event *event);
+bool trip_contains(const struct trip *trip, const struct event *event);
+bool trip_is_first_out(const struct trip *trip, const struct event *event);
+bool track_is_abnormal(const struct track *track, int64_t value);
+/* Visits the events of one tag or for NULL of all, with the quiet time before and after. */
+int trip_walk(const struct trip *trip, const char *tag, logbook_event_fn visit, void *context);
+int trip_find_doubts(const struct trip *trip, doubt_fn visit, void *context);
