@@ -206,7 +206,7 @@ static void write_summary(const struct load *load)
 	int64_t intervals =
 		MAX(last - interval_of(report->since_ns) + 1 + figures->repeated, figures->busy);
 
-	report_section(report, "Summary",
+	REPORT_SECTION(report, "Summary",
 		       "alarms,mean_per_10_min,peak_per_10_min,floods,flood_ns,flood_percent");
 	report_row(report, (const struct cell[AT_COUNT]){
 				   [AT_SECTION] = cell_text("summary"),
@@ -262,12 +262,12 @@ static void write_tallies(struct load *load)
 
 	if (count)
 		qsort(tallies, count, sizeof(struct alarm_tally *), most_first);
-	report_section(load->report, "Most frequent", "tag,alarm_type,alarms,percent,description");
+	REPORT_SECTION(load->report, "Most frequent", "tag,alarm_type,alarms,percent,description");
 	for (size_t i = 0; i < MIN(count, FREQUENT); i++)
 		write_tally(load, "frequent", tallies[i]);
 	report_end_section(load->report, "None.");
 
-	report_section(load->report, "Chattering: three times in a minute",
+	REPORT_SECTION(load->report, "Chattering: three times in a minute",
 		       "tag,alarm_type,alarms,chattering,description");
 	for (size_t i = 0; i < count; i++)
 		if (tallies[i]->chattering)
@@ -322,7 +322,7 @@ static int write_standing(struct load *load)
 	load->selection.since_ns = INT64_MIN;
 	selection = load->selection;
 	selection.kinds = selection.priorities = 0;
-	report_section(report, "Standing over 24 hours",
+	REPORT_SECTION(report, "Standing over 24 hours",
 		       "tag,alarm_type,since,duration_ns,still_standing,description");
 	r = logbook_walk(report->book, &(struct walk){ &selection }, follow_standing, load);
 	for (size_t i = 0; r == 0 && i < load->tallies.count; i++) {
@@ -344,10 +344,10 @@ static int write_rates(struct load *load)
 		   load->figures.busy <= INTERVALS_PRINTED;
 	int r;
 
-	report_section(report, "Floods", "since,until,duration_ns,alarms,peak_per_10_min");
+	REPORT_SECTION(report, "Floods", "since,until,duration_ns,alarms,peak_per_10_min");
 	r = run_pass(load, PASS_FLOODS);
 	report_end_section(report, "None.");
-	report_section(report,
+	REPORT_SECTION(report,
 		       all ? "Alarms per 10 minutes, where there were any" :
 			     "Alarms per 10 minutes, in floods",
 		       "since,alarms,in_flood");

@@ -28,9 +28,7 @@ struct report {
 	struct document *document;
 	struct table *table;
 	bool flat;
-	const char *columns; /* of a section that has no row yet */
-	struct table_layout sections[2]; /* in turn, as a table lasts until the next has begun */
-	size_t section_count;
+	const struct table_layout *section; /* until it has a row */
 	int failure;
 };
 
@@ -47,7 +45,14 @@ int report_begin(struct report *report);
 /* The same, for a kind that has one table and nothing before it. */
 int report_begin_table(struct report *report);
 /* Later rows go under @heading, in these columns. */
-void report_section(struct report *report, const char *heading, const char *columns);
+#define REPORT_SECTION(report, heading, usual)                                             \
+	do {                                                                               \
+		static const struct table_layout layout_ = { columns, ARRAY_SIZE(columns), \
+							     usual };                      \
+		report_section(report, heading, &layout_);                                 \
+	} while (0)
+/* @layout must outlive the document, and so the report. */
+void report_section(struct report *report, const char *heading, const struct table_layout *layout);
 /* Says @nothing if the section has no row. */
 void report_end_section(struct report *report, const char *nothing);
 int report_row(struct report *report, const struct cell *cells);

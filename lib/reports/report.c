@@ -131,19 +131,19 @@ int report_begin_table(struct report *report)
 	return report_begin(report);
 }
 
-void report_section(struct report *report, const char *heading, const char *columns)
+void report_section(struct report *report, const char *heading, const struct table_layout *layout)
 {
 	if (report->flat || report->failure)
 		return;
 	check(report, document_heading(report->document, heading));
-	report->columns = columns;
+	report->section = layout;
 }
 
 void report_end_section(struct report *report, const char *nothing)
 {
-	if (report->columns)
+	if (report->section)
 		report_say(report, "%s", nothing);
-	report->columns = NULL;
+	report->section = NULL;
 }
 
 int report_check_row(struct report *report, int code)
@@ -155,14 +155,8 @@ int report_check_row(struct report *report, int code)
 
 int report_row(struct report *report, const struct cell *cells)
 {
-	if (report->columns) {
-		struct table_layout *layout =
-			&report->sections[report->section_count++ % ARRAY_SIZE(report->sections)];
-
-		*layout = *report->request->kind->layout();
-		layout->usual = TAKE_PTR(report->columns);
-		open_table(report, layout, TABLE_ASIDE);
-	}
+	if (report->section)
+		open_table(report, TAKE_PTR(report->section), TABLE_ASIDE);
 	return report->failure ?: report_check_row(report, table_add(report->table, cells));
 }
 

@@ -76,7 +76,7 @@ static void choose_scale(struct diagram *diagram)
 
 	diagram->left_ns = trip->first.place.mono_ns - trip->origin.place.mono_ns - span_ns / 6;
 	diagram->span_ns = span_ns + span_ns / 3;
-	for (int step = 0; tick_ns < diagram->span_ns / 10; step++)
+	for (int step = 0; tick_ns < diagram->span_ns / 12; step++)
 		tick_ns = step % 3 == 1 ? tick_ns / 2 * 5 : tick_ns * 2;
 	diagram->tick_ns = tick_ns;
 }
@@ -161,7 +161,7 @@ static int draw_lane(struct diagram *diagram, const struct track *track)
 	int r, y = diagram->y + 17;
 	char offset[TIME_TEXT_SIZE];
 
-	snprintf(offset, sizeof(offset), "%+.3f", (double)us / 1000);
+	snprintf(offset, sizeof(offset), us ? "%+.3f" : "%.3f", (double)us / 1000);
 	put_text(diagram->svg, MARGIN, y, style, track->entry.tag, DESCRIPTION_X - MARGIN - 16);
 	put_text(diagram->svg, DESCRIPTION_X, y, "", track->entry.description,
 		 OFFSET_X - DESCRIPTION_X - 70);

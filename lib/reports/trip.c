@@ -174,7 +174,7 @@ static int write_breakers(const struct trip *trip)
 {
 	int r = 0;
 
-	report_section(trip->report, "Breakers", "offset_ms,tag,state,travel_ns,description");
+	REPORT_SECTION(trip->report, "Breakers", "offset_ms,tag,state,travel_ns,description");
 	for (size_t i = 0; r == 0 && i < trip->tracks.count; i++) {
 		const struct track *track = (const struct track *)trip->tracks.entries[i];
 		const struct point *point = track->point;
@@ -207,7 +207,7 @@ static void write_before(const struct trip *trip)
 	struct report *report = trip->report;
 	size_t others = 0;
 
-	report_section(report, "States before, and since when",
+	REPORT_SECTION(report, "States before, and since when",
 		       "tag,state,off_normal,time,description");
 	for (size_t i = 0; i < report->points.count; i++) {
 		const struct point *point = report->points.points[i];
@@ -234,7 +234,7 @@ static int write_off_normal(const struct trip *trip)
 	_cleanup_free_ struct point_state *latest = NULL;
 	int r = logbook_get_states(report->book, &report->points, INT64_MAX, &latest);
 
-	report_section(report, "Still off-normal at its end",
+	REPORT_SECTION(report, "Still off-normal at its end",
 		       "offset_ms,tag,state,latest_state,description");
 	for (size_t i = 0; r == 0 && i < report->points.count; i++) {
 		const struct point *point = report->points.points[i];
@@ -264,18 +264,18 @@ int trip_report_write(struct report *report)
 	report_say(report, "%" PRIu64 " change%s of %zu point%s in %s.", trip.changes,
 		   plural(trip.changes), trip.tracks.count, plural(trip.tracks.count),
 		   duration_format(trip.last.place.mono_ns - trip.first.place.mono_ns, span));
-	report_section(report, trip.has_first_out ? "First out" : "First out, by time alone",
+	REPORT_SECTION(report, trip.has_first_out ? "First out" : "First out, by time alone",
 		       "time,tag,state,group,description");
 	r = trip_walk(&trip, NULL, add_first_out, &trip);
 	if (!trip.has_first_out)
 		report_say(report,
 			   "No first-out group gave a verdict; offsets count from this change.");
 
-	report_section(report, "Doubts", "time,doubt,message");
+	REPORT_SECTION(report, "Doubts", "time,doubt,message");
 	r = r ?: trip_find_doubts(&trip, add_doubt, &trip);
 	report_end_section(report, "None.");
 	write_before(&trip);
-	report_section(report, "Sequence", "time,offset_ms,tag,message,quality");
+	REPORT_SECTION(report, "Sequence", "time,offset_ms,tag,message,quality");
 	r = r ?: trip_walk(&trip, NULL, add_to_sequence, &trip);
 	report_end_section(report, "No event passes the filters.");
 	return r ?: write_breakers(&trip) ?: write_off_normal(&trip);
