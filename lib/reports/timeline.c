@@ -54,6 +54,25 @@ static void choose(struct timeline *timeline, size_t position, struct point_stat
 	};
 }
 
+/* A store gives all that the point was, and the bus only what the event says. */
+static int describe(struct point *point, const struct event *event)
+{
+	static const struct {
+		enum column column;
+		enum field field;
+	} told[] = { { COLUMN_TAG, FIELD_TAG },
+		     { COLUMN_CARD, FIELD_CARD },
+		     { COLUMN_LINE, FIELD_LINE },
+		     { COLUMN_DESCRIPTION, FIELD_DESCRIPTION } };
+	int r = 0;
+
+	for (int column = 0; event->point && r == 0 && column < COLUMN_COUNT; column++)
+		r = point_set(point, column, event->point->cells[column]);
+	for (size_t i = 0; !event->point && r == 0 && i < ARRAY_SIZE(told); i++)
+		r = point_set(point, told[i].column, event_text(event, told[i].field));
+	return r;
+}
+
 /* A point that has been removed since still belongs to the period. */
 static int adopt(struct timeline *timeline, const struct event *event)
 {
@@ -68,11 +87,7 @@ static int adopt(struct timeline *timeline, const struct event *event)
 	point = point_new();
 	if (!point)
 		return logbook_out_of_memory(timeline->book);
-	r = point_set(point, COLUMN_TAG, tag)						       ?:
-		    point_set(point, COLUMN_CARD, event_text(event, FIELD_CARD))	       ?:
-		    point_set(point, COLUMN_LINE, event_text(event, FIELD_LINE))	       ?:
-		    point_set(point, COLUMN_DESCRIPTION, event_text(event, FIELD_DESCRIPTION)) ?:
-		    point_finish(point, &column, NULL);
+	r = describe(point, event) ?: point_finish(point, &column, NULL);
 	if (r < 0)
 		point_free(point);
 	else

@@ -98,6 +98,13 @@ class Export(OutputTest):
         self.assertIn("52A has no known state at the start", said)
         self.assertEqual(sigrok_levels(self.out / "a.vcd")["soe_doubt"], (1, [50]))
 
+    def test_a_removed_point_is_still_exported(self):
+        self.record(POINTS, TRACE)
+        self.record("tag,card,line\nNEW,bay,0\n", Trace(["NEW"]), "2026-03-01T15:31:01Z")
+        self.export("a.vcd")
+        self.assertEqual(sigrok_levels(self.out / "a.vcd")["PUMP"], (1, [100, 400]))
+        self.assertEqual(self.prc002("--tag", "52G")[2][-1], "Close")
+
     def test_prc002_has_the_columns_and_words_of_the_standard(self):
         self.record(POINTS, TRACE.replace("0.2,", "0.2009,"))
         self.assertEqual(self.prc002("--tag", "52*"), [
