@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "busy-station.h"
+
+#include "config/point-sheet.h"
+#include "fuzz.h"
+
+#define LINES 5
+
+const struct point_list *busy_points(void)
+{
+	static char list[] =
+		"tag,card,line,debounce_ms,group,role,travel_ms,on_delay_ms,chatter_limit,output,feedback\n"
+		"A,c,0,8,g,,,,2\n"
+		"B,c,1,200,g,,,5000\n"
+		"CB,c,2+3,,,breaker,150\n"
+		"C,c,4,0\n"
+		"CMD,c,5,,,,,,,pulsed,CB=Open\n";
+	const struct text_source source = { "list", &(struct pack){ (uint8_t *)list, strlen(list) },
+					    POINT_SHEET_BYTES_MAX };
+	static struct point_list points;
+	static size_t *rows;
+
+	check(points.count || point_sheet_load(&source, &points, &rows, NULL) == 0);
+	return &points;
+}
+
+struct recorder *busy_recorder_new(recorder_event_fn emit, void *context)
+{
+	static const struct settings settings = SETTINGS_DEFAULT;
+	struct recorder *recorder = recorder_new(emit, context);
+
+	check(recorder && recorder_configure(recorder, busy_points(), &settings) == 0);
+	return recorder;
+}
+
+void busy_play(struct recorder *recorder)
+{
+	for (int64_t i = 0; i < INT64_C(6) * LINES; i++)
+		recorder_input(recorder,
+			       &(struct input){ { i * 50 * NS_PER_MS, i * 50 * NS_PER_MS },
+						i < LINES ? INPUT_LEVEL : INPUT_EDGE,
+						recorder_find_card(recorder, "c"),
+						i % LINES,
+						i / LINES % 2 });
+}
