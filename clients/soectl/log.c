@@ -8,8 +8,7 @@
 #include "progress.h"
 #include "store/care.h"
 
-#define UNSYNCED_WORDS \
-	"the clock was not synchronised for %" PRIu64 " of these; their order is true"
+#define UNSYNCED_WORDS "the clock was not synchronised for %" PRIu64 " of these; %s"
 
 int log_open_store(struct call *call, struct store **store)
 {
@@ -50,11 +49,16 @@ int log_print(const struct log *log)
 	if (!table_rows(call->table))
 		output_line(call, STYLE_PLAIN, "No events.");
 	if (listing.unsynced && output_is_for_people(call) && !call->given[OPTION_COLUMNS]) {
+		const char *order = log->several_clocks ?
+					    "the order between the files is in doubt" :
+					    "their order is true";
+
 		/* In a pipe, every line but the heading is an event. */
 		if (!call->has_pager && call->table_options.format == TABLE_TEXT)
-			output_remark(UNSYNCED_WORDS, listing.unsynced);
+			output_remark(UNSYNCED_WORDS, listing.unsynced, order);
 		else
-			output_line(call, STYLE_WARNING, "Note: " UNSYNCED_WORDS, listing.unsynced);
+			output_line(call, STYLE_WARNING, "Note: " UNSYNCED_WORDS, listing.unsynced,
+				    order);
 	}
 	return 0;
 }

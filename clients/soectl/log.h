@@ -9,6 +9,7 @@ struct log {
 	struct call *call;
 	struct store *store; /* NULL to ask soed */
 	uint32_t boot; /* only this one; 0 for all */
+	bool several_clocks; /* the events are merged from the files of different devices */
 };
 
 /* Opens the store of --store for reading. Without that option, @store stays NULL. */

@@ -244,5 +244,6 @@ int run_replay(struct call *call)
 		return r;
 
 	store_get_info(replay.store, &info);
-	return log_print(&(struct log){ call, replay.store, info.boot });
+	return log_print(&(struct log){ call, replay.store, info.boot,
+					trace_merge_count(replay.traces) > 1 });
 }
