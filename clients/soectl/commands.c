@@ -79,6 +79,12 @@ const struct command commands[] = {
 	  .example = "L5212 debounce_ms=20 priority=urgent" },
 	{ "point remove", "TAG", "Remove a point; its events stay",
 	  run_edit_point, 1, 1, TAKES(COMMENT), "RemovePoint", "is removed" },
+	{ "points import", "FILE", "Replace the point list with a CSV or .xlsx file",
+	  run_import, 1, 1,
+	  TAKES(SHEET) | TAKES(ENCODING) | TAKES(YES) | TAKES(DRY_RUN) | TAKES(CONFIG) | TAKES(COMMENT),
+	  "ImportPoints", .example = "io-list.xlsx --dry-run" },
+	{ "points init", "[FILE]", "Write a starting list from the cards that are found",
+	  run_init, 0, 1, TAKES(ALL) | TAKES(YES) | TAKES(CONFIG), .example = "draft.csv" },
 
 	{ "replay", "TRACE...", "List the events of CSV, VCD or COMTRADE files",
 	  run_replay, 1, MANY,

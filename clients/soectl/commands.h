@@ -28,6 +28,8 @@ int run_select(struct call *call);
 int run_operate(struct call *call);
 int run_reload(struct call *call);
 int run_edit_point(struct call *call);
+int run_import(struct call *call);
+int run_init(struct call *call);
 
 int run_doctor(struct call *call);
 int run_verify(struct call *call);

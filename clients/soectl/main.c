@@ -89,14 +89,15 @@ static int find_command(struct call *call)
 	for (const struct command *command = commands; command->name; command++) {
 		const char *verb = rest_of_name(command, call->operands[0]);
 
-		if (verb &&
-		    (!*verb || (call->operand_count > 1 && streq(verb, call->operands[1])))) {
+		/* "points import" comes before "points". */
+		if (verb && (*verb ? call->operand_count > 1 && streq(verb, call->operands[1]) :
+				     !call->command))
 			call->command = command;
-			drop_operands(call, *verb ? 2 : 1);
-			return 0;
-		}
 	}
-	return refuse_command(call);
+	if (!call->command)
+		return refuse_command(call);
+	drop_operands(call, strchr(call->command->name, ' ') ? 2 : 1);
+	return 0;
 }
 
 static int check_operands(struct call *call)
