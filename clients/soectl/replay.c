@@ -2,7 +2,7 @@
 /* Traces through the recorder and into a store, with no daemon and no waiting. */
 #include "commands.h"
 #include "config/config.h"
-#include "core/recorder.h"
+#include "core/checkpoint.h"
 #include "formats/event-table.h"
 #include "formats/trace-merge.h"
 #include "log.h"
@@ -98,11 +98,13 @@ static int read_traces(struct replay *replay)
 	return fseek(replay->inputs, 0, SEEK_SET) < 0 ? blame_scratch(call) : 0;
 }
 
-static int refuse_state(void *context, const char *key _unused_, const void *data _unused_,
+static int refuse_state(void *context, const char *key, const void *data _unused_,
 			size_t size _unused_)
 {
 	struct call *call = context;
 
+	if (logbook_replay_key(key))
+		return 0;
 	return error_set(
 		&call->error, -EPERM,
 		"the store in %s is a record of soed, which a replay must not add to; name another folder",
@@ -134,11 +136,31 @@ static int open_store(struct replay *replay)
 			  &call->error);
 }
 
-static int commit(struct replay *replay)
+static int put_state(void *store, const char *key, const void *data, size_t size)
+{
+	_cleanup_free_ char *own_key = NULL;
+
+	if (asprintf(&own_key, REPLAY_KEY_PREFIX "%s", key) < 0)
+		return -ENOMEM;
+	return store_put_state(store, own_key, data, size);
+}
+
+/* Only the state has the glitches that were not stored. It can speak for one replay alone. */
+static int save_state(struct store *store, void *recorder)
+{
+	struct store_info info;
+
+	store_get_info(store, &info);
+	if (info.boot > 1)
+		return store_clear_state(store);
+	return recorder_save(recorder, true, put_state, store);
+}
+
+static int commit(struct replay *replay, store_save_fn save)
 {
 	replay->pending = 0;
-	return store_commit(replay->store, recorder_now(replay->recorder).mono_ns, NULL, NULL,
-			    &replay->call->error);
+	return store_commit(replay->store, recorder_now(replay->recorder).mono_ns, save,
+			    replay->recorder, &replay->call->error);
 }
 
 /* Points that are made have their file for a card. Those of a point list have cards of their own.
@@ -171,7 +193,7 @@ static void keep_event(void *context, const struct event *event)
 	if (r < 0)
 		error_set(&replay->call->error, r, "cannot store an event: %s", strerror(-r));
 	else if (++replay->pending == BATCH_EVENTS)
-		r = commit(replay);
+		r = commit(replay, NULL);
 	replay->failure = MIN(r, 0);
 }
 
@@ -204,7 +226,7 @@ static int record(struct replay *replay)
 	    store_set_revision(replay->store, &replay->points, "") < 0 ||
 	    recorder_configure(replay->recorder, &replay->points, &settings) < 0)
 		return call_out_of_memory(replay->call);
-	return feed_all(replay) ?: commit(replay);
+	return feed_all(replay) ?: commit(replay, save_state);
 }
 
 static int open_output(struct replay *replay)

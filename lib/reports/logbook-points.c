@@ -98,7 +98,7 @@ static int ask_present(const struct logbook *book, const struct point_list *poin
 struct loader {
 	const struct logbook *book;
 	struct recorder *recorder;
-	bool found;
+	bool found, of_daemon;
 };
 
 static void ignore_event(void *context _unused_, const struct event *event _unused_)
@@ -108,9 +108,15 @@ static void ignore_event(void *context _unused_, const struct event *event _unus
 static int load_record(void *context, const char *key, const void *data, size_t size)
 {
 	struct loader *loader = context;
-	int r = recorder_load(loader->recorder, key, data, size);
+	const char *replayed = logbook_replay_key(key);
+	int r;
 
+	/* These keys sort last, and are out of date if soed has used the store since. */
+	if (replayed && loader->of_daemon)
+		return 0;
+	loader->of_daemon = !replayed;
 	loader->found = true;
+	r = recorder_load(loader->recorder, replayed ?: key, data, size);
 	if (r < 0)
 		return error_set(loader->book->error, r,
 				 "cannot read the recorder's state from the store: %s",

@@ -84,6 +84,17 @@ struct point_present {
 	uint64_t changes, glitches, lost_edges; /* since the point was added or reset */
 };
 
+/* A replay keeps its recorder's state under keys of its own, which soed does not go on from. */
+#define REPLAY_KEY_PREFIX "replay/"
+
+/* Returns what follows the prefix, or NULL for another key. */
+static inline const char *logbook_replay_key(const char *key)
+{
+	size_t length = strlen(REPLAY_KEY_PREFIX);
+
+	return strncmp(key, REPLAY_KEY_PREFIX, length) ? NULL : key + length;
+}
+
 /* Gives an array, by position in @points, for the caller to free. */
 int logbook_get_present(const struct logbook *book, const struct point_list *points,
 			struct point_present **present);
