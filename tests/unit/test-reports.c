@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Reports on logs that no trace can give: poor capture, gaps and steps of the clock. */
+#include "reports/report.h"
+#include "sandbox.h"
+#include "store-rig.h"
+
+struct paper {
+	struct report_request request;
+	struct document *document;
+	FILE *stream;
+};
+
+static void move(struct store_rig *rig, int64_t after_ns, size_t point, int value,
+		 unsigned int quality)
+{
+	struct event event;
+
+	rig->mono_ns += after_ns;
+	event_init(
+		&event, KIND_CHANGE,
+		(struct stamp){ rig->mono_ns, rig->mono_ns + rig->offset_ns, CLOCK_STATE_SYNCED });
+	event_set_number(&event, FIELD_VALUE, value);
+	event_set_point(&event, rig->points.points[point]);
+	event.quality = quality;
+	event.alarm = value;
+	assert_int_equal(store_append(rig->store, &event), 0);
+}
+
+static int setup(void **state)
+{
+	int r = store_rig_setup(state);
+
+	for (size_t i = 0; i < RIG_POINTS; i++)
+		move(*state, NS_PER_S, i, 0, 0);
+	((struct store_rig *)*state)->mono_ns += 100 * NS_PER_S;
+	return r;
+}
+
+static int begin(void *context, const struct document_head *head, struct document **document)
+{
+	struct paper *paper = context;
+	int r = document_new(&paper->request.options, head, paper->stream, &paper->document);
+
+	*document = paper->document;
+	return r;
+}
+
+/* The text lasts until the next call. */
+static const char *write_report(struct store_rig *rig, const char *kind, const char *tag)
+{
+	static char text[16384];
+	struct paper paper = {
+		{ report_find_kind(kind, NULL),
+		  { rig->store, .error = &rig->error },
+		  { INT64_MIN, INT64_MAX, { tag }, !!tag },
+		  UINT64_MAX,
+		  .at_ns = NS_NEVER,
+		  .quiet_ns = REPORT_QUIET_USUAL_NS,
+		  .begin = begin,
+		  .context = &paper },
+		.stream = fmemopen(text, sizeof(text), "w"),
+	};
+
+	store_rig_commit(rig);
+	assert_stored(rig, report_write(&paper.request));
+	assert_int_equal(document_finish(paper.document), 0);
+	document_free(paper.document);
+	fclose(paper.stream);
+	return text;
+}
+
+static void a_later_change_that_was_polled_may_have_been_first(void **state)
+{
+	move(*state, 0, 0, 1, 0);
+	move(*state, 400 * NS_PER_US, 1, 1, QUALITY_POLLED);
+	move(*state, NS_PER_S, 2, 1, 0);
+	assert_contains(write_report(*state, "trip", "P2"), "P1 may have come before P0");
+	assert_contains(write_report(*state, "trip", "P2"),
+			"2 changes within 400 us, from P0 to P1");
+}
+
+static void a_stamp_is_never_early(void **state)
+{
+	move(*state, 0, 0, 1, QUALITY_POLLED);
+	move(*state, 400 * NS_PER_US, 1, 1, 0);
+	move(*state, NS_PER_MS, 2, 1, QUALITY_POLLED);
+	assert_contains(write_report(*state, "trip", NULL), "Doubts\nNone.");
+}
+
+static void no_filter_hides_a_gap_that_ended_long_after(void **state)
+{
+	struct store_rig *rig = *state;
+	struct event gap;
+	int64_t since_ns;
+
+	for (size_t i = 0; i < 3; i++)
+		move(rig, NS_PER_MS, i, 1, 0);
+	since_ns = rig->mono_ns + rig->offset_ns;
+	rig->mono_ns += 3600 * NS_PER_S;
+	event_init_gap(&gap, (struct stamp){ rig->mono_ns, rig->mono_ns + rig->offset_ns },
+		       since_ns, "killed", "nobody recorded");
+	event_set_text(&gap, FIELD_TAG, "soe.gap");
+	assert_int_equal(store_append(rig->store, &gap), 0);
+
+	for (const struct report_kind *kind = report_kinds; kind->name; kind++)
+		if (kind->takes & REPORT_TAKES_PERIOD)
+			assert_contains(write_report(rig, kind->name, "P1"), "nobody recorded");
+}
+
+static void a_step_of_the_clock_moves_neither_offsets_nor_states(void **state)
+{
+	struct store_rig *rig = *state;
+	const char *text;
+
+	move(rig, 0, 5, 1, 0);
+	rig->offset_ns -= 3600 * NS_PER_S;
+	move(rig, 60 * NS_PER_S, 0, 1, 0);
+	rig->offset_ns -= 3600 * NS_PER_S;
+	move(rig, 25 * NS_PER_MS, 1, 1, 0);
+	move(rig, NS_PER_MS, 5, 0, 0);
+	text = write_report(rig, "trip", "P[15]");
+	assert_contains(text, " 25.000  P1");
+	assert_non_null(memmem(strstr(text, "\nP5 "), 24, " yes ", 5));
+}
+
+#define report_test(test) cmocka_unit_test_setup_teardown(test, setup, store_rig_teardown)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		report_test(a_later_change_that_was_polled_may_have_been_first),
+		report_test(a_stamp_is_never_early),
+		report_test(no_filter_hides_a_gap_that_ended_long_after),
+		report_test(a_step_of_the_clock_moves_neither_offsets_nor_states),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
