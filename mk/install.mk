@@ -16,6 +16,7 @@ INSTALL_MODULES = $(foreach file,soe.ko soe-sim.ko, \
 	$(BUILD)/modules/$(KVER)/$(file):$(MODULEDIR)/$(file))
 INSTALL_TEMPLATES = \
 	systemd/soed.service.in:$(SYSTEM_LIBDIR)/systemd/system/soed.service \
+	systemd/soe-printer.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-printer.service \
 	systemd/tmpfiles.conf.in:$(SYSTEM_LIBDIR)/tmpfiles.d/soe.conf
 INSTALL_DATA = \
 	systemd/sysusers.conf:$(SYSTEM_LIBDIR)/sysusers.d/soe.conf \

@@ -18,10 +18,11 @@ GPIO_UNUSED := lib/system/gpio-v$(if $(shell pkg-config --exists 'libgpiod >= 2'
 LIB_SOURCES := $(filter-out $(GPIO_UNUSED),$(wildcard lib/*/*.c))
 SOED_SOURCES := $(wildcard daemon/*.c daemon/*/*.c)
 SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
+PRINTER_SOURCES := $(wildcard clients/printer/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
 
-PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl
+PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
 
 objects = $(2:%.c=$(BUILD)/$(1)/%.o)
@@ -48,6 +49,7 @@ $(BUILD)/%/libsoe.a:
 
 $(BUILD)/bin/soed: $(call objects,obj,$(SOED_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soectl: $(call objects,obj,$(SOECTL_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-printer: $(call objects,obj,$(PRINTER_SOURCES)) $(BUILD)/obj/libsoe.a
 $(PROGRAMS):
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)

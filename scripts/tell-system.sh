@@ -30,9 +30,11 @@ installed)
 	udevadm trigger --subsystem-match=gpio --subsystem-match=misc
 	;;
 removing)
-	if systemctl cat soed.service >/dev/null 2>&1; then
-		systemctl disable --now soed.service
-	fi
+	for unit in soe-printer.service soed.service; do
+		if systemctl cat "$unit" >/dev/null 2>&1; then
+			systemctl disable --now "$unit"
+		fi
+	done
 	;;
 removed)
 	reload

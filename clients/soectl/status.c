@@ -2,6 +2,7 @@
 /* The recorder at a glance. */
 #include <inttypes.h>
 
+#include "client/printer.h"
 #include "commands.h"
 #include "formats/time.h"
 #include "log.h"
@@ -146,6 +147,17 @@ static void print_capture(struct call *call, const struct record *recorder)
 		    plural(lost));
 }
 
+static void print_printer(struct call *call, const struct record *recorder)
+{
+	struct error problem;
+	int r = client_ask_printer(&call->client, record_text(recorder, "ConfigFile"), &problem);
+
+	if (r < 0)
+		output_line(call, STYLE_URGENT, "  Printer: OFF LINE: %s", problem.text);
+	else if (r > 0)
+		output_line(call, STYLE_PLAIN, "  Printer: on line");
+}
+
 static int print_cards(struct call *call, const struct records *cards)
 {
 	int r = output_open(call, &card_layout);
@@ -202,5 +214,6 @@ int run_status(struct call *call)
 	print_station(call, &recorder);
 	print_capture(call, &recorder);
 	print_store(call, &recorder);
+	print_printer(call, &recorder);
 	return print_cards(call, &cards);
 }

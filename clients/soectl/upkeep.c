@@ -2,6 +2,7 @@
 /* Checking the recorder and its store, and copying the store. */
 #include <inttypes.h>
 
+#include "client/printer.h"
 #include "commands.h"
 #include "output.h"
 #include "store/care.h"
@@ -48,6 +49,23 @@ static int print_absence(struct call *call, int code)
 		       error_set(&call->error, code, "nothing else can be checked without soed");
 }
 
+static int check_printer(struct call *call, size_t *faults)
+{
+	_cleanup_(record_done) struct record recorder = {};
+	struct error problem;
+	int r = client_get_recorder(&call->client, &recorder, &call->error);
+
+	if (r < 0)
+		return r;
+	r = client_ask_printer(&call->client, record_text(&recorder, "ConfigFile"), &problem);
+	if (r >= 0)
+		return r ? print_finding(call, "printer", "ok", "On line.", "") : 0;
+	(*faults)++;
+	return print_finding(
+		call, "printer", "fault", problem.text,
+		"Check the printer, and \"systemctl status soe-printer\". It catches up by itself.");
+}
+
 int run_doctor(struct call *call)
 {
 	_cleanup_(records_done) struct records findings = {};
@@ -65,6 +83,8 @@ int run_doctor(struct call *call)
 		r = print_finding(call, record_text(finding, "subject"), verdict,
 				  record_text(finding, "finding"), record_text(finding, "advice"));
 	}
+	if (r >= 0)
+		r = check_printer(call, &faults);
 	if (r >= 0 && faults)
 		return error_set(&call->error, -EIO, "%zu fault%s found", faults, plural(faults));
 	return r;

@@ -13,8 +13,6 @@ enum {
 
 _Static_assert(EVENT_COLUMNS <= TABLE_COLUMNS_MAX, "a table cannot show every field");
 
-#define NOTICE_SIZE 32
-#define SENTENCE_SIZE (4 * EVENT_TEXT_MAX)
 #define QUALITIES_MAX (sizeof(int) * CHAR_BIT)
 #define DOUBTS (QUALITY_LATE | QUALITY_INFERRED | QUALITY_INVALID)
 
@@ -68,7 +66,7 @@ static struct cell field_cell(const struct event *event, enum field field, const
 	return cell;
 }
 
-static struct cell notice_cell(const struct event *event, char buffer[static NOTICE_SIZE])
+static struct cell notice_cell(const struct event *event, char buffer[static EVENT_NOTICE_SIZE])
 {
 	struct cell cell = { .present = true, .text = buffer };
 
@@ -76,7 +74,7 @@ static struct cell notice_cell(const struct event *event, char buffer[static NOT
 		cell.text = "GAP";
 		cell.style = STYLE_URGENT;
 	} else if (event->alarm) {
-		snprintf(buffer, NOTICE_SIZE, "ALARM %s",
+		snprintf(buffer, EVENT_NOTICE_SIZE, "ALARM %s",
 			 names_get(&priority_names, event->priority));
 		cell.style = priority_style(event->priority);
 	} else {
@@ -89,22 +87,22 @@ static struct cell notice_cell(const struct event *event, char buffer[static NOT
 }
 
 static struct cell sentence_cell(const struct event *event, const char *const *qualities,
-				 char buffer[static SENTENCE_SIZE])
+				 char buffer[static EVENT_SENTENCE_SIZE])
 {
 	struct cell cell = { .present = true, .text = buffer };
 	/* What is added has room of its own, as a long description must not push a doubt out. */
-	size_t used = strlen(event_describe(event, buffer, SENTENCE_SIZE - 256));
+	size_t used = strlen(event_describe(event, buffer, EVENT_SENTENCE_SIZE - 256));
 	char span[TIME_TEXT_SIZE];
 	int64_t span_ns;
 
 	if (event->kind == KIND_GAP && event_has(event, FIELD_SINCE) &&
 	    event_has(event, FIELD_UNTIL) &&
 	    !__builtin_sub_overflow(event->until, event->since, &span_ns))
-		used += snprintf(buffer + used, SENTENCE_SIZE - used, " (%s)",
+		used += snprintf(buffer + used, EVENT_SENTENCE_SIZE - used, " (%s)",
 				 duration_format(span_ns, span));
 	for (size_t i = 0; qualities[i]; i++)
-		used += snprintf(buffer + used, SENTENCE_SIZE - used, "%s%s%s", i ? ", " : " [",
-				 qualities[i], qualities[i + 1] ? "" : "]");
+		used += snprintf(buffer + used, EVENT_SENTENCE_SIZE - used, "%s%s%s",
+				 i ? ", " : " [", qualities[i], qualities[i + 1] ? "" : "]");
 
 	if (event->quality & DOUBTS || event->kind == KIND_GAP)
 		cell.style = STYLE_WARNING;
@@ -113,18 +111,34 @@ static struct cell sentence_cell(const struct event *event, const char *const *q
 	return cell;
 }
 
+static void list_qualities(const struct event *event, const char **qualities)
+{
+	for (size_t bit = 0; bit < quality_names.count; bit++)
+		if (event->quality & BIT(bit))
+			*qualities++ = quality_names.names[bit];
+	*qualities = NULL;
+}
+
+const char *event_table_notice(const struct event *event, char buffer[static EVENT_NOTICE_SIZE])
+{
+	return notice_cell(event, buffer).text;
+}
+
+const char *event_table_sentence(const struct event *event, char buffer[static EVENT_SENTENCE_SIZE])
+{
+	const char *qualities[QUALITIES_MAX + 1];
+
+	list_qualities(event, qualities);
+	return sentence_cell(event, qualities, buffer).text;
+}
+
 int event_table_add(struct table *table, const struct event *event)
 {
 	const char *qualities[QUALITIES_MAX + 1];
-	char notice[NOTICE_SIZE], sentence[SENTENCE_SIZE];
+	char notice[EVENT_NOTICE_SIZE], sentence[EVENT_SENTENCE_SIZE];
 	struct cell cells[EVENT_COLUMNS] = {};
-	size_t count = 0;
 
-	for (size_t bit = 0; bit < quality_names.count; bit++)
-		if (event->quality & BIT(bit))
-			qualities[count++] = quality_names.names[bit];
-	qualities[count] = NULL;
-
+	list_qualities(event, qualities);
 	for (int field = 0; field < FIELDS; field++)
 		if (event_has(event, field))
 			cells[field] = field_cell(event, field, qualities);

@@ -12,5 +12,13 @@
 const struct table_layout *event_table_layout(void);
 int event_table_add(struct table *table, const struct event *event);
 
+#define EVENT_NOTICE_SIZE 32
+#define EVENT_SENTENCE_SIZE (4 * EVENT_TEXT_MAX)
+
+/* The two texts for operators, without a table. They may be in @buffer. */
+const char *event_table_notice(const struct event *event, char buffer[static EVENT_NOTICE_SIZE]);
+const char *event_table_sentence(const struct event *event,
+				 char buffer[static EVENT_SENTENCE_SIZE]);
+
 /* How an alarm of this priority is shown. */
 enum style priority_style(int64_t priority);
