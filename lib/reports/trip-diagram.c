@@ -3,17 +3,17 @@
 #include "formats/cell.h"
 #include "reports/trip.h"
 
-#define WIDTH 1200
 #define MARGIN 20
-#define DESCRIPTION_X 130
-#define OFFSET_X 440
-#define PLOT_X 456
-#define PLOT_WIDTH (WIDTH - MARGIN - PLOT_X)
+#define TAG_GLYPHS_MAX 48
+#define DESCRIPTION_GLYPHS_MAX 48
+#define OFFSET_WIDTH 110
+#define PLOT_WIDTH 800
 #define HEAD_HEIGHT 84
 #define ROW 26
 #define TRACE_HEIGHT 18
 #define LINE_HEIGHT 17
 #define GLYPH_WIDTH 7.2
+#define BOLD_GLYPH_WIDTH 9
 #define LANES_AN_AXIS 30
 #define DOUBTS_DRAWN 20
 
@@ -26,6 +26,7 @@ struct diagram {
 	const struct trip *trip;
 	FILE *svg;
 	int64_t left_ns, span_ns, tick_ns; /* as offsets */
+	int description_x, offset_x, plot_x, width;
 	int y, bottom, doubts;
 
 	/* The stretch of a lane that is still to be drawn. */
@@ -39,7 +40,7 @@ struct diagram {
 /* Cuts it to @room. Whatever it holds, it stays text. */
 static void put_text(FILE *svg, double x, int y, const char *style, const char *text, double room)
 {
-	size_t glyphs = (size_t)MAX(room / GLYPH_WIDTH, 1), size;
+	size_t glyphs = (size_t)MAX(room / GLYPH_WIDTH + 0.01, 1), size;
 	char copy[REPORT_TEXT_SIZE];
 
 	snprintf(copy, sizeof(copy), "%s", text);
@@ -64,7 +65,7 @@ static double x_of(const struct diagram *diagram, int64_t offset_ns)
 {
 	double share = ((double)offset_ns - (double)diagram->left_ns) / (double)diagram->span_ns;
 
-	return PLOT_X + PLOT_WIDTH * MIN(MAX(share, 0), 1);
+	return diagram->plot_x + PLOT_WIDTH * MIN(MAX(share, 0), 1);
 }
 
 /* The room at both ends is for the words of the first state and the last. */
@@ -87,18 +88,18 @@ static void draw_axis(struct diagram *diagram, int lanes)
 	int y = diagram->y + ROW - 8;
 	char text[TIME_TEXT_SIZE];
 
-	put_text(diagram->svg, OFFSET_X, y, "text-anchor=\"end\" fill=\"" FAINT "\"",
-		 "First change, ms", WIDTH);
+	put_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\" fill=\"" FAINT "\"",
+		 "First change, ms", diagram->width);
 	diagram->y += ROW;
 	for (int lane = 0; lane < lanes; lane += 2)
-		put_box(diagram->svg, MARGIN - 6, diagram->y + lane * ROW, WIDTH - 2 * MARGIN + 6,
-			ROW, "#f4f6f8");
+		put_box(diagram->svg, MARGIN - 6, diagram->y + lane * ROW,
+			diagram->width - 2 * MARGIN + 6, ROW, "#f4f6f8");
 	for (; ns <= diagram->left_ns + diagram->span_ns; ns += diagram->tick_ns) {
 		put_box(diagram->svg, x_of(diagram, ns) - 0.5, diagram->y - 4, 1, lanes * ROW + 4,
 			ns ? RULE : RED);
 		put_text(diagram->svg, x_of(diagram, ns), y,
 			 "text-anchor=\"middle\" fill=\"" FAINT "\"",
-			 ns ? duration_format(ns, text) : "0", WIDTH);
+			 ns ? duration_format(ns, text) : "0", diagram->width);
 	}
 }
 
@@ -162,19 +163,19 @@ static int draw_lane(struct diagram *diagram, const struct track *track)
 	char offset[TIME_TEXT_SIZE];
 
 	snprintf(offset, sizeof(offset), us ? "%+.3f" : "%.3f", (double)us / 1000);
-	put_text(diagram->svg, MARGIN, y, style, track->entry.tag, DESCRIPTION_X - MARGIN - 16);
-	put_text(diagram->svg, DESCRIPTION_X, y, "", track->entry.description,
-		 OFFSET_X - DESCRIPTION_X - 70);
-	put_text(diagram->svg, OFFSET_X, y, "text-anchor=\"end\"", offset, WIDTH);
+	put_text(diagram->svg, MARGIN, y, style, track->entry.tag, TAG_GLYPHS_MAX * GLYPH_WIDTH);
+	put_text(diagram->svg, diagram->description_x, y, "", track->entry.description,
+		 DESCRIPTION_GLYPHS_MAX * GLYPH_WIDTH);
+	put_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\"", offset, diagram->width);
 
 	diagram->track = track;
-	diagram->x = PLOT_X;
+	diagram->x = diagram->plot_x;
 	diagram->dense = false;
 	diagram->value = track->before.value;
 	snprintf(diagram->label, sizeof(diagram->label), "%s",
 		 diagram->value < 0 ? "not known" : track->point->states[diagram->value]);
 	r = trip_walk(diagram->trip, track->entry.tag, draw_edge, diagram);
-	draw_stretch(diagram, PLOT_X + PLOT_WIDTH);
+	draw_stretch(diagram, diagram->plot_x + PLOT_WIDTH);
 	diagram->y += ROW;
 	return r;
 }
@@ -200,7 +201,7 @@ static int draw_doubt(void *context, const struct doubt *doubt)
 			diagram->bottom - HEAD_HEIGHT - ROW, "url(#gap)");
 	snprintf(text, sizeof(text), "Doubt (%s): %s", doubt->type, doubt->text);
 	diagram->y += LINE_HEIGHT;
-	put_text(diagram->svg, MARGIN, diagram->y, "", text, WIDTH - 2 * MARGIN);
+	put_text(diagram->svg, MARGIN, diagram->y, "", text, diagram->width - 2 * MARGIN);
 	return 0;
 }
 
@@ -217,16 +218,16 @@ static void draw_head(const struct diagram *diagram, int height)
 		"\">\n"
 		"<defs><pattern id=\"gap\" width=\"8\" height=\"8\" patternUnits=\"userSpaceOnUse\"><path d=\"M0 8L8 0\" stroke=\"" FAINT
 		"\" stroke-width=\"0.6\"/></pattern></defs>\n",
-		WIDTH, height, WIDTH, height);
-	put_box(diagram->svg, 0, 0, WIDTH, height, "#ffffff");
+		diagram->width, height, diagram->width, height);
+	put_box(diagram->svg, 0, 0, diagram->width, height, "#ffffff");
 	snprintf(text, sizeof(text), "Trip%s%s", *report->station ? " at " : "", report->station);
 	put_text(diagram->svg, MARGIN, 34, "font-size=\"18\" font-weight=\"bold\"", text,
-		 WIDTH * 0.55);
+		 diagram->width * 0.55);
 	snprintf(text, sizeof(text), "First out%s, at %s: %s %s",
 		 trip->has_first_out ? "" : " by time alone",
 		 time_format(trip->origin.time_ns, 6, report->request->options.utc, time),
 		 origin->tag, origin->description);
-	put_text(diagram->svg, MARGIN, 56, "", text, WIDTH - 2 * MARGIN);
+	put_text(diagram->svg, MARGIN, 56, "", text, diagram->width - 2 * MARGIN);
 	snprintf(
 		text, sizeof(text),
 		"%" PRIu64
@@ -234,7 +235,7 @@ static void draw_head(const struct diagram *diagram, int height)
 		trip->changes, plural(trip->changes), trip->tracks.count,
 		plural(trip->tracks.count),
 		duration_format(trip->last.place.mono_ns - trip->first.place.mono_ns, span));
-	put_text(diagram->svg, MARGIN, 74, "fill=\"" FAINT "\"", text, WIDTH - 2 * MARGIN);
+	put_text(diagram->svg, MARGIN, 74, "fill=\"" FAINT "\"", text, diagram->width - 2 * MARGIN);
 }
 
 static const struct track *lane_at(const struct trip *trip, size_t index)
@@ -244,18 +245,40 @@ static const struct track *lane_at(const struct trip *trip, size_t index)
 	return track->selected || track == trip->origin_track ? track : NULL;
 }
 
+/* The columns are as wide as their texts need. Returns the number of lanes. */
+static int lay_out(struct diagram *diagram)
+{
+	size_t tag = 0, description = 0;
+	int lanes = 0;
+
+	for (size_t i = 0; i < diagram->trip->tracks.count; i++) {
+		const struct track *track = lane_at(diagram->trip, i);
+
+		if (!track)
+			continue;
+		lanes++;
+		tag = MAX(tag, cell_width(track->entry.tag));
+		description = MAX(description, cell_width(track->entry.description));
+	}
+	diagram->description_x = MARGIN + (int)(MIN(tag, TAG_GLYPHS_MAX) + 1) * BOLD_GLYPH_WIDTH;
+	diagram->offset_x = diagram->description_x + OFFSET_WIDTH +
+			    (int)((double)MIN(description, DESCRIPTION_GLYPHS_MAX) * GLYPH_WIDTH);
+	diagram->plot_x = diagram->offset_x + MARGIN;
+	diagram->width = diagram->plot_x + PLOT_WIDTH + MARGIN;
+	diagram->bottom = HEAD_HEIGHT + ROW * (lanes + (lanes + LANES_AN_AXIS - 1) / LANES_AN_AXIS);
+	return lanes;
+}
+
 int trip_report_draw(struct report *report, FILE *svg)
 {
 	_cleanup_(trip_done) struct trip trip = {};
 	struct diagram diagram = { &trip, svg, .y = HEAD_HEIGHT };
-	int lanes = 0, drawn = 0, doubts = 0;
+	int lanes, drawn = 0, doubts = 0;
 	int r = trip_find(report, &trip) ?: trip_find_doubts(&trip, count_doubt, &doubts);
 
 	if (r < 0)
 		return r;
-	for (size_t i = 0; i < trip.tracks.count; i++)
-		lanes += !!lane_at(&trip, i);
-	diagram.bottom = HEAD_HEIGHT + ROW * (lanes + (lanes + LANES_AN_AXIS - 1) / LANES_AN_AXIS);
+	lanes = lay_out(&diagram);
 	choose_scale(&diagram);
 	draw_head(&diagram,
 		  diagram.bottom + LINE_HEIGHT * MIN(doubts, DOUBTS_DRAWN + 1) + 2 * MARGIN);
@@ -271,7 +294,7 @@ int trip_report_draw(struct report *report, FILE *svg)
 	r = r ?: trip_find_doubts(&trip, draw_doubt, &diagram);
 	if (doubts > DOUBTS_DRAWN)
 		put_text(svg, MARGIN, diagram.y + LINE_HEIGHT, "font-weight=\"bold\"",
-			 "There are more doubts: see the written report.", WIDTH);
+			 "There are more doubts: see the written report.", diagram.width);
 	fputs("</svg>\n", svg);
 	return r;
 }

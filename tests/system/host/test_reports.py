@@ -151,7 +151,7 @@ class Trips(Replayed):
                          [("B", True)])
 
     def test_the_diagram_has_a_lane_a_point_and_keeps_text_as_text(self):
-        tags = [f"P{n:03}" for n in range(240)]
+        tags = [f"BAY-PROTECTION-TRIP-{n:03}" for n in range(240)]
         self.record([(S + (239 - n) * MS, tag, 1) for n, tag in enumerate(tags)],
                     "tag,card,line,description\n"
                     + "".join(f"{tag},c,{n},<b>&amp; ]]> 温度\n" for n, tag in enumerate(tags)))
@@ -159,7 +159,7 @@ class Trips(Replayed):
             self.soectl("trip", "--format=svg").stdout).findall(".//{*}text")]
         self.assertEqual([text for text in texts if text in tags], tags[::-1])
         self.assertEqual(texts.count("<b>&amp; ]]> 温度"), 240)
-        self.assertEqual(texts[texts.index("P000") + 2], "+239.000")
+        self.assertEqual(texts[texts.index(tags[0]) + 2], "+239.000")
 
 
 class Alarms(Replayed):
