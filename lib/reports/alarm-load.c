@@ -293,6 +293,11 @@ static int end_standing(struct load *load, struct alarm_tally *tally, int64_t un
 	return report_row(load->report, cells);
 }
 
+static bool stands(int64_t alarm_state)
+{
+	return alarm_state == ALARM_UNACKNOWLEDGED || alarm_state == ALARM_ACKNOWLEDGED;
+}
+
 static int follow_standing(void *context, const struct event *event)
 {
 	struct load *load = context;
@@ -303,13 +308,39 @@ static int follow_standing(void *context, const struct event *event)
 	tally = roster_need(&load->tallies, event, event->alarm_type);
 	if (!tally)
 		return logbook_out_of_memory(load->report->book);
-	if (event->alarm_state != ALARM_UNACKNOWLEDGED && event->alarm_state != ALARM_ACKNOWLEDGED)
+	if (!stands(event->alarm_state))
 		return end_standing(load, tally, event->time, false);
 	if (event->alarm && !tally->standing && selection_matches(&load->selection, event)) {
 		tally->standing = true;
 		tally->standing_since_ns = event->time;
 	}
 	return 0;
+}
+
+/* The stalest alarms of all rose before the oldest event that retention has kept. */
+static int recall_standing(struct load *load)
+{
+	const struct report *report = load->report;
+	_cleanup_free_ struct point_present *present = NULL;
+	int64_t first_ns = INT64_MAX, last_ns;
+	int r = logbook_find_ends(report->book, &SELECTION_ALL, &first_ns, &last_ns);
+
+	if (r >= 0)
+		r = logbook_get_present(report->book, &report->points, &present);
+	for (size_t i = 0; r == 0 && i < report->points.count; i++) {
+		const struct point *point = report->points.points[i];
+		struct event rise;
+
+		if (!stands(present[i].alarm_state) || present[i].since_ns >= first_ns)
+			continue;
+		event_init(&rise, KIND_CHANGE, (struct stamp){ .utc_ns = present[i].since_ns });
+		event_set_point(&rise, point);
+		event_set_number(&rise, FIELD_ALARM_STATE, present[i].alarm_state);
+		rise.alarm = true;
+		rise.priority = point->priority;
+		r = follow_standing(load, &rise);
+	}
+	return r;
 }
 
 /* An alarm may have risen at any time before, and what ends it has a priority of its own. */
@@ -324,7 +355,8 @@ static int write_standing(struct load *load)
 	selection.kinds = selection.priorities = 0;
 	REPORT_SECTION(report, "Standing over 24 hours",
 		       "tag,alarm_type,since,duration_ns,still_standing,description");
-	r = logbook_walk(report->book, &(struct walk){ &selection }, follow_standing, load);
+	r = recall_standing(load) ?:
+		    logbook_walk(report->book, &(struct walk){ &selection }, follow_standing, load);
 	for (size_t i = 0; r == 0 && i < load->tallies.count; i++) {
 		struct alarm_tally *tally = (struct alarm_tally *)load->tallies.entries[i];
 

@@ -225,6 +225,8 @@ int contacts_report_write(struct report *report)
 	r = r ?: logbook_walk(report->book, &walk, count_event, &survey);
 	r = r ?: logbook_walk(report->book, &walk, survey_event, &survey);
 	r = r ?: report_begin_table(report);
+	if (r)
+		return r;
 	for (size_t i = 0; r >= 0 && i < report->points.count; i++) {
 		const struct point *point = report->points.points[i];
 

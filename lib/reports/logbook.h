@@ -81,6 +81,7 @@ struct point_present {
 	int value; /* -1 until it has been read */
 	int64_t since_ns;
 	unsigned int quality;
+	int alarm_state; /* of its state; negative for one of a later release */
 	uint64_t changes, glitches, lost_edges; /* since the point was added or reset */
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Reports on logs that no trace can give: poor capture, gaps and steps of the clock. */
+#include "core/checkpoint.h"
 #include "reports/report.h"
 #include "sandbox.h"
 #include "store-rig.h"
@@ -123,12 +124,63 @@ static void a_step_of_the_clock_moves_neither_offsets_nor_states(void **state)
 	assert_non_null(memmem(strstr(text, "\nP5 "), 24, " yes ", 5));
 }
 
+static void a_card_that_is_still_missing_and_an_inferred_change_are_doubts(void **state)
+{
+	struct store_rig *rig = *state;
+	struct event event;
+
+	event_init(&event, KIND_CARD,
+		   (struct stamp){ rig->mono_ns, rig->mono_ns + rig->offset_ns });
+	event_set_text(&event, FIELD_TAG, "soe.card.c2");
+	event_set_text(&event, FIELD_CARD, "c2");
+	event_set_text(&event, FIELD_ACTION, "missing");
+	assert_int_equal(store_append(rig->store, &event), 0);
+	move(rig, 3600 * NS_PER_S, 0, 1, QUALITY_INFERRED);
+	move(rig, NS_PER_S, 1, 1, 0);
+	move(rig, NS_PER_S, 2, 1, 0);
+	assert_contains(write_report(rig, "trip", "P1"), "Card c2: missing");
+	assert_contains(write_report(rig, "trip", "P1"), "Changed while nothing recorded");
+}
+
+static void drop_event(void *context _unused_, const struct event *event _unused_)
+{
+}
+
+static int put_state(void *store, const char *key, const void *data, size_t size)
+{
+	return store_put_state(store, key, data, size);
+}
+
+static int save(struct store *store, void *recorder)
+{
+	return recorder_save(recorder, true, put_state, store);
+}
+
+static void an_alarm_that_is_older_than_the_log_still_stands(void **state)
+{
+	_cleanup_(recorder_freep) struct recorder *recorder = recorder_new(drop_event, NULL);
+	struct store_rig *rig = *state;
+	const struct input input = { .stamp = { 0, RIG_EPOCH_NS - NS_PER_S * 3600 * 24 * 400 },
+				     .type = INPUT_LEVEL,
+				     .line = 3,
+				     .level = 1 };
+
+	assert_int_equal(recorder_configure(recorder, &rig->points, &SETTINGS_DEFAULT), 0);
+	recorder_input(recorder, &input);
+	recorder_run_out(recorder);
+	assert_stored(rig, store_commit(rig->store, rig->mono_ns, save, recorder, &rig->error));
+	assert_contains(write_report(rig, "alarm-load", NULL), "\nP3 ");
+	assert_contains(write_report(rig, "alarm-load", NULL), " 400 d");
+}
+
 #define report_test(test) cmocka_unit_test_setup_teardown(test, setup, store_rig_teardown)
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		report_test(a_later_change_that_was_polled_may_have_been_first),
+		report_test(a_card_that_is_still_missing_and_an_inferred_change_are_doubts),
+		report_test(an_alarm_that_is_older_than_the_log_still_stands),
 		report_test(a_stamp_is_never_early),
 		report_test(no_filter_hides_a_gap_that_ended_long_after),
 		report_test(a_step_of_the_clock_moves_neither_offsets_nor_states),
