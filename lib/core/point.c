@@ -172,7 +172,8 @@ static int read_lines(struct point *point, _unused_ const struct column_reader *
 		if (point->bits == POINT_BITS_MAX)
 			return error_set(error, -EINVAL, "a point has at most %d lines",
 					 POINT_BITS_MAX);
-		next_part(&text, '+', part);
+		/* The + of a spreadsheet's 3E+00 joins no lines. */
+		next_part(&text, strcasestr(text, "e+") ? '\0' : '+', part);
 		if (text_parse_integer(part, 0, POINT_LINE_MAX, &line, error) < 0)
 			return -EINVAL;
 		for (unsigned int bit = 0; bit < point->bits; bit++)

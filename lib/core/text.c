@@ -133,6 +133,7 @@ static bool is_digit(char c)
 int text_parse_integer(const char *text, int64_t min, int64_t max, int64_t *value,
 		       struct error *error)
 {
+	int64_t billionths = 0;
 	long long number;
 	char *end;
 
@@ -144,6 +145,12 @@ int text_parse_integer(const char *text, int64_t min, int64_t max, int64_t *valu
 	 */
 	if (end != text && *end == '.' && strspn(end + 1, "0") != 3)
 		end += 1 + strspn(end + 1, "0");
+	/* And as 1.2E+01 when it has the scientific format. */
+	if (strcasestr(text, "e+") && text_parse_decimal(text, 9, &billionths, NULL) >= 0 &&
+	    billionths % 1000000000 == 0) {
+		number = billionths / 1000000000;
+		end += strlen(end);
+	}
 	if (end == text || *end)
 		return error_set(error, -EINVAL, "\"%.80s\" is not a whole number", text);
 	if (errno || number < min || number > max)

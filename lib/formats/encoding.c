@@ -12,7 +12,8 @@ static const struct signature signatures[] = {
 	{ "\0\0\xfe\xff", 4, "UTF-32BE" },
 	{ "\xff\xfe", 2, "UTF-16LE" },
 	{ "\xfe\xff", 2, "UTF-16BE" },
-	{ "PK\3\4", 4, NULL, "is a workbook or a zip archive; save the sheet as CSV" },
+	{ "PK\3\4", 4, NULL,
+	  "is a workbook or a zip archive; save the sheet as CSV, or give a point list to \"soectl points import\"" },
 	{ "\xd0\xcf\x11\xe0", 4, NULL, "is a workbook; save the sheet as CSV" },
 	{ "\x1f\x8b", 2, NULL, "is compressed; unpack it first" },
 };

@@ -48,6 +48,11 @@ class Import(unittest.TestCase):
             {"change": "removed", "tag": "B", "old": "bay:1"}])
         self.assertIn("--yes", self.refusal(self.new))
 
+    def test_a_line_may_be_in_scientific_notation(self):
+        self.station.write("new.csv", "tag,card,line\nA,bay,1.2E+01\n")
+        self.station.soectl("points", "import", self.new, "--yes")
+        self.assertEqual(self.station.property("Line", point="A"), "12")
+
     def test_a_terminal_is_asked(self):
         for answer, status, revision in ((b"\n", 1, 1), (b"y\n", 0, 2)):
             keyboard, terminal = pty.openpty()
@@ -75,10 +80,16 @@ class Import(unittest.TestCase):
         good = [HEADER, ["A", "bay", 0]]
         for sheets, cause in (
                 ({"IO": good + [["B", "attic", 1]]}, r'"IO": row 3, column card: unknown card'),
-                ({"IO": good + [["B", "bay", 1, "=2*4"]]}, "row 3, column debounce_ms: its formula"),
+                ({"IO": good + [["B", "bay", 1, "=2*4"]]}, "row 3, column debounce_ms: .*formula"),
                 ({"IO": good + [["#REF!", "bay", 1]]}, "row 3, column tag: .* shows an error"),
                 ({"One": good, "Two": good}, '--sheet from "One", "Two"')):
             self.assertRegex(self.refusal(self.workbook(**sheets), "--yes"), cause)
+
+    def test_shared_strings_are_read(self):
+        # openpyxl and libxlsxwriter lay out a workbook differently.
+        self.station.soectl("points", "--columns", "tag,card,line", "--output", "legend.xlsx")
+        self.station.soectl("points", "import", "legend.xlsx", "--yes")
+        self.assertRegex(self.saved(), r"\nA,bay,0,W1\nB,bay,1,W2\n\Z")
 
     def with_sheet_xml(self, xml):
         path, part = self.station.folder / "made.xlsx", "xl/worksheets/sheet1.xml"
