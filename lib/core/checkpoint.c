@@ -12,6 +12,8 @@
 
 #define RECORDER_KEY "recorder"
 #define CHANNEL_KEY "point/"
+/* No machine is up for 146 years, and a delay that is added to this still fits. */
+#define MONO_MAX_NS (INT64_MAX / 2)
 
 /* Saves to @out, or loads from @in. */
 struct transfer {
@@ -63,7 +65,7 @@ static void transfer_copy(struct transfer *t, char **copy)
 
 static void transfer_stamp(struct transfer *t, struct stamp *stamp)
 {
-	NUMBER(t, stamp->mono_ns);
+	RANGED(t, stamp->mono_ns, -MONO_MAX_NS, MONO_MAX_NS);
 	NUMBER(t, stamp->utc_ns);
 	BELOW(t, stamp->clock, clock_names.count);
 	NUMBER(t, stamp->error_us);
@@ -122,7 +124,7 @@ static void transfer_chatter(struct transfer *t, struct chatter *chatter)
 	for (BELOW(t, count, POINT_CHATTER_LIMIT_MAX + 1); count > 0; count--) {
 		int64_t step_ns = t->out ? chatter_time(chatter, count - 1) - mono_ns : 0;
 
-		mono_ns += NUMBER(t, step_ns);
+		mono_ns += RANGED(t, step_ns, -mono_ns, MONO_MAX_NS - mono_ns);
 		if (!t->out)
 			chatter_note(chatter, mono_ns);
 	}
@@ -136,7 +138,7 @@ static void transfer_timers(struct transfer *t, struct channel *channel)
 	for (enum item_type timer = 0; timer < count; timer++) {
 		int64_t due_ns = timer_is_running(channel, timer) ? timer_due(channel, timer) : -1;
 
-		if (NUMBER(t, due_ns) >= 0 && !t->out)
+		if (RANGED(t, due_ns, INT64_MIN, MONO_MAX_NS) >= 0 && !t->out)
 			timer_start(t->recorder, channel, timer, due_ns);
 	}
 }
