@@ -43,7 +43,7 @@ static const char *choose_tag(const struct trace *trace, const struct trace_sign
 		signal->name_shared ? label_name(trace, signal->name, labelled) : signal->name;
 
 	if (!*trace->label)
-		return name;
+		return signal->name;
 	trace_fit_name(name, 0, tag, TRACE_NAME_SIZE);
 	for (size_t number = points->count + 1; point_list_find(points, tag); number++)
 		trace_fit_name(name, number, tag, TRACE_NAME_SIZE);

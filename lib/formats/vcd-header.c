@@ -117,7 +117,7 @@ static int read_date(struct header *header, char *text)
 	size_t length = strlen(text), date = strlen("YYYY-MM-DD");
 	int64_t ns;
 
-	if (length > date && length < TIME_TEXT_SIZE && text[4] == '-' &&
+	if (length > date && length < TIME_TEXT_SIZE && strcspn(text, "-") == strlen("YYYY") &&
 	    strpbrk(text + date, "+-ZU") && time_parse(text, 0, true, &ns, NULL) == 0) {
 		memcpy(header->reader->origin, text, length + 1);
 		header->reader->origin_has_zone = true;

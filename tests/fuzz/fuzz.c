@@ -101,7 +101,8 @@ void fuzz_play(char *path)
 	struct trace_input next;
 	struct error error = {};
 	int64_t latest_ns = 0;
-	int r = trace_merge_open(&path, 1, &fuzz_options, &(struct trace_placing){}, &merge, &error);
+	int r = trace_merge_open(&path, 1, &fuzz_options, &(struct trace_placing){}, &merge,
+				 &error);
 
 	if (r >= 0)
 		r = trace_merge_make_points(merge, NULL, &points, &error);

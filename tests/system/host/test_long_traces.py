@@ -18,8 +18,8 @@ class LongTraces(Replays):
         return self.write("t.csv", "Time [ms],A\n" + "".join(f"{n},{n % 2}\n" for n in range(rows)))
 
     def vcd(self, rows):
-        return self.write("t.vcd", "$timescale 1 ms $end $var wire 1 ! A $end $enddefinitions $end\n"
-                          + "".join(f"#{n} {n % 2}!\n" for n in range(rows)))
+        head = "$timescale 1 ms $end $var wire 1 ! A $end $enddefinitions $end\n"
+        return self.write("t.vcd", head + "".join(f"#{n} {n % 2}!\n" for n in range(rows)))
 
     def ascii(self, rows, form="ASCII"):
         return self.write_pair("t", *comtrade(["A"], [[n % 2] for n in range(rows)], form=form))
@@ -40,7 +40,8 @@ class LongTraces(Replays):
                 path, low, high = make(USUAL_ROWS), 0, 32 << 10
                 while high - low > SLACK_KIB / 4:
                     middle = (low + high) // 2
-                    low, high = (low, middle) if self.fits(path, USUAL_ROWS, middle) else (middle, high)
+                    fits = self.fits(path, USUAL_ROWS, middle)
+                    low, high = (low, middle) if fits else (middle, high)
                 self.assertGreater(low, 0, "the limit has no effect")
                 self.assertTrue(self.fits(make(10 * USUAL_ROWS), 10 * USUAL_ROWS, high + SLACK_KIB))
 

@@ -71,8 +71,8 @@ class Dumps(Replays):
     def test_single_bits_may_make_up_a_point(self):
         text = ("$timescale 1s $end $var wire 1 a CB [0] $end $var wire 1 b CB [1] $end "
                 "$enddefinitions $end #0 1a 0b #1 0a #2 1b")
-        self.assertEqual(self.play(text, "--points", self.write("p.csv", "tag,card,line\nCB,c,4+2")),
-                         [(S, "CB", 0), (2 * S, "CB", 2)])
+        points = self.write("p.csv", "tag,card,line\nCB,c,4+2")
+        self.assertEqual(self.play(text, "--points", points), [(S, "CB", 0), (2 * S, "CB", 2)])
 
     def test_every_timescale_is_exact_to_the_nanosecond(self):
         for timescale, ticks, ns in (("100 s", 3, 300 * S), ("10ms", 3, 30 * MS), ("1 US", 3, 3000),
@@ -82,8 +82,8 @@ class Dumps(Replays):
             self.assertEqual(self.play(dump(f"0! #{ticks} 1!", timescale)), [(ns, "A", 1)])
 
     def test_only_a_date_with_a_zone_is_the_time_of_zero(self):
-        for date, zero in (("2026-03-01T11:31:00.5+01:00", utc_ns("2026-03-01T10:31:00.500000000Z")),
-                           ("2026-03-01 11:31:00", 0)):
+        instant = utc_ns("2026-03-01T10:31:00.500000000Z")
+        for date, zero in (("2026-03-01T11:31:00.5+01:00", instant), ("2026-03-01 11:31:00", 0)):
             self.assertEqual(self.play(dump("#0 0! #1 1!", date=date)), [(zero + S, "A", 1)])
 
     def test_an_unknown_level_is_never_passed_off_as_an_edge(self):
