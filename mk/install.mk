@@ -4,6 +4,8 @@
 
 BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+DOCDIR ?= $(DATADIR)/doc/soe
 MODULEDIR ?= /lib/modules/$(KVER)/extra
 
 # systemd and udev look under /usr and /usr/local only; the bus and polkit under /usr only.
@@ -24,6 +26,9 @@ INSTALL_DATA = \
 	systemd/io.soe1.conf:$(DBUS_POLICYDIR)/io.soe1.conf \
 	udev/60-soe.rules:$(SYSTEM_LIBDIR)/udev/rules.d/60-soe.rules \
 	include/io.soe1.xml:$(DATADIR)/dbus-1/interfaces/io.soe1.xml \
+	completion/soectl.bash:$(DATADIR)/bash-completion/completions/soectl \
+	$(foreach page,$(MAN_PAGES),$(page):$(MANDIR)/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
+	$(call rows,docs/*.md,$(DOCDIR)) \
 	$(call rows,systemd/*.catalog,$(SYSTEM_LIBDIR)/systemd/catalog) \
 	$(call rows,systemd/*.policy,$(POLKITDIR)/actions) \
 	$(call rows,systemd/*.rules,$(POLKITDIR)/rules.d)

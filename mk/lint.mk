@@ -5,7 +5,7 @@
 
 LINTERS := clang-format clang-tidy checkpatch sparse shellcheck flake8
 
-LINT_FILES := $(shell find $(wildcard .ci clients daemon docs include kmod lib scripts tests) \
+LINT_FILES := $(shell find $(wildcard .ci clients completion daemon docs include kmod lib scripts tests) \
 	-type f -not -name '*.pyc')
 scripts_of = $(shell awk 'FNR == 1 { if (/^\#!.*$(1)$$/) print FILENAME; nextfile }' $(LINT_FILES))
 
