@@ -22,7 +22,11 @@ static const char usage[] =
 	"  --bus system|session  where soed is (default system)\n"
 	"  --check               check the settings, and exit\n"
 	"  -h, --help            show this help\n"
-	"  --version             show the version\n";
+	"  --version             show the version\n"
+	"\n"
+	"Examples:\n"
+	"  soe-printer --check\n"
+	"  soe-printer --bus session --config trace.conf --state ./printer\n";
 
 static int run(const struct setup *setup, enum bus_kind bus, const char *state)
 {

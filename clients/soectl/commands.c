@@ -9,7 +9,7 @@
 /* clang-format off */
 const struct command commands[] = {
 	{ "status", "", "Show the recorder, its clock, store and cards",
-	  run_status, 0, 0, TAKES(STORE), .heading = "Reading" },
+	  run_status, 0, 0, TAKES(STORE), .example = "--format json", .heading = "Reading" },
 	{ "points", "", "List the points and their present states",
 	  run_points, 0, 0, POINT_FILTERS | TAKES(STORE) | FILE_OUTPUT,
 	  .example = "--card bay1 --columns tag,state,since" },
@@ -40,17 +40,23 @@ const struct command commands[] = {
 	  run_shelve, 1, MANY, TAKES(COMMENT) | TAKES(FOR), "Shelve",
 	  .example = "L5210 --for 2h -m \"float sticks\"" },
 	{ "unshelve", "TAG...", "Bring shelved alarms back",
-	  run_request, 1, MANY, TAKES(COMMENT), "Unshelve", "is off the shelf" },
+	  run_request, 1, MANY, TAKES(COMMENT), "Unshelve", "is off the shelf",
+	  .example = "L5210" },
 	{ "inhibit", "TAG...", "Take alarms out of service; recording goes on",
-	  run_request, 1, MANY, TAKES(COMMENT), "Inhibit", "is out of service" },
+	  run_request, 1, MANY, TAKES(COMMENT), "Inhibit", "is out of service",
+	  .example = "L5210 -m \"switch removed\"" },
 	{ "uninhibit", "TAG...", "Put alarms back in service",
-	  run_request, 1, MANY, TAKES(COMMENT), "Uninhibit", "is in service" },
+	  run_request, 1, MANY, TAKES(COMMENT), "Uninhibit", "is in service",
+	  .example = "L5210 -m \"switch refitted\"" },
 	{ "reset", "TAG...", "Set alarm states and counters to their defaults",
-	  run_request, 1, MANY, TAKES(COMMENT), "Reset", "is reset" },
+	  run_request, 1, MANY, TAKES(COMMENT), "Reset", "is reset",
+	  .example = "L5210" },
 	{ "rearm", "GROUP", "Let the next trip in a group be its first-out",
-	  run_request, 1, 1, TAKES(COMMENT), "Rearm", "is armed again" },
+	  run_request, 1, 1, TAKES(COMMENT), "Rearm", "is armed again",
+	  .example = "turbine" },
 	{ "silence", "", "Stop the horn until the next new alarm",
-	  run_request, 0, 0, TAKES(COMMENT), "Silence", "The horn is silenced" },
+	  run_request, 0, 0, TAKES(COMMENT), "Silence", "The horn is silenced",
+	  .example = "-m \"crew is on its way\"" },
 	{ "note", "TEXT...", "Add a remark to the log, for one --tag or none",
 	  run_note, 0, MANY, TAKES(COMMENT) | TAKES(TAG), "Note",
 	  .example = "--tag L5210 Float cleaned and tested" },
@@ -62,12 +68,14 @@ const struct command commands[] = {
 	  run_operate, 1, 2, TAKES(COMMENT) | TAKES(BIT) | TAKES(NO_WAIT), "Operate",
 	  .example = "CB1-CMD Open -m \"switching order 14\"" },
 	{ "cancel", "TAG", "Drop a selection",
-	  run_request, 1, 1, TAKES(COMMENT), "Cancel", "is no longer selected" },
+	  run_request, 1, 1, TAKES(COMMENT), "Cancel", "is no longer selected",
+	  .example = "CB1-CMD" },
 	{ "permit place", "TAG", "Block a point's commands with a work permit",
 	  run_request, 1, 1, TAKES(COMMENT), "PlacePermit", "is under a work permit",
 	  .example = "CB1 -m \"permit 2207\"" },
 	{ "permit lift", "TAG", "Lift a work permit",
-	  run_request, 1, 1, TAKES(COMMENT), "LiftPermit", "is free of its work permit" },
+	  run_request, 1, 1, TAKES(COMMENT), "LiftPermit", "is free of its work permit",
+	  .example = "CB1 -m \"permit 2207 returned\"" },
 
 	{ "reload", "", "Apply the configuration files, all or nothing",
 	  run_reload, 0, 0, 0, "Reload", .heading = "Configuration" },
@@ -78,7 +86,8 @@ const struct command commands[] = {
 	  run_edit_point, 2, MANY, TAKES(COMMENT), "SetPoint", "is changed",
 	  .example = "L5212 debounce_ms=20 priority=urgent" },
 	{ "point remove", "TAG", "Remove a point; its events stay",
-	  run_edit_point, 1, 1, TAKES(COMMENT), "RemovePoint", "is removed" },
+	  run_edit_point, 1, 1, TAKES(COMMENT), "RemovePoint", "is removed",
+	  .example = "L5212 -m \"drum replaced\"" },
 	{ "points import", "FILE", "Replace the point list with a CSV or .xlsx file",
 	  run_import, 1, 1,
 	  TAKES(SHEET) | TAKES(ENCODING) | TAKES(YES) | TAKES(DRY_RUN) | TAKES(CONFIG) | TAKES(COMMENT),
@@ -102,3 +111,26 @@ const struct command commands[] = {
 	{}
 };
 /* clang-format on */
+
+const char *command_verb(const struct command *command, const char *word)
+{
+	size_t length = strcspn(command->name, " ");
+
+	if (strlen(word) != length || strncmp(command->name, word, length))
+		return NULL;
+	return command->name + length + !!command->name[length];
+}
+
+const struct command *command_find(char *const *words, size_t count)
+{
+	const struct command *found = NULL;
+
+	for (const struct command *command = commands; count && command->name; command++) {
+		const char *verb = command_verb(command, words[0]);
+
+		/* "points import" comes before "points". */
+		if (verb && (*verb ? count > 1 && streq(verb, words[1]) : !found))
+			found = command;
+	}
+	return found;
+}

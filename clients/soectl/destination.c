@@ -11,7 +11,6 @@
 #include "progress.h"
 
 #define FILES_MAX 3
-#define FORMATS_MAX 12
 
 static const char *const table_suffixes[] = {
 	[TABLE_CSV] = ".csv", [TABLE_JSON] = ".json", [TABLE_XLSX] = ".xlsx", [TABLE_PAGED] = ".txt"
@@ -43,38 +42,43 @@ static int check_page(struct call *call)
 	return 0;
 }
 
-int destination_choose_format(struct call *call)
+void destination_list_formats(const struct command *command, struct formats *formats)
 {
-	const struct command *command = call->command;
-	const char *suffix = strrchr(text_or_empty(output_path(call)), '.');
 	size_t shared = command->options & TAKES(OUTPUT) ? table_format_names.count : TABLE_XLSX;
-	const char *names[FORMATS_MAX], *suffixes[FORMATS_MAX];
 	size_t count;
-	int found;
 
-	if (command->writes_files)
-		shared = 0;
-	for (count = 0; count < shared; count++) {
-		names[count] = table_format_names.names[count];
-		suffixes[count] = table_suffixes[count];
+	formats->shared = command->writes_files ? 0 : shared;
+	for (count = 0; count < formats->shared; count++) {
+		formats->names[count] = table_format_names.names[count];
+		formats->suffixes[count] = table_suffixes[count];
 	}
 	for (const struct own_format *own = command->formats; own && own->name; own++) {
-		names[count] = own->name;
-		suffixes[count++] = own->suffix;
+		formats->names[count] = own->name;
+		formats->suffixes[count++] = own->suffix;
 	}
-	found = shared ? TABLE_TEXT : -1;
-	for (size_t i = 0; suffix && i < count; i++)
-		if (suffixes[i] && !strcasecmp(suffix, suffixes[i]))
+	formats->count = count;
+}
+
+int destination_choose_format(struct call *call)
+{
+	const char *suffix = strrchr(text_or_empty(output_path(call)), '.');
+	struct formats formats;
+	int found;
+
+	destination_list_formats(call->command, &formats);
+	found = formats.shared ? TABLE_TEXT : -1;
+	for (size_t i = 0; suffix && i < formats.count; i++)
+		if (formats.suffixes[i] && !strcasecmp(suffix, formats.suffixes[i]))
 			found = (int)i;
 	if (call->given[OPTION_FORMAT]) {
-		found = names_parse(&(struct names){ names, count }, call->given[OPTION_FORMAT],
-				    &call->error);
+		found = names_parse(&(struct names){ formats.names, formats.count },
+				    call->given[OPTION_FORMAT], &call->error);
 		if (found < 0)
 			return option_blame(call, OPTION_FORMAT);
 	}
 
-	if (found >= (int)shared)
-		call->own_format = names[found];
+	if (found >= (int)formats.shared)
+		call->own_format = formats.names[found];
 	else if (found >= 0)
 		call->table_options.format = found;
 	return check_page(call);

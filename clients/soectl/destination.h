@@ -7,6 +7,16 @@
 
 #include "call.h"
 
+#define FORMATS_MAX 12
+
+struct formats {
+	const char *names[FORMATS_MAX], *suffixes[FORMATS_MAX];
+	size_t count;
+	size_t shared; /* the first so many are formats of a table; the rest are the command's own
+			*/
+};
+
+void destination_list_formats(const struct command *command, struct formats *formats);
 /* By --format, else by the suffix of --output. Sets the table options and the own format. */
 int destination_choose_format(struct call *call);
 /* Points the call's stream at the file of --output, if there is one. */

@@ -2,6 +2,7 @@
 /* soectl: reads the log of soed, and acts on its alarms, outputs and point list. */
 #include "agent.h"
 #include "commands.h"
+#include "complete.h"
 #include "destination.h"
 #include "formats/spelling.h"
 #include "options.h"
@@ -35,18 +36,8 @@ static void print_help(const struct command *command)
 	printf("Usage: soectl %s [OPTION...]%s%s\n\n%s.\n\nOptions:\n", command->name,
 	       *command->operands ? " " : "", command->operands, command->summary);
 	options_print(command->options | COMMON_OPTIONS, stdout);
-	if (command->example)
-		printf("\nExample:\n  soectl %s %s\n", command->name, command->example);
-}
-
-/* Returns the second word of a command that starts with @word, "" if it has none, or NULL. */
-static const char *rest_of_name(const struct command *command, const char *word)
-{
-	size_t length = strcspn(command->name, " ");
-
-	if (strlen(word) != length || strncmp(command->name, word, length))
-		return NULL;
-	return command->name + length + !!command->name[length];
+	printf("\nExample:\n  soectl %s%s%s\n", command->name, command->example ? " " : "",
+	       text_or_empty(command->example));
 }
 
 static int refuse_command(struct call *call)
@@ -56,7 +47,7 @@ static int refuse_command(struct call *call)
 	int used = 0;
 
 	for (const struct command *command = commands; command->name; command++) {
-		const char *verb = rest_of_name(command, suggestion.word);
+		const char *verb = command_verb(command, suggestion.word);
 
 		if (verb)
 			used += snprintf(verbs + used, sizeof(verbs) - used, "%s%s",
@@ -86,17 +77,10 @@ static int find_command(struct call *call)
 		call->command = commands;
 		return 0;
 	}
-	for (const struct command *command = commands; command->name; command++) {
-		const char *verb = rest_of_name(command, call->operands[0]);
-
-		/* "points import" comes before "points". */
-		if (verb && (*verb ? call->operand_count > 1 && streq(verb, call->operands[1]) :
-				     !call->command))
-			call->command = command;
-	}
+	call->command = command_find(call->operands, call->operand_count);
 	if (!call->command)
 		return refuse_command(call);
-	drop_operands(call, strchr(call->command->name, ' ') ? 2 : 1);
+	drop_operands(call, command_words(call->command));
 	return 0;
 }
 
@@ -124,8 +108,11 @@ static int give_help(struct call *call)
 
 static int run(struct call *call, int argc, char **argv)
 {
-	int r = options_read(call, argc, argv);
+	int r;
 
+	if (argc == 3 && streq(argv[1], "--complete"))
+		return complete(call, argv[2]);
+	r = options_read(call, argc, argv);
 	if (r < 0)
 		return r;
 	if (call->given[OPTION_VERSION]) {

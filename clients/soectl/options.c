@@ -11,16 +11,11 @@
 
 #define FIRST_LONG_OPTION 256
 
-static const struct option_info {
-	const char *name;
-	char letter;
-	const char *argument;
-	const char *help;
-} options[OPTIONS] = {
+static const struct option_info options[OPTIONS] = {
 	[OPTION_TAG] = { "tag", 't', "TAGS", "Only these tags or globs, with commas between" },
 	[OPTION_CARD] = { "card", 0, "CARDS", "Only these cards or globs" },
 	[OPTION_KIND] = { "kind", 'k', "KINDS", "Only these kinds: change, alarm, gap, ..." },
-	[OPTION_PRIORITY] = { "priority", 'p', "LIST", "Only these of urgent, normal and info" },
+	[OPTION_PRIORITY] = { "priority", 'p', "PRIORITIES", "Only these of urgent, normal, info" },
 	[OPTION_SINCE] = { "since", 'S', "TIME", "From \"2026-03-01 10:31\", today, -1h, ..." },
 	[OPTION_UNTIL] = { "until", 'U', "TIME", "Up to and including this time" },
 	[OPTION_LINES] = { "lines", 'n', "N", "Only the newest N events" },
@@ -58,6 +53,11 @@ static const struct option_info {
 	[OPTION_HELP] = { "help", 'h', NULL, "Show help, for soectl or for one command" },
 	[OPTION_VERSION] = { "version", 0, NULL, "Show the version" },
 };
+
+const struct option_info *option_get(enum option_id id)
+{
+	return &options[id];
+}
 
 void options_print(uint64_t mask, FILE *stream)
 {

@@ -4,6 +4,15 @@
 
 #include "call.h"
 
+struct option_info {
+	const char *name;
+	char letter;
+	const char *argument; /* the word that stands for it, which completion goes by; or NULL */
+	const char *help;
+};
+
+const struct option_info *option_get(enum option_id id);
+
 /* Leaves the command's name among the operands, which are gathered at the front of @argv. */
 int options_read(struct call *call, int argc, char **argv);
 /* Once the command is known: refuses the options that it does not take, and reads the rest. */
