@@ -36,6 +36,15 @@ def comtrade(names, levels, year="2013", form="ASCII", start=None, rates=None, e
     return "\r\n".join(lines) + "\r\n", bytes(data)
 
 
+def pulses(station, dumped, recorded):
+    """A VCD file and a COMTRADE record, in each of which one tag is high for 100 ms."""
+    config, data = comtrade([recorded], [[0], [1], [0]], rates="1\n10,3", stamps=[""] * 3)
+    station.write("pulse.dat", data.decode())
+    return (station.write("pulse.vcd", f"$timescale 100 ms $end $var wire 1 ! {dumped} $end "
+                                       "$enddefinitions $end #0 0! #1 1! #2 0!"),
+            station.write("pulse.cfg", config))
+
+
 class Replays(unittest.TestCase):
     """self.warnings is what the latest replay said beside its events."""
 
