@@ -319,8 +319,9 @@ void doctor_examine(const struct station *station, finding_fn report, void *cont
 static void log_finding(_unused_ void *context, const struct finding *finding)
 {
 	if (finding->verdict != VERDICT_OK)
-		log_full(finding->verdict == VERDICT_FAULT ? LOG_ERR : LOG_WARNING, 0, "%s: %s %s",
-			 finding->subject, finding->found, finding->advice);
+		log_full(finding->verdict == VERDICT_FAULT ? LOG_ERR : LOG_WARNING, 0,
+			 MESSAGE_FINDING, "%s: %s %s", finding->subject, finding->found,
+			 finding->advice);
 }
 
 void doctor_log(const struct station *station)

@@ -4,16 +4,15 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <poll.h>
-#include <stdarg.h>
 #include <stdio.h>
-#include <sys/socket.h>
-#include <sys/un.h>
 #include <syslog.h>
 #include <unistd.h>
 
 #include "clock.h"
 #include "formats/time.h"
+#include "system/journal-entry.h"
 
+#define IDENTIFIER "soed"
 /* journald drops what exceeds twice this, and would choose for itself what. */
 #define FLOOD_EVENTS 5000
 #define FLOOD_WINDOW_NS (30 * NS_PER_S)
@@ -40,46 +39,10 @@ static const char *const message_ids[] = {
 	[KIND_STOP] = "49ed3322a94d45468e2c6c2b448d848f",
 };
 
-struct entry {
-	char text[8192];
-	size_t size;
-};
-
-/* Being printable, a value has no line end, so the simple form of journald's protocol will do. */
-_printf_(2, 3) static void add(struct entry *entry, const char *format, ...)
+/* Returns false if the entry is to be sent again later. */
+static bool send_entry(struct journal *journal, const struct journal_entry *entry)
 {
-	char *field = entry->text + entry->size;
-	va_list arguments;
-
-	if (entry->size + 2 > sizeof(entry->text))
-		return;
-	va_start(arguments, format);
-	vsnprintf(field, sizeof(entry->text) - entry->size - 1, format, arguments);
-	va_end(arguments);
-	text_make_printable(field);
-	entry->size += strlen(field);
-	entry->text[entry->size++] = '\n';
-}
-
-static void begin(struct entry *entry, const char *message_id, int priority)
-{
-	entry->size = 0;
-	add(entry, "MESSAGE_ID=%s", message_id);
-	add(entry, "PRIORITY=%d", priority);
-	add(entry, "SYSLOG_IDENTIFIER=soed");
-}
-
-/*
- * Not sd_journal_send(), which waits for as long as journald does not read, and would hold up the
- * recording. Returns false if the entry is to be sent again later.
- */
-static bool send_entry(struct journal *journal, const struct entry *entry)
-{
-	static const struct sockaddr_un address = { AF_UNIX, "/run/systemd/journal/socket" };
-
-	return sendto(journal->fd, entry->text, entry->size, MSG_NOSIGNAL,
-		      (const struct sockaddr *)&address, sizeof(address)) >= 0 ||
-	       errno != EAGAIN;
+	return journal_entry_send(entry, journal->fd) != -EAGAIN;
 }
 
 static int syslog_priority(const struct event *event)
@@ -95,39 +58,39 @@ static bool send_event(struct journal *journal, const struct event *event)
 {
 	char time[TIME_TEXT_SIZE], words[3072], quality[64] = "";
 	const char *tag = event_text(event, FIELD_TAG);
-	struct entry entry;
+	struct journal_entry entry;
 
 	for (size_t bit = 0, used = 0; bit < quality_names.count; bit++)
 		if (event->quality & BIT(bit))
 			used += snprintf(quality + used, sizeof(quality) - used, "%s%s",
 					 used ? " " : "", names_get(&quality_names, (int64_t)bit));
 
-	begin(&entry, message_ids[event->kind], syslog_priority(event));
-	add(&entry, "SOE_ID=%" PRId64, event->id);
-	add(&entry, "SOE_STORE_ID=%s", journal->store_id);
-	add(&entry, "SOE_TIME=%s", time_format_utc(event->time, time));
-	add(&entry, "SOE_KIND=%s", names_get(&kind_names, event->kind));
+	journal_entry_begin(&entry, IDENTIFIER, message_ids[event->kind], syslog_priority(event));
+	journal_entry_add(&entry, "SOE_ID=%" PRId64, event->id);
+	journal_entry_add(&entry, "SOE_STORE_ID=%s", journal->store_id);
+	journal_entry_add(&entry, "SOE_TIME=%s", time_format_utc(event->time, time));
+	journal_entry_add(&entry, "SOE_KIND=%s", names_get(&kind_names, event->kind));
 	if (*tag)
-		add(&entry, "SOE_TAG=%s", tag);
+		journal_entry_add(&entry, "SOE_TAG=%s", tag);
 	if (event_has(event, FIELD_VALUE))
-		add(&entry, "SOE_VALUE=%" PRId64, event->value);
+		journal_entry_add(&entry, "SOE_VALUE=%" PRId64, event->value);
 	if (*quality)
-		add(&entry, "SOE_QUALITY=%s", quality);
-	add(&entry, "MESSAGE=%s %s%s%s%s%s%s", time, tag, *tag ? " " : "",
-	    event_describe(event, words, sizeof(words)), *quality ? " [" : "", quality,
-	    *quality ? "]" : "");
+		journal_entry_add(&entry, "SOE_QUALITY=%s", quality);
+	journal_entry_add(&entry, "MESSAGE=%s %s%s%s%s%s%s", time, tag, *tag ? " " : "",
+			  event_describe(event, words, sizeof(words)), *quality ? " [" : "",
+			  quality, *quality ? "]" : "");
 	return send_entry(journal, &entry);
 }
 
 static bool begin_flood(struct journal *journal)
 {
-	struct entry entry;
+	struct journal_entry entry;
 
-	begin(&entry, FLOOD_MESSAGE_ID, LOG_WARNING);
-	add(&entry,
-	    "MESSAGE=A flood of events: from id %" PRIu64
-	    " on they are only summarised here. \"soectl events\" has them all.",
-	    journal->last_id + 1);
+	journal_entry_begin(&entry, IDENTIFIER, FLOOD_MESSAGE_ID, LOG_WARNING);
+	journal_entry_add(&entry,
+			  "MESSAGE=A flood of events: from id %" PRIu64
+			  " on they are only summarised here. \"soectl events\" has them all.",
+			  journal->last_id + 1);
 	if (!send_entry(journal, &entry))
 		return false;
 	journal->flood_from_id = journal->last_id + 1;
@@ -137,16 +100,16 @@ static bool begin_flood(struct journal *journal)
 static bool end_flood(struct journal *journal)
 {
 	uint64_t count = journal->last_id + 1 - journal->flood_from_id;
-	struct entry entry;
+	struct journal_entry entry;
 
 	if (!journal->flood_from_id)
 		return true;
-	begin(&entry, FLOOD_MESSAGE_ID, LOG_WARNING);
-	add(&entry, "SOE_COUNT=%" PRIu64, count);
-	add(&entry,
-	    "MESSAGE=%" PRIu64 " events of a flood, ids %" PRIu64 " to %" PRIu64
-	    ", were not copied here. \"soectl events\" has them all.",
-	    count, journal->flood_from_id, journal->last_id);
+	journal_entry_begin(&entry, IDENTIFIER, FLOOD_MESSAGE_ID, LOG_WARNING);
+	journal_entry_add(&entry, "SOE_COUNT=%" PRIu64, count);
+	journal_entry_add(&entry,
+			  "MESSAGE=%" PRIu64 " events of a flood, ids %" PRIu64 " to %" PRIu64
+			  ", were not copied here. \"soectl events\" has them all.",
+			  count, journal->flood_from_id, journal->last_id);
 	if (!send_entry(journal, &entry))
 		return false;
 	journal->flood_from_id = 0;
@@ -244,10 +207,10 @@ void journal_flush(struct journal *journal, struct ledger *ledger)
 
 int journal_open(struct journal *journal, const struct ledger *ledger)
 {
-	journal->fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	journal->fd = journal_socket();
 	memcpy(journal->store_id, ledger->info.id, STORE_ID_SIZE);
 	journal->last_id = ledger->info.last_id;
-	return journal->fd < 0 ? -errno : 0;
+	return MIN(journal->fd, 0);
 }
 
 void journal_close(struct journal *journal)

@@ -92,7 +92,7 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger
 	if (r >= 0 || r == -ENOENT)
 		r = open_store(ledger, limits, vet, context, &error);
 	if (r == -EUCLEAN) {
-		log_error(r, "%s", error.text);
+		log_error(r, MESSAGE_STORE_DAMAGED, "%s", error.text);
 		ledger->damage = error;
 		r = store_set_aside(ledger->directory, ledger->aside, &error) ?:
 			    open_store(ledger, limits, vet, context, &error);
@@ -101,7 +101,7 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger
 		error_set(&ledger->damage, 0, "an earlier run found that, and could not store it");
 	}
 	if (r < 0)
-		return log_error(r, "%s", error.text);
+		return log_error(r, MESSAGE_STORE_UNUSABLE, "%s", error.text);
 
 	ledger->pending_max = PENDING_MAX;
 	return 0;
@@ -167,7 +167,7 @@ void ledger_report_aside(struct ledger *ledger)
 
 	error_set(&message, 0, "the store was damaged, and its earlier events are now in %s (%s)",
 		  ledger->aside, ledger->damage.text);
-	log_error(0, "%s", message.text);
+	log_error(0, MESSAGE_STORE_DAMAGED, "%s", message.text);
 	event_init_gap(&event, recorder_now(ledger->recorder), 0, "store-damaged", message.text);
 	/* How far back the old store went is not to be had from it. */
 	event.fields &= ~BIT_ULL(FIELD_SINCE);
@@ -214,7 +214,7 @@ static void report_health(struct ledger *ledger)
 	if (failing) {
 		error_set(&message, 0, "failing, so events wait in memory: %s",
 			  ledger->problem.text);
-		log_error(0, "The store is %s", message.text);
+		log_error(0, MESSAGE_STORE_FAILING, "The store is %s", message.text);
 	} else {
 		error_set(&message, 0, "can be written again");
 		log_info("The store %s.", message.text);

@@ -61,7 +61,7 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 		case 'b':
 			arguments->session = streq(optarg, "session");
 			if (!arguments->session && !streq(optarg, "system"))
-				return log_error(EXIT_USAGE,
+				return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL,
 						 "--bus is system or session, not \"%s\"", optarg);
 			break;
 		case 'k':
@@ -71,12 +71,12 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 		case 'v':
 			return fputs(option == 'h' ? usage : "soed " SOE_VERSION "\n", stdout) < 0;
 		default:
-			return log_error(EXIT_USAGE, "see soed --help");
+			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soed --help");
 		}
 	}
 	if (optind < argc)
-		return log_error(EXIT_USAGE, "unexpected argument \"%s\"; see soed --help",
-				 argv[optind]);
+		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL,
+				 "unexpected argument \"%s\"; see soed --help", argv[optind]);
 	return -1;
 }
 
@@ -94,7 +94,8 @@ static int on_hangup(_unused_ sd_event_source *source, _unused_ const struct sig
 	struct error error;
 
 	if (station_revise(station, &revision, &error) < 0)
-		log_error(0, "Not reloaded; the old configuration stays in force: %s", error.text);
+		log_error(0, MESSAGE_CONFIG_KEPT,
+			  "Not reloaded; the old configuration stays in force: %s", error.text);
 	else
 		log_info("Reloaded the configuration.");
 	return 0;
@@ -127,7 +128,9 @@ static int set_up_loop(struct station *station)
 		r = sd_event_add_signal(station->loop, NULL, SIGHUP, on_hangup, station);
 	if (r >= 0)
 		r = station_init(station);
-	return r < 0 ? log_error(r, "Cannot set up the event loop: %s", strerror(-r)) : 0;
+	return r < 0 ? log_error(r, MESSAGE_SYSTEM_REFUSED, "Cannot set up the event loop: %s",
+				 strerror(-r)) :
+		       0;
 }
 
 /* Without the module, each line takes a descriptor. */
@@ -183,7 +186,7 @@ int main(int argc, char **argv)
 	r = station_read_config(&station, &(struct revision){ .warn = log_file_warning },
 				&station.config, &error);
 	if (r < 0)
-		return log_error(EXIT_FAILURE, "%s", error.text);
+		return log_error(EXIT_FAILURE, MESSAGE_CONFIG_INVALID, "%s", error.text);
 
 	if (arguments.check)
 		r = print_valid(station.config);

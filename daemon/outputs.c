@@ -83,7 +83,8 @@ int64_t station_sound_horn(struct station *station, int64_t now_ns)
 		station->horn = wanted;
 		return NS_NEVER;
 	}
-	log_error(r, "Cannot switch the horn %s: %s", wanted ? "on" : "off", error.text);
+	log_error(r, MESSAGE_HORN_FAILED, "Cannot switch the horn %s: %s", wanted ? "on" : "off",
+		  error.text);
 	station->horn_retry_ns = now_ns + HORN_RETRY_NS;
 	return station->horn_retry_ns;
 }

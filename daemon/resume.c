@@ -86,7 +86,8 @@ static int load_past(struct station *station, struct past *past)
 	int r = read_past(station->ledger.store, station->config, past, &error);
 
 	if (r < 0)
-		return log_error(r, "Cannot load the state from %s: %s", station->ledger.directory,
+		return log_error(r, MESSAGE_STORE_UNUSABLE, "Cannot load the state from %s: %s",
+				 station->ledger.directory,
 				 *error.text ? error.text : strerror(-r));
 
 	past->last = recorder_now(station->recorder);
@@ -143,7 +144,8 @@ static int resume_ring(struct station *station, const struct past *past)
 		cards->place = past->run.place;
 	r = cards_open_ring(cards, station->config);
 	if (r == -EBUSY)
-		return log_error(r, "Cannot record: another process has " RING_DEVICE " open.");
+		return log_error(r, MESSAGE_RING_BUSY,
+				 "Cannot record: another process has " RING_DEVICE " open.");
 
 	/* The place in a ring that cannot be opened is kept, unless the module has gone. */
 	if (r != -ENOENT)
@@ -243,7 +245,9 @@ static int read_boot_id(sd_id128_t *id)
 {
 	int r = sd_id128_get_boot(id);
 
-	return r < 0 ? log_error(r, "Cannot read the boot id: %s", strerror(-r)) : 0;
+	return r < 0 ? log_error(r, MESSAGE_SYSTEM_REFUSED, "Cannot read the boot id: %s",
+				 strerror(-r)) :
+		       0;
 }
 
 static int open_store(struct station *station)
@@ -255,7 +259,9 @@ static int open_store(struct station *station)
 	if (r < 0)
 		return r;
 	r = journal_open(&station->journal, &station->ledger);
-	return r < 0 ? log_error(r, "Cannot open a socket for the journal: %s", strerror(-r)) : 0;
+	return r < 0 ? log_error(r, MESSAGE_SYSTEM_REFUSED,
+				 "Cannot open a socket for the journal: %s", strerror(-r)) :
+		       0;
 }
 
 /* With no past to go by, a backlog in the ring is read under the present point list. */

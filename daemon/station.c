@@ -20,7 +20,7 @@
 int station_abort(struct station *station, int code, const char *what)
 {
 	sd_event_exit(station->loop, code);
-	return log_error(code, "Cannot %s: %s", what, strerror(-code));
+	return log_error(code, MESSAGE_SYSTEM_REFUSED, "Cannot %s: %s", what, strerror(-code));
 }
 
 bool station_drain_until(struct station *station, int64_t mono_ns)
@@ -128,7 +128,7 @@ static void finish(struct station *station)
 	station->audience.publish(station->audience.context, clock_mono_ns());
 	journal_flush(&station->journal, &station->ledger);
 	if (!stored)
-		log_error(0,
+		log_error(0, MESSAGE_STORE_FAILING,
 			  "The last events are not stored. Those of the module stay in its ring.");
 	sd_event_exit(station->loop, stored ? 0 : -EIO);
 }

@@ -34,7 +34,8 @@ static int run(const struct setup *setup, enum bus_kind bus, const char *state)
 	sigset_t signals;
 
 	if ((mkdir(state, 0750) < 0 && errno != EEXIST) || access(state, W_OK) < 0)
-		return log_error(-errno, "%s: cannot be written: %m", state);
+		return log_error(-errno, MESSAGE_SYSTEM_REFUSED, "%s: cannot be written: %m",
+				 state);
 	snprintf(place, sizeof(place), "%s/place", state);
 
 	sigemptyset(&signals);
@@ -69,19 +70,20 @@ int main(int argc, char **argv)
 			return fputs(option == 'h' ? usage : "soe-printer " SOE_VERSION "\n",
 				     stdout) < 0;
 		if (option == '?')
-			return log_error(EXIT_USAGE, "see soe-printer --help");
+			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soe-printer --help");
 		config = option == 'c' ? optarg : config;
 		state = option == 's' ? optarg : state;
 		bus = option == 'b' ? names_parse(&bus_kind_names, optarg, &error) : bus;
 		check |= option == 'k';
 	}
 	if (bus < 0)
-		return log_error(EXIT_USAGE, "--bus: %s", error.text);
+		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "--bus: %s", error.text);
 	if (optind < argc)
-		return log_error(EXIT_USAGE, "unexpected argument \"%s\"", argv[optind]);
+		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "unexpected argument \"%s\"",
+				 argv[optind]);
 
 	if (setup_load(config, &setup, &error) < 0)
-		return log_error(EXIT_FAILURE, "%s", error.text);
+		return log_error(EXIT_FAILURE, MESSAGE_CONFIG_INVALID, "%s", error.text);
 	if (check)
 		return printf("%s is valid: the printer is %s.\n", config, setup.device) < 0;
 	return run(&setup, bus, state) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -81,7 +81,7 @@ static int on_news(void *context, enum follow_news news, const char *words)
 
 	if (news == FOLLOW_IN_TOUCH)
 		return 0;
-	log_warning("%s", words);
+	log_warning(MESSAGE_PRINTER_INTERRUPTED, "%s", words);
 	if (news == FOLLOW_AWAY)
 		return 0;
 	pack_bytes(&spool->queue, &spool->queued, sizeof(spool->queued));
@@ -96,7 +96,8 @@ static void save_place(const struct spool *spool)
 	struct error error;
 
 	if (place_save(spool->place_path, &spool->place, &error) < 0)
-		log_error(0, "Lines will be printed again after a restart: %s", error.text);
+		log_error(0, MESSAGE_PRINTER_PLACE,
+			  "Lines will be printed again after a restart: %s", error.text);
 }
 
 /* It is saved at once, so that what happens from now on is owed even if nothing is printed. */
@@ -249,10 +250,10 @@ int spool_run(const struct setup *setup, enum bus_kind bus, const char *place_pa
 	int r = place_load(place_path, &spool.place, &error);
 
 	if (r < 0 && r != -ENOENT)
-		return log_error(r, "%s", error.text);
+		return log_error(r, MESSAGE_PRINTER_PLACE, "%s", error.text);
 	spool.placed = r >= 0;
 	spool.queued = spool.place.cursor;
 	spool.paper.position = spool.place.position;
 	r = paper_init(&spool.paper, setup) ?: run_loop(&spool);
-	return r < 0 ? log_error(r, "Cannot go on: %s", strerror(-r)) : 0;
+	return r < 0 ? log_error(r, MESSAGE_SYSTEM_REFUSED, "Cannot go on: %s", strerror(-r)) : 0;
 }

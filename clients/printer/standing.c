@@ -43,7 +43,8 @@ void standing_set(struct standing *standing, const char *problem)
 		return;
 
 	if (problem)
-		log_error(0, "The printer is off line, and its events wait: %s", problem);
+		log_error(0, MESSAGE_PRINTER_OFF_LINE,
+			  "The printer is off line, and its events wait: %s", problem);
 	else
 		log_info("The printer is on line.");
 	sd_notifyf(false, "STATUS=%s%s", problem ? "OFF LINE: " : "On line", standing->problem);

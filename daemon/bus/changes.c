@@ -164,7 +164,7 @@ static void keep_warning(void *context, const char *text)
 {
 	struct call *call = context;
 
-	log_warning("%s", text);
+	log_warning(MESSAGE_FILE_DOUBTFUL, "%s", text);
 	if (call->warnings.size < WARNINGS_SIZE_MAX)
 		pack_text(&call->warnings, text);
 }
@@ -209,7 +209,8 @@ static void revise(struct call *call)
 		return;
 	}
 
-	log_error(r, "A change by %s was refused; the old configuration stays in force: %s",
+	log_error(r, MESSAGE_CONFIG_KEPT,
+		  "A change by %s was refused; the old configuration stays in force: %s",
 		  call->user, error.text);
 	if (revision.edit && r == -ENOENT && unlisted && method->edit != POINT_ADD)
 		refuse(call, BUS_ERROR_NO_SUCH_POINT, error.text);

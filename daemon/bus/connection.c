@@ -75,7 +75,8 @@ static int on_disconnected(_unused_ sd_bus_message *message, void *context,
 	struct bus *bus = context;
 
 	if (bus->named)
-		log_warning("The %s bus has gone. Recording goes on.", bus_kind(bus));
+		log_warning(MESSAGE_BUS_AWAY, "The %s bus has gone. Recording goes on.",
+			    bus_kind(bus));
 	disconnect(bus);
 	tell_ready(bus);
 	retry_after(bus, RETRY_US);
@@ -99,8 +100,8 @@ static int on_name(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 		return 0;
 	}
 
-	log_error(0, "Cannot take the name " BUS_NAME " on the %s bus: %s", bus_kind(bus),
-		  error ? error->message : "another soed has it");
+	log_error(0, MESSAGE_BUS_NAME, "Cannot take the name " BUS_NAME " on the %s bus: %s",
+		  bus_kind(bus), error ? error->message : "another soed has it");
 	if (!bus->ready && (!error || sd_bus_error_has_name(error, SD_BUS_ERROR_ACCESS_DENIED)))
 		return sd_event_exit(bus->station->loop, -EEXIST);
 	return on_disconnected(reply, bus, NULL);
@@ -167,7 +168,8 @@ static void leave_if_stuck(struct bus *bus, int64_t now_ns)
 		bus->moved_ns = now_ns;
 	if (now_ns - bus->moved_ns < STUCK_NS)
 		return;
-	log_warning("The %s bus has stopped reading; connecting anew. Recording goes on.",
+	log_warning(MESSAGE_BUS_AWAY,
+		    "The %s bus has stopped reading; connecting anew. Recording goes on.",
 		    bus_kind(bus));
 	disconnect(bus);
 	retry_after(bus, RETRY_US);
@@ -202,7 +204,7 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 	int r;
 
 	if (!bus)
-		return log_error(-ENOMEM, "Out of memory.");
+		return log_error(-ENOMEM, MESSAGE_SYSTEM_REFUSED, "Out of memory.");
 	*bus = (struct bus){ station, session };
 	memcpy(bus->told.store_id, station->ledger.info.id, STORE_ID_SIZE);
 	bus->told.last_id = station->journal.last_id;
@@ -212,16 +214,19 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 					       READY_WITHIN_US, 0, on_retry, bus) :
 		    -errno;
 	if (r < 0)
-		return log_error(r, "Cannot set up the bus: %s", strerror(-r));
+		return log_error(r, MESSAGE_SYSTEM_REFUSED, "Cannot set up the bus: %s",
+				 strerror(-r));
 	text_make_printable(bus->store_directory);
 
 	r = connect_bus(bus);
 	if (r < 0 && session)
 		return log_error(
-			r, "Cannot reach the session bus: %s. \"dbus-run-session\" starts one.",
+			r, MESSAGE_BUS_AWAY,
+			"Cannot reach the session bus: %s. \"dbus-run-session\" starts one.",
 			strerror(-r));
 	if (r < 0) {
-		log_warning("Cannot reach the system bus yet: %s. Recording goes on.",
+		log_warning(MESSAGE_BUS_AWAY,
+			    "Cannot reach the system bus yet: %s. Recording goes on.",
 			    strerror(-r));
 		retry_after(bus, 0);
 	}

@@ -37,7 +37,8 @@ int cards_init(struct cards *cards)
 		r = sd_event_add_io(cards->loop, &cards->monitor_watch,
 				    chip_monitor_fd(cards->monitor), EPOLLIN, on_udev, cards);
 	if (r < 0)
-		log_warning("Cannot listen to udev, so a new card may wait some seconds: %s",
+		log_warning(MESSAGE_CHIPS_UNSEEN,
+			    "Cannot listen to udev, so a new card may wait some seconds: %s",
 			    strerror(-r));
 
 	r = trace_source_new(cards->recorder, cards->clock, &cards->sources[DRIVER_TRACE]);
@@ -297,7 +298,7 @@ void cards_reconcile(struct cards *cards)
 	for (size_t i = 0; i < chips.count; i++)
 		cards->scan_failed |= chips.chips[i].failure && chips.chips[i].failure != -EACCES;
 	if (r < 0)
-		log_warning("Cannot list the GPIO chips: %s", strerror(-r));
+		log_warning(MESSAGE_CHIPS_UNSEEN, "Cannot list the GPIO chips: %s", strerror(-r));
 	cards_open_ring(cards, cards->config);
 
 	for (struct card *card = cards->cards; card < cards->cards + cards->count; card++) {

@@ -486,7 +486,8 @@ void ring_release(struct source *source)
 	int r = position == ring->info.tail ? 0 : call(ring, SOE_IOC_RELEASE, &position);
 
 	if (r < 0)
-		log_warning("Cannot release the records of the ring: %s", strerror(-r));
+		log_warning(MESSAGE_RING_STUCK, "Cannot release the records of the ring: %s",
+			    strerror(-r));
 	else
 		ring->info.tail = position;
 }
