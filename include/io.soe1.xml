@@ -2,15 +2,8 @@
  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <!-- SPDX-License-Identifier: GPL-2.0-or-later -->
 <!--
-  The bus interface of soed, which owns the name io.soe1.
-
-  Times are nanoseconds since the epoch, in UTC. Words and dictionary keys are those of the JSON
-  output of soectl. Later releases may add words, keys, properties and methods.
-
-  Errors: io.soe1.Error.NoSuchPoint, NoSuchGroup, PointExists, InvalidConfiguration, WrongState,
-  NewerOccurrence, CommandsDisabled, NotSelected, Busy, WorkPermit, CardUnavailable, StoreFailing;
-  and org.freedesktop.DBus.Error.InvalidArgs, AccessDenied, InteractiveAuthorizationRequired and
-  LimitsExceeded.
+  The bus interface of soed. Its conventions and errors are in io.soe1(5), which takes the rest of
+  its text from here: each member has a comment before it that begins with its name.
 -->
 <node>
   <!--
@@ -109,34 +102,69 @@
       <arg name="comment" type="s" direction="in"/>
       <arg name="count" type="u" direction="out"/>
     </method>
+    <!--
+      AcknowledgeGroup:
+
+      The same for the points of a first-out group.
+    -->
     <method name="AcknowledgeGroup">
       <arg name="group" type="s" direction="in"/>
       <arg name="occurrence" type="t" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
       <arg name="count" type="u" direction="out"/>
     </method>
+    <!--
+      AcknowledgeAll:
+
+      The same for every alarm. Each of the three returns how many it acknowledged.
+    -->
     <method name="AcknowledgeAll">
       <arg name="occurrence" type="t" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
       <arg name="count" type="u" direction="out"/>
     </method>
+    <!--
+      Shelve:
+
+      Hides the alarms of a tag for a while, up to shelve_limit_hours.
+    -->
     <method name="Shelve">
       <arg name="tag" type="s" direction="in"/>
       <arg name="duration_ms" type="t" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      Unshelve:
+
+      Brings them back early.
+    -->
     <method name="Unshelve">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      Inhibit:
+
+      Takes the alarms of a tag out of service. Recording goes on.
+    -->
     <method name="Inhibit">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      Uninhibit:
+
+      Puts them back in service.
+    -->
     <method name="Uninhibit">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      Reset:
+
+      Sets a point's alarm states and counters to their defaults.
+    -->
     <method name="Reset">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
@@ -202,10 +230,20 @@
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      PlacePermit:
+
+      Blocks a point's commands with a work permit.
+    -->
     <method name="PlacePermit">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
     </method>
+    <!--
+      LiftPermit:
+
+      Lifts that permit.
+    -->
     <method name="LiftPermit">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
@@ -223,7 +261,7 @@
     <!--
       AddPoint:
 
-      Cells are named by their column.
+      Adds a row to the point list, and applies it. Cells are named by their column.
     -->
     <method name="AddPoint">
       <arg name="tag" type="s" direction="in"/>
@@ -235,7 +273,7 @@
     <!--
       SetPoint:
 
-      Cells that are not given stay; an empty one means the default.
+      Changes a row. Cells that are not given stay; an empty one means the default.
     -->
     <method name="SetPoint">
       <arg name="tag" type="s" direction="in"/>
@@ -244,6 +282,11 @@
       <arg name="revision" type="u" direction="out"/>
       <arg name="warnings" type="as" direction="out"/>
     </method>
+    <!--
+      RemovePoint:
+
+      Removes a point's row. Its events stay.
+    -->
     <method name="RemovePoint">
       <arg name="tag" type="s" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
@@ -274,14 +317,23 @@
     <method name="Diagnose">
       <arg name="findings" type="a(ssssa{sv})" direction="out"/>
     </method>
+    <!-- Version: The release of soed. -->
     <property name="Version" type="s" access="read"/>
+    <!-- Station: The station's name. -->
     <property name="Station" type="s" access="read"/>
+    <!-- ConfigFile: The path of soed.conf. -->
     <property name="ConfigFile" type="s" access="read"/>
+    <!-- Revision: The number of the configuration in force. -->
     <property name="Revision" type="u" access="read"/>
+    <!-- Started: When soed started. -->
     <property name="Started" type="x" access="read"/>
+    <!-- Points: How many the list has. -->
     <property name="Points" type="u" access="read"/>
+    <!-- CommandsEnabled: Whether outputs may be operated. -->
     <property name="CommandsEnabled" type="b" access="read"/>
+    <!-- StoreDirectory: The folder of the store. -->
     <property name="StoreDirectory" type="s" access="read"/>
+    <!-- StoreId: Changes when the store is replaced or restored. -->
     <property name="StoreId" type="s" access="read"/>
     <!-- StoreProblem: Why the store cannot be written, or empty. -->
     <property name="StoreProblem" type="s" access="read"/>
@@ -289,31 +341,41 @@
     <property name="Provisional" type="b" access="read"/>
     <!-- Clock: "synced" or "unsynced". -->
     <property name="Clock" type="s" access="read"/>
+    <!-- Alarms: How many ListAlarms has. -->
     <property name="Alarms" type="u" access="read"/>
+    <!-- Unacknowledged: How many of those wait for an acknowledgement. -->
     <property name="Unacknowledged" type="u" access="read"/>
+    <!-- Horn: Whether there is a horn and it should sound. -->
     <property name="Horn" type="b" access="read"/>
+    <!-- FirstId: Of the oldest event in the store. -->
     <property name="FirstId" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- LastId: Of the newest. -->
     <property name="LastId" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- StoreBytes: What the store has in use. -->
     <property name="StoreBytes" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- StoreLimitBytes: Its max_size. -->
     <property name="StoreLimitBytes" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- ClockErrorUs: The kernel's bound on the clock's error, while it is synchronised. -->
     <property name="ClockErrorUs" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- LostEdges: Those that the ring had no room for since the module was loaded. -->
     <property name="LostEdges" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- RingRecords: 0 if the module is not in use. -->
+    <!-- RingRecords: The size of the ring; 0 if the module is not in use. -->
     <property name="RingRecords" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- RingUsed: The records that are not yet released. -->
     <property name="RingUsed" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
@@ -327,16 +389,27 @@
     a second; the events have every one.
   -->
   <interface name="io.soe1.Point">
+    <!-- Tag: Its unique name. -->
     <property name="Tag" type="s" access="read"/>
+    <!-- Description: Free text. -->
     <property name="Description" type="s" access="read"/>
+    <!-- Card: The name of its card. -->
     <property name="Card" type="s" access="read"/>
+    <!-- Line: As "3", or "3+4" for several. -->
     <property name="Line" type="s" access="read"/>
+    <!-- Group: Its first-out group, or empty. -->
     <property name="Group" type="s" access="read"/>
+    <!-- Priority: On going off-normal: "urgent", "normal" or "info". -->
     <property name="Priority" type="s" access="read"/>
+    <!-- Mode: "enabled", "disabled" or "test". -->
     <property name="Mode" type="s" access="read"/>
+    <!-- Colour: In which to show it, or empty. -->
     <property name="Colour" type="s" access="read"/>
+    <!-- Role: "breaker", or empty. -->
     <property name="Role" type="s" access="read"/>
+    <!-- Output: "latched" or "pulsed"; empty for an input. -->
     <property name="Output" type="s" access="read"/>
+    <!-- States: The word for each value, from 0 up. -->
     <property name="States" type="as" access="read"/>
     <!-- Position: Its place in the point list, from 0. -->
     <property name="Position" type="u" access="read"/>
@@ -346,18 +419,27 @@
     <property name="LineNames" type="as" access="read"/>
     <!-- Value: -1 until it has been read. -->
     <property name="Value" type="i" access="read"/>
+    <!-- State: The word for Value, or empty. -->
     <property name="State" type="s" access="read"/>
+    <!-- OffNormal: Whether that state is off-normal. -->
     <property name="OffNormal" type="b" access="read"/>
+    <!-- Since: When it took that value. -->
     <property name="Since" type="x" access="read"/>
+    <!-- Quality: Doubts about it, in the words of an event. -->
     <property name="Quality" type="as" access="read"/>
+    <!-- Provisional: As for the recorder. -->
     <property name="Provisional" type="b" access="read"/>
+    <!-- AlarmState: "normal", or a state of the life cycle in alarms.md. -->
     <property name="AlarmState" type="s" access="read"/>
     <!-- Permit: Who placed the work permit and why, or empty. -->
     <property name="Permit" type="s" access="read"/>
     <!-- Command: "idle", "selected" or "running". -->
     <property name="Command" type="s" access="read"/>
+    <!-- Changes: Counted since the point was added or reset. -->
     <property name="Changes" type="t" access="read"/>
+    <!-- Glitches: Bursts that came back to the old level, counted likewise. -->
     <property name="Glitches" type="t" access="read"/>
+    <!-- LostEdges: Edges that could not be kept, counted likewise. -->
     <property name="LostEdges" type="t" access="read"/>
   </interface>
 
@@ -367,21 +449,27 @@
     At /io/soe1/card/NAME, written like a tag.
   -->
   <interface name="io.soe1.Card">
+    <!-- Name: As in soed.conf. -->
     <property name="Name" type="s" access="read"/>
+    <!-- Position: Its place there, from 0. -->
     <property name="Position" type="u" access="read"/>
     <!-- Chip: As configured. -->
     <property name="Chip" type="s" access="read"/>
     <!-- Label: Of the chip that was found, or empty. -->
     <property name="Label" type="s" access="read"/>
+    <!-- Device: That chip's node, such as "/dev/gpiochip0". -->
     <property name="Device" type="s" access="read"/>
+    <!-- Lines: How many that chip has. -->
     <property name="Lines" type="u" access="read"/>
-    <!-- Driver: "ring", "gpiod" or "trace". -->
+    <!-- Driver: "ring", "gpiod" or "trace"; empty while it has none. -->
     <property name="Driver" type="s" access="read"/>
     <!-- Capture: The worst of its lines: "interrupt", "threaded" or "polled"; or empty. -->
     <property name="Capture" type="s" access="read"/>
     <!-- State: "ok", "missing", or "unpowered" while its supervision line is down. -->
     <property name="State" type="s" access="read"/>
+    <!-- Problem: Why it is not recording, or not all of it; or empty. -->
     <property name="Problem" type="s" access="read"/>
+    <!-- Points: How many are on it. -->
     <property name="Points" type="u" access="read"/>
     <!-- PollHz: The sample rate of those lines that are polled. -->
     <property name="PollHz" type="u" access="read"/>

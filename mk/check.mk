@@ -10,7 +10,7 @@ JOBS ?= $(shell nproc)
 # SUITES='unit host' runs only the suites whose names hold one of those words.
 check:
 	@scripts/packages.sh install build vm check
-	@$(MAKE) --no-print-directory -j$(JOBS) programs unit-tests kselftests bench-programs
+	@$(MAKE) --no-print-directory -j$(JOBS) programs man unit-tests kselftests bench-programs
 	@BUILD=$(BUILD) tests/run --jobs $(JOBS) $(SUITES)
 
 demo:

@@ -11,3 +11,8 @@ man: $(MAN_PAGES)
 $(BUILD)/man/%: docs/man/%.scd
 	$(call say,SCDOC)
 	$(Q)scdoc <$< >$@
+
+$(BUILD)/man/io.soe1.5: scripts/interface-page.awk include/io.soe1.xml docs/man/io.soe1.5.scd
+	$(call say,SCDOC)
+	$(Q)awk -f $^ >$@.scd
+	$(Q)scdoc <$@.scd >$@

@@ -1,0 +1,128 @@
+soed.conf(5) "soe" "soe manual"
+
+; SPDX-License-Identifier: GPL-2.0-or-later
+
+# NAME
+
+soed.conf - settings of the sequence-of-events recorder
+
+# SYNOPSIS
+
+_/etc/soe/soed.conf_
+
+# DESCRIPTION
+
+Two files describe a station: _/etc/soe/soed.conf_ names its cards, and _/etc/soe/points.csv_ lists
+its points, as *soe-points*(5) describes. After editing either:
+
+```
+soed --check     # says what is wrong, and changes nothing
+soectl reload    # applies both files, or neither
+```
+
+An error names the file, the place and the cause:
+
+```
+/etc/soe/points.csv: row 14, column line: line 3 of card bay1 is already used by L5210 (see row 6)
+```
+
+# SYNTAX
+
+```
+[station]
+name = Riverside
+
+[card bay1]
+chip = pci-0000:03:00.0    ; a comment
+supervision_line = 15
+
+[store]
+max_size = 512M
+```
+
+A comment starts with *;* or *#*. After a value it needs a space before it, and *#* also a space and
+no digit after it, so *Unit #2* and *Unit # 2* are text. Quotes around a value are dropped. An empty
+value means the default. Paths are relative to the file.
+
+A key that is unknown or repeated is an error. Sections that are not listed here belong to other
+programs, as *[printer]* does to *soe-printer*(8), and are passed over.
+
+# KEYS
+
+## [station]
+
+*name* (default: the host name)
+	Name of the station, up to 128 bytes.
+
+*points* (default: *points.csv*)
+	The point list.
+
+*encoding* (default: *windows-1252*)
+	Code page of files that are not Unicode, this one included; *iconv -l* lists the names.
+
+*order_window_ms* (default: 250)
+	How long an event waits for an earlier contact that is still bouncing, 0 to 65000. An event
+	that misses its turn has quality *late*.
+
+## [card NAME]
+
+*chip* (required)
+	The GPIO chip's label, or its udev *ID_PATH*. *gpiochipN* is refused, as the numbers change
+	between boots. A chip belongs to one card.
+
+*driver* (default: *auto*)
+	*ring* (the *soe* kernel module), *gpiod* (the GPIO character device; no pulsed outputs),
+	*auto* (*ring* if it is there, else *gpiod*), or *trace* (plays *file* in real time, and
+	needs no chip).
+
+*file*
+	The trace (see _traces.md_) for *driver = trace*.
+
+*poll_hz* (default: 1000)
+	Sample rate of lines that have no interrupt, 1 to 10000.
+
+*supervision_line* (default: none)
+	A line that shows that the card has its field voltage. While it is down, the card's points
+	are invalid instead of all alarming. No point may use it.
+
+*supervision_level* (default: 1)
+	That line's level while all is well.
+
+## [store]
+
+*max_size* (default: *1G*)
+	The oldest events go when the store reaches this size, *4M* to *1T*; *1K* is 1024 bytes.
+
+*max_age_days* (default: 0)
+	Events older than this go, up to 36500; 0 is no limit.
+
+## [clock]
+
+*require_sync* (default: *no*)
+	Whether an unsynchronised clock is an alarm.
+
+## [alarms]
+
+*horn* (default: none)
+	Tag of a latched output of one line, which is on while an alarm is unacknowledged.
+
+*shelve_limit_hours* (default: 720)
+	The longest that an alarm may be shelved, 1 to 8760.
+
+## [commands]
+
+*enabled* (default: *no*)
+	Whether outputs may be operated.
+
+*select_timeout_ms* (default: 30000)
+	How long a selected output waits to be operated, 1 to 3600000.
+
+# LIMITS
+
+The file may have 1 MiB, 4,096 bytes a line and 256 cards. The name of a card may have 63 bytes.
+
+# SEE ALSO
+
+*soed*(8), *soe-points*(5), *soectl*(1), *soe-printer*(8)
+
+Pages that end in _.md_ are in _/usr/share/doc/soe_.
