@@ -143,6 +143,14 @@ static int ask_polkit(struct call *call)
 			       interactive ? POLKIT_PASSWORD_TIMEOUT_US : POLKIT_TIMEOUT_US);
 }
 
+/* The daemon's own user can write the configuration anyway, and runs "systemctl reload" for it. */
+static bool needs_no_polkit(const struct call *call)
+{
+	if (call->bus->session)
+		return call->uid == getuid();
+	return call->uid == 0 || (call->uid == getuid() && call->action == ACTION_CONFIGURE);
+}
+
 static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *error)
 {
 	struct call *call = context;
@@ -154,7 +162,7 @@ static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 		return deny(call, SD_BUS_ERROR_ACCESS_DENIED, "the bus cannot say who it is");
 
 	call->uid = uid;
-	if (uid == (call->bus->session ? getuid() : 0)) {
+	if (needs_no_polkit(call)) {
 		user_name_find(uid, call->user);
 		call->proceed(call);
 	} else if (call->bus->session) {

@@ -49,7 +49,7 @@ static int guard_queue(sd_bus_message *message, void *bus, sd_bus_error *error)
 static void tell_ready(struct bus *bus)
 {
 	if (!bus->ready)
-		sd_notify(false, "READY=1\nSTATUS=Recording");
+		sd_notify(false, "READY=1\nSTATUS=Running");
 	bus->ready = true;
 }
 
@@ -93,7 +93,7 @@ static int on_name(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 		sd_bus_message_read(reply, "u", &result);
 	if (result == NAME_ACQUIRED) {
 		if (bus->ready)
-			log_info("Serving on the %s bus again.", bus_kind(bus));
+			log_info("Serving on the %s bus.", bus_kind(bus));
 		bus->named = true;
 		tell_ready(bus);
 		station_wake(bus->station);
@@ -224,12 +224,15 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 			r, MESSAGE_BUS_AWAY,
 			"Cannot reach the session bus: %s. \"dbus-run-session\" starts one.",
 			strerror(-r));
-	if (r < 0) {
+	/* As at every boot, since soed starts first. */
+	if (r == -ENOENT)
+		log_info("The system bus is not there yet. Recording goes on.");
+	else if (r < 0)
 		log_warning(MESSAGE_BUS_AWAY,
 			    "Cannot reach the system bus yet: %s. Recording goes on.",
 			    strerror(-r));
+	if (r < 0)
 		retry_after(bus, 0);
-	}
 
 	station->audience = (struct audience){ publish, reconfigured, bus };
 	*ret = TAKE_PTR(bus);

@@ -3,9 +3,13 @@
 
 #include <errno.h>
 #include <libudev.h>
+#include <poll.h>
 #include <stdio.h>
 
 #include "core/text.h"
+
+#define SETTLE_STEP_MS 50
+#define SETTLE_STEPS 400
 
 struct chip_monitor {
 	struct udev *udev;
@@ -15,6 +19,7 @@ struct chip_monitor {
 DEFINE_CLEANUP(struct udev *, udev_unref)
 DEFINE_CLEANUP(struct udev_device *, udev_device_unref)
 DEFINE_CLEANUP(struct udev_enumerate *, udev_enumerate_unref)
+DEFINE_CLEANUP(struct udev_queue *, udev_queue_unref)
 DEFINE_CLEANUP(struct chip_monitor *, chip_monitor_free)
 
 static int add_chip(struct chips *chips, struct udev_device *device)
@@ -108,6 +113,16 @@ const struct chip *chips_find(const struct chips *chips, const char *name, struc
 	return found;
 }
 
+/* Until udev has seen a card it has no driver, or is root's alone, and would be reported missing.
+ */
+static void wait_for_udev(struct udev *udev)
+{
+	_cleanup_(udev_queue_unrefp) struct udev_queue *queue = udev_queue_new(udev);
+
+	for (int i = 0; queue && i < SETTLE_STEPS && !udev_queue_get_queue_is_empty(queue); i++)
+		poll(NULL, 0, SETTLE_STEP_MS);
+}
+
 int chip_monitor_new(struct chip_monitor **ret)
 {
 	_cleanup_(chip_monitor_freep) struct chip_monitor *monitor = calloc(1, sizeof(*monitor));
@@ -116,6 +131,7 @@ int chip_monitor_new(struct chip_monitor **ret)
 	if (!monitor)
 		return -ENOMEM;
 	monitor->udev = udev_new();
+	wait_for_udev(monitor->udev);
 	/* From udev rather than the kernel, so that the device has its owner by then. */
 	monitor->monitor = udev_monitor_new_from_netlink(monitor->udev, "udev");
 	if (!monitor->monitor)

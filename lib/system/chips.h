@@ -27,6 +27,7 @@ const struct chip *chips_find(const struct chips *chips, const char *name, struc
 
 struct chip_monitor;
 
+/* First waits, for up to 20 s, until udev has dealt with the devices that are there. */
 int chip_monitor_new(struct chip_monitor **monitor);
 void chip_monitor_free(struct chip_monitor *monitor);
 int chip_monitor_fd(const struct chip_monitor *monitor);

@@ -2,6 +2,7 @@
 """The installed unit, udev rules and bus policy."""
 
 import grp
+import os
 import pwd
 import re
 import stat
@@ -69,8 +70,39 @@ class Installed(unittest.TestCase):
                       "org.freedesktop.DBus", "RequestName", "su", "io.soe1", 0, status=1, **NOBODY)
         self.assertRegex(refused.stderr, "denied|not allowed")
 
+    def test_systemd_rates_its_exposure_at_two_or_less(self):
+        report = run("systemd-analyze", "security", "soed.service").stdout
+        self.assertLessEqual(float(re.search(r"exposure level for soed.service: (\S+)", report)[1]),
+                             2.0, report)
+
+    def test_it_sees_no_folder_of_others_and_writes_only_its_own(self):
+        root = Path(f"/proc/{self.station.pid}/root")
+        self.assertEqual({folder: sorted(os.listdir(root / folder))
+                          for folder in ("var", "var/lib", "mnt", "tmp")},
+                         {"var": ["lib", "tmp"], "var/lib": ["soe"], "mnt": [], "tmp": []})
+        self.assertEqual([folder for folder in ("etc", "etc/soe", "usr", "var/lib", "var/lib/soe")
+                          if not os.statvfs(root / folder).f_flag & os.ST_RDONLY],
+                         ["etc/soe", "var/lib/soe"])
+
+    def test_it_is_preferred_for_cpu_and_disk(self):
+        self.assertEqual(os.getpriority(os.PRIO_PROCESS, self.station.pid), -10)
+        self.assertEqual(run("ionice", "--pid", self.station.pid).stdout, "realtime: prio 7\n")
+        group = Path("/sys/fs/cgroup/system.slice/soed.service")
+        self.assertEqual([(group / name).read_text() for name in ("cpu.weight", "io.weight")],
+                         ["1000\n", "default 1000\n"])
+
+    def test_nothing_in_the_unit_runs_as_root_and_restarts_have_no_limit(self):
+        self.assertNotRegex(systemctl("cat", "soed"), r"(?m)^Exec\w+=\W*[+!]")
+        shown = systemctl("show", "--property=Restart,StartLimitIntervalUSec", "soed")
+        self.assertEqual(sorted(shown.split()), ["Restart=always", "StartLimitIntervalUSec=0"])
+
+    def test_at_boot_it_was_up_before_the_ordinary_services(self):
+        log = run("journalctl", "--output=cat", "_PID=1").stdout
+        self.assertNotIn("ordering cycle", log)
+        self.assertLess(log.index("Started soed.service"), log.index("Reached target sysinit"))
+
     def test_systemd_finds_no_fault_in_the_unit(self):
-        self.assertEqual(run("systemd-analyze", "verify", "soed.service").stderr, "")
+        self.assertEqual(run("systemd-analyze", "verify", "--man=no", "soed.service").stderr, "")
 
 
 class Service(unittest.TestCase):
