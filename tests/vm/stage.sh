@@ -33,7 +33,8 @@ stage_kernel() {
 	mkdir -p "$modules/kernel"
 	cp "$kernel_dir"/modules/*.ko "$modules/kernel/"
 	cp "$kernel_dir"/modules/modules.* "$modules/"
-	depmod -b "$files/usr" "$release"
+	# A bare disk has its own index, which DKMS adds to.
+	$bare || depmod -b "$files/usr" "$release"
 }
 
 stage_configuration() {
@@ -74,14 +75,15 @@ stage_system() {
 }
 
 stage_job() {
-	local keep_disk=false
+	local keep_disk=false folder=$checkout
 
 	[ -z "$disk" ] || keep_disk=true
+	! $bare || folder=/root
 	mkdir -p "$files/usr/libexec/vm"
 	{
 		echo "COMMAND=(${command[*]@Q})"
 		echo "MOUNTS=(${mounts[*]@Q})"
-		echo "FOLDER=${checkout@Q} WITH_SOED=$with_soed KEEP_DISK=$keep_disk"
+		echo "FOLDER=${folder@Q} WITH_SOED=$with_soed KEEP_DISK=$keep_disk"
 		echo "export BUILD=${build@Q} SOE_EXACT_TIME=$exact_time"
 		[ -z "${CI-}" ] || echo "export CI=${CI@Q}"
 	} >"$files/usr/libexec/vm/job"
@@ -89,9 +91,11 @@ stage_job() {
 
 make_initramfs() {
 	files=$work/initramfs/files
-	stage_product
+	if ! $bare; then
+		stage_product
+		stage_configuration
+	fi
 	stage_kernel
-	stage_configuration
 	stage_system
 	stage_job
 	cp "$here/init" "$kernel_dir/busybox" "$kernel_dir/boot-modules" "$work/initramfs/"
