@@ -47,10 +47,11 @@ static void check_configuration(const struct exam *exam)
 
 	if (config->missing)
 		find(exam, VERDICT_WARNING,
-		     "Describe your cards in that file and their points in points.csv, then run \"soectl reload\".",
+		     "As root, run \"soectl points init\", edit the two files that it writes, then run \"soectl reload\".",
 		     "There is no %s, so nothing is recorded.", config->path);
 	else if (!config->points.count)
-		find(exam, VERDICT_WARNING, "Add points to it, then run \"soectl reload\".",
+		find(exam, VERDICT_WARNING,
+		     "Add points to it, by hand or with \"soectl points init\", then run \"soectl reload\".",
 		     "%s has no points, so nothing is recorded.", config->points_path);
 	else
 		find(exam, VERDICT_OK, "", "%zu point%s on %zu card%s.", config->points.count,

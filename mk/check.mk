@@ -24,8 +24,9 @@ $(foreach flavour,obj asan,$(call objects,$(flavour),$(LIB_SOURCES) $(SOED_SOURC
 	$(SOECTL_SOURCES) $(PRINTER_SOURCES) $(UNIT_SOURCES) $(UNIT_SUPPORT))): | libraries
 
 libraries:
-	@{ pkg-config --exists $(LIBRARIES) && $(CC) $(CPPFLAGS) -E -include csv.h - </dev/null; } \
+	@{ pkg-config --exists $(LIBRARIES) && command -v scdoc && \
+		$(CC) $(CPPFLAGS) -E -include csv.h - </dev/null; } \
 		>/dev/null 2>&1 || { \
-		echo 'The compiler or a library is missing. On Debian, run as root:'; \
+		echo 'A tool or a library is missing. On Debian, run as root:'; \
 		echo '  apt-get install' $$(grep -v '^#' scripts/packages/build); \
 		exit 1; } >&2

@@ -9,7 +9,7 @@
 #include "options.h"
 #include "reports/report.h"
 
-#define PATIENCE_US 2000000
+#define PATIENCE_US 5000000
 
 struct completion {
 	struct call *call;
@@ -123,10 +123,10 @@ static void offer_tags(const struct completion *completion)
 	_cleanup_(records_done) struct records alarms = {};
 	struct call *call = completion->call;
 
-	offer_cells(completion, COLUMN_TAG, "Tag");
-	if (call->given[OPTION_STORE] ||
+	if (!call->given[OPTION_STORE] &&
 	    client_get_alarms(&call->client, &alarms, &call->error) < 0)
 		return;
+	offer_cells(completion, COLUMN_TAG, "Tag");
 	for (size_t i = 0; i < alarms.count; i++) {
 		const char *tag = record_text(&alarms.items[i], "tag");
 

@@ -9,7 +9,7 @@ import unittest
 
 from harness.host import HostStation
 from harness.manual import commands, options
-from harness.process import CHECKOUT, PATIENCE_S
+from harness.process import CHECKOUT, PATIENCE_S, wait_until
 from harness.trace import Trace
 
 # Each would leave a file behind, or arrive changed, if the shell got to read it.
@@ -85,6 +85,12 @@ class Completion(unittest.TestCase):
         for name in commands():
             with self.subTest(name):
                 self.assertEqual(self.endings(f"soectl {name} --"), options(name))
+
+    def test_the_recorders_own_alarms_can_be_acknowledged_by_tag(self):
+        station = self.enterContext(HostStation("tag,card,line\nA,bay,0\n", bay=Trace("B")))
+        wait_until("the card's alarm", station.alarms)
+        answer = station.run(station.soectl_path, "--complete", "soectl --bus session ack soe.")
+        self.assertEqual(answer.stdout, "endings\ncard.bay\n")
 
     def test_tags_come_from_a_store_too(self):
         self.assertEqual(self.endings("soectl events --store state --tag L"), {"5210"})
