@@ -63,19 +63,20 @@ P3143,Lube oil pressure low,bay1,2,NC,2.5,LOW,urgent,turbine,,
 	The colour in which clients show the point.
 
 *priority* (default: *normal*)
-	On going off-normal: *urgent*, *normal* or *info* (also *U*, *N*, *I*).
+	The priority on going off-normal: *urgent*, *normal* or *info* (also *U*, *N*, *I*).
 
 *normal_priority* (default: *info*)
-	On the return to normal.
+	The priority on the return to normal.
 
 *alarm_on* (default: *abnormal*)
-	*abnormal*, *normal*, *both* or *none*.
+	Which change raises an alarm: going off-normal (*abnormal*), the return (*normal*), *both*
+	or *none*.
 
 *mode* (default: *enabled*)
 	*enabled*, *disabled*, or *test* (recorded and marked, but never an alarm).
 
 *group*
-	The first-out group.
+	The first-out group; see _alarms.md_.
 
 *on_delay_ms* (default: 0)
 	How long the condition must last to raise the alarm, up to a day.
@@ -84,7 +85,7 @@ P3143,Lube oil pressure low,bay1,2,NC,2.5,LOW,urgent,turbine,,
 	*TAG* or *TAG=STATE*: no alarm while that point is off-normal, or in that state.
 
 *type* (default: *digital*)
-	The only type.
+	There is no other type.
 
 *role*
 	*breaker*; with two lines its states are *Moving|Open|Closed|Fault*.
@@ -99,7 +100,7 @@ P3143,Lube oil pressure low,bay1,2,NC,2.5,LOW,urgent,turbine,,
 	How long a value in transit (all bits alike) stays unreported, up to 3600000.
 
 *output* (default: *no*)
-	*latched* or *pulsed* makes the point an output.
+	*latched* or *pulsed* makes the point an output; see _commands.md_.
 
 *pulse_ms* (default: 500)
 	The length of a pulse, in whole milliseconds, 1 to 60000.
@@ -201,3 +202,5 @@ Any CSV row
 # SEE ALSO
 
 *soed.conf*(5), *soed*(8), *soectl*(1)
+
+Pages that end in _.md_ are in _/usr/share/doc/soe_.

@@ -122,3 +122,28 @@ class Catalog(unittest.TestCase):
         self.assertEqual(set(find(r"#define (MESSAGE_\w+)", "lib/system/messages.h")),
                          set(find(r"\b(MESSAGE_\w+),", "daemon/**/*.c", "lib/system/*.c",
                                   "clients/**/*.c")))
+
+
+class Links(unittest.TestCase):
+    def test_every_link_leads_somewhere(self):
+        broken = []
+        for page in PAGES:
+            for link in re.findall(r"\]\((?!https?:)([^)]*)\)", prose(page)):
+                file, _, anchor = link.partition("#")
+                target = page.parent / file if file else page
+                if not target.exists() or anchor and anchor not in [
+                        re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+                        for heading in re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)]:
+                    broken.append(f"{page.name}: {link}")
+        self.assertEqual(broken, [])
+
+    def test_man_pages_and_the_interface_name_only_pages_that_exist(self):
+        named = find(r"([a-z-]+\.md)", "docs/man/*.scd", "include/*.xml")
+        self.assertEqual(set(named) - {page.name for page in PAGES}, set())
+        named = find(r"\*([a-z.]*soe[\w.-]*)\*\((\d)\)", "docs/man/*.scd")
+        self.assertEqual({f"{name}.{section}" for name, section in named},
+                         {page.stem for page in MAN_PAGES})
+
+    def test_the_readme_lists_every_page(self):
+        listed = find(r"^\| \[.*?\]\((.*?)\)", "README.md")
+        self.assertEqual(sorted(CHECKOUT / link for link in listed), sorted(PAGES[1:] + MAN_PAGES))
