@@ -33,6 +33,11 @@ class Trouble:
         self.addCleanup(LIMITS.unlink)
         restart_bus()
 
+    def press(self, contacts):
+        """soed may refuse much of the flood, so only events are sure to fill a queue in the end."""
+        contacts.move(50 * LINES)
+        return run("journalctl", "--quiet", f"--grep={self.complaint}", status=None).stdout
+
     def test_the_recording_loses_nothing(self):
         station, contacts = self.enterContext(GuestStation(POINTS, SETTINGS)), Contacts()
         self.assertIn(self.program, systemctl("show", "--property=ExecStart", "dbus.service"))
@@ -41,9 +46,7 @@ class Trouble:
         contacts.move(20 * LINES)
         with Background(*FLOOD, "system", 60, user="nobody", cwd="/") as flood:
             wait_until("the flood", lambda: flood.stdout)
-            contacts.move(50 * LINES)
-            wait_until("the bus to give up on a client", lambda: run(
-                "journalctl", "--quiet", f"--grep={self.complaint}", status=None).stdout)
+            wait_until("the bus to give up on a client", lambda: self.press(contacts))
         watch.resume()
         changes = contacts.assert_each_once(self, station)
         self.assertEqual(watch.changes(changes[-1]), changes)
