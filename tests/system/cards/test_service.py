@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness.cards import cards, changes, move, points
 from harness.guest import CONFIGURATION, GuestStation, systemctl
-from harness.process import wait_until
+from harness.process import run, wait_until
 
 PROBE_UNIT = Path("/run/systemd/system/soed-probe.service")
 PROBE = """
@@ -44,6 +44,9 @@ class Service(unittest.TestCase):
         wait_until("the advice", station.journal, lambda entries: any(
             re.search("no /etc/soe/soed.conf.*soectl reload", entry["MESSAGE"])
             for entry in entries))
+        self.assertIn("Subject: The recorder needs attention", run(
+            "journalctl", "--catalog", f"_SYSTEMD_INVOCATION_ID={station.invocation}",
+            "--grep=There is no /etc/soe").stdout)
         self.assertEqual(re.findall(r'"chip = (soe-sim\.\d+)"', "".join(
             finding["finding"] for finding in station.json("doctor"))), ["soe-sim.0", "soe-sim.1"])
 

@@ -52,7 +52,18 @@ see_files() {
 		-regextype posix-extended -regex '.*[/.-]soe(d|ctl|1)?([/._-].*)?'
 }
 
+# The headers are on the disk already, and there is no network to fetch their package from.
+vouch_for_headers() {
+	mkdir -p headers/DEBIAN
+	printf '%s\n' 'Package: linux-headers-amd64' 'Version: 1' 'Architecture: all' \
+		'Maintainer: none' 'Description: stand-in' >headers/DEBIAN/control
+	dpkg-deb --build headers
+	dpkg --install headers.deb
+}
+
 first_steps() {
+	vouch_for_headers
+	echo 'APT::Get::Assume-Yes "true";' >/etc/apt/apt.conf.d/yes
 	cp -r "$share/build" .
 	see shown bash -ex "$share/first-steps.sh"
 	see driver busctl get-property io.soe1 /io/soe1/card/bay1 io.soe1.Card Driver
@@ -60,6 +71,11 @@ first_steps() {
 	see signer modinfo --field signer soe
 	see printer systemctl show --value --property UnitFileState --property ActiveState soe-printer
 	see_events
+}
+
+# What the package of a kernel does when it is installed.
+new_kernel() {
+	run-parts --exit-on-error --arg="$(basename /lib/modules/6.12.*)" /etc/kernel/postinst.d
 }
 
 other_kernel() {

@@ -24,8 +24,10 @@ def run_patiently(*command):
 
 
 def first_steps():
+    """Every command of the page but the first, which has been run on the host."""
     page = (CHECKOUT / "docs/first-steps.md").read_text()
-    return "".join(re.findall(r"^```sh\n(.*?)^```$", page, re.MULTILINE | re.DOTALL))
+    commands = "".join(re.findall(r"^```sh\n(.*?)^```$", page, re.MULTILINE | re.DOTALL))
+    return commands.removeprefix("make deb\n")
 
 
 def repack(package, folder, version, newer):
@@ -87,12 +89,13 @@ class Life(unittest.TestCase):
         [change] = of_kind("change", self.events())
         self.assertEqual(fields(change, "tag", "value", "quality"), ("bay1-03", 1, []))
         self.assertEqual(self.seen("driver"), 's "ring"')
-        self.assertEqual(self.seen("dkms").count(": installed"), 2)
+        self.assertRegex(self.seen("dkms"), r"^soe/.*, 6\.1\..*: installed$")
         self.assertIn("DKMS", self.seen("signer"))
         self.assertEqual(sorted(self.seen("printer").split()), ["disabled", "inactive"])
 
     def test_3_it_records_after_a_reboot_into_the_other_kernel(self):
         before = self.events()
+        self.boot("6.1", "new_kernel")
         self.boot("6.12", "other_kernel")
         self.assertRegex(self.seen("release"), r"^6\.12\.")
         self.assertEqual([name for name in self.seen("modules").split() if "soe" in name], ["soe"])
@@ -102,7 +105,7 @@ class Life(unittest.TestCase):
         events = self.events()
         self.assertEqual(events[:len(before)], before)
         self.assertEqual(fields(of_kind("change", events)[-1], "boot", "tag", "value", "quality"),
-                         (2, "bay1-03", 1, []))
+                         (3, "bay1-03", 1, []))
         self.assertNotIn("unclean-reboot", [gap["cause"] for gap in of_kind("gap", events)])
 
     def test_4_an_upgrade_loses_nothing_while_inputs_change(self):
