@@ -24,8 +24,9 @@ struct spool {
 	struct standing standing;
 	struct port port;
 	struct paper paper;
-	struct place place; /* of what the port has sent */
+	struct place place; /* up to which nothing is owed */
 	bool placed, stopping;
+	uint64_t passed_us; /* when the place last moved with nothing printed */
 
 	struct follower *follower; /* NULL while the queue is full */
 	struct follow_cursor queued;
@@ -177,6 +178,22 @@ static int send_chunk(struct spool *spool, uint64_t now_us, struct error *proble
 	return 1;
 }
 
+/* Once nothing is owed, the events that the filters left out are behind it too. */
+static void pass_unprinted(struct spool *spool, uint64_t now_us)
+{
+	struct follow_cursor *cursor = &spool->place.cursor;
+
+	if (spool->queue_start < spool->queue.size || spool->paper.bytes.size ||
+	    (cursor->id == spool->queued.id && streq(cursor->store_id, spool->queued.store_id)))
+		return;
+	/* Each save is a write to the disk. */
+	if (!spool->stopping && now_us - spool->passed_us < IDLE_US)
+		return;
+	*cursor = spool->queued;
+	spool->passed_us = now_us;
+	save_place(spool);
+}
+
 static int on_timer(_unused_ sd_event_source *timer, _unused_ uint64_t due_us, void *context)
 {
 	struct spool *spool = context;
@@ -199,6 +216,7 @@ static int on_timer(_unused_ sd_event_source *timer, _unused_ uint64_t due_us, v
 	if (spool->port.fd < 0)
 		spool->written = spool->unsent = 0;
 	standing_set(&spool->standing, sent < 0 ? problem.text : NULL);
+	pass_unprinted(spool, now_us);
 
 	if (spool->stopping && (sent < 0 || !chunk->size))
 		return sd_event_exit(loop, 0);

@@ -112,6 +112,7 @@ which is both a bus name and the interface at _/io/soe1/printer_.
 
 Events wait in the store meanwhile. The place is kept in _/var/lib/soe-printer/place_, and moves
 when the port has sent a few lines, so after a crash or a pulled cable those may be printed twice.
+It also moves past the events that the filters leave out.
 If retention removed events first, or the store was replaced, a line that starts with three asterisks says so.
 To drop a backlog, stop the unit and remove that file.
 
