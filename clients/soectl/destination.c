@@ -7,10 +7,13 @@
 #include <unistd.h>
 
 #include "formats/atomic-file.h"
+#include "formats/spelling.h"
 #include "options.h"
 #include "progress.h"
 
 #define FILES_MAX 3
+/* A plain table under one of these would be a file that its program cannot open. */
+#define FOREIGN_SUFFIXES "pdf xls xlsm ods doc docx html xml png jpg svg"
 
 static const char *const table_suffixes[] = {
 	[TABLE_CSV] = ".csv", [TABLE_JSON] = ".json", [TABLE_XLSX] = ".xlsx", [TABLE_PAGED] = ".txt"
@@ -75,6 +78,11 @@ int destination_choose_format(struct call *call)
 				    call->given[OPTION_FORMAT], &call->error);
 		if (found < 0)
 			return option_blame(call, OPTION_FORMAT);
+	} else if (found == TABLE_TEXT && formats.shared && suffix &&
+		   spelling_in_list(suffix + 1, FOREIGN_SUFFIXES)) {
+		return error_set(&call->error, WRONG_CALL,
+				 "--output: %s files are not written here; try .xlsx, .csv or .txt",
+				 suffix);
 	}
 
 	if (found >= (int)formats.shared)

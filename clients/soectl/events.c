@@ -10,7 +10,7 @@
 int run_events(struct call *call)
 {
 	_cleanup_(store_closep) struct store *store = NULL;
-	int r = output_open_paged(call, event_table_layout()) ?: log_open_store(call, &store);
+	int r = log_open_listing(call, event_table_layout(), &store);
 
 	return r < 0 ? r : log_print(&(struct log){ call, store });
 }

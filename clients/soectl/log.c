@@ -20,6 +20,19 @@ int log_open_store(struct call *call, struct store **store)
 		       store_open(directory, 0, NULL, store, &call->error);
 }
 
+int log_open_listing(struct call *call, const struct table_layout *layout, struct store **store)
+{
+	int r = output_check_columns(call, layout) ?: log_open_store(call, store);
+
+	if (r >= 0 && output_is_filed(call)) {
+		struct logbook book = log_book(&(struct log){ call, *store });
+		char station[STATION_NAME_SIZE];
+
+		r = logbook_get_station(&book, station) ?: output_begin_listing(call, station);
+	}
+	return r < 0 ? r : output_open_paged(call, layout);
+}
+
 struct listing {
 	struct call *call;
 	uint64_t unsynced;

@@ -14,6 +14,8 @@ struct log {
 
 /* Opens the store of --store for reading. Without that option, @store stays NULL. */
 int log_open_store(struct call *call, struct store **store);
+/* The same, and opens the call's table under the name of the station. */
+int log_open_listing(struct call *call, const struct table_layout *layout, struct store **store);
 
 static inline struct logbook log_book(const struct log *log)
 {

@@ -48,19 +48,26 @@ static int start_document(struct call *call, const struct document_head *head)
 	return 0;
 }
 
-/* What is filed or printed has a head, even if it is only a listing. */
-static int need_document(struct call *call)
+bool output_is_filed(const struct call *call)
 {
-	enum table_format format = call->table_options.format;
+	return call->table_options.format == TABLE_XLSX ||
+	       call->table_options.format == TABLE_PAGED;
+}
+
+int output_begin_listing(struct call *call, const char *station)
+{
 	char title[64];
-	const struct document_head head = { title, NULL, call->selection.since_ns,
+	const struct document_head head = { title, station, call->selection.since_ns,
 					    call->selection.until_ns,
 					    !(call->command->options & TAKES(SINCE)) };
 
-	if (call->document)
-		return 0;
 	snprintf(title, sizeof(title), "soectl %s", call->command->name);
-	return start_document(call, format == TABLE_XLSX || format == TABLE_PAGED ? &head : NULL);
+	return start_document(call, output_is_filed(call) ? &head : NULL);
+}
+
+static int need_document(struct call *call)
+{
+	return call->document ? 0 : output_begin_listing(call, NULL);
 }
 
 void output_line(struct call *call, enum style style, const char *format, ...)
@@ -74,12 +81,6 @@ void output_line(struct call *call, enum style style, const char *format, ...)
 	if (!call->prose_failure)
 		call->prose_failure =
 			need_document(call) ?: document_line(call->document, style, line);
-}
-
-void output_heading(struct call *call, const char *text)
-{
-	if (!call->prose_failure)
-		call->prose_failure = need_document(call) ?: document_heading(call->document, text);
 }
 
 /* Without a pager the output is still all there, so none is no failure. */
@@ -126,32 +127,15 @@ int output_begin_head(struct call *call, const struct document_head *head)
 	return start_document(call, head);
 }
 
-int output_begin(struct call *call, const char *title, const char *station)
+int output_open(struct call *call, const struct table_layout *layout)
 {
-	return output_begin_head(call,
-				 &(struct document_head){ title, station, call->selection.since_ns,
-							  call->selection.until_ns });
-}
-
-static int open_table(struct call *call, const struct table_layout *layout, enum table_part part)
-{
-	int r = need_document(call);
+	int r = output_check_columns(call, layout) ?: need_document(call);
 
 	if (r < 0)
 		return r;
-	r = document_table(call->document, layout, part, &call->table, &call->error);
+	r = document_table(call->document, layout, TABLE_MAIN, &call->table, &call->error);
 	call->output_failed |= r < 0;
 	return r;
-}
-
-int output_open_aside(struct call *call, const struct table_layout *layout)
-{
-	return open_table(call, layout, TABLE_ASIDE);
-}
-
-int output_open(struct call *call, const struct table_layout *layout)
-{
-	return output_check_columns(call, layout) ?: open_table(call, layout, TABLE_MAIN);
 }
 
 int output_open_paged(struct call *call, const struct table_layout *layout)
@@ -159,7 +143,7 @@ int output_open_paged(struct call *call, const struct table_layout *layout)
 	if (output_check_columns(call, layout) < 0)
 		return WRONG_CALL;
 	start_pager(call);
-	return open_table(call, layout, TABLE_MAIN);
+	return output_open(call, layout);
 }
 
 int output_check(struct call *call, int code)

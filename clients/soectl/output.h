@@ -15,13 +15,12 @@ void output_remark(const char *format, ...) _printf_(1, 2);
 
 /* For a command that must not act on a wrong call, but opens its table only afterwards. */
 int output_check_columns(struct call *call, const struct table_layout *layout);
-/* Starts a report, with a head and on a terminal with a pager. The first has the filters' period.
- */
-int output_begin(struct call *call, const char *title, const char *station);
+/* Starts a report, with a head and on a terminal with a pager. */
 int output_begin_head(struct call *call, const struct document_head *head);
-void output_heading(struct call *call, const char *text);
-/* Starts a table that only people see. Rows go to the table that was started last. */
-int output_open_aside(struct call *call, const struct table_layout *layout);
+/* What is filed or printed has a head, even if it is only a listing. */
+bool output_is_filed(const struct call *call);
+/* Only a listing that knows its station needs this, before any other output. */
+int output_begin_listing(struct call *call, const char *station);
 /* Starts the call's main table. The second pages it, on a terminal. */
 int output_open(struct call *call, const struct table_layout *layout);
 int output_open_paged(struct call *call, const struct table_layout *layout);

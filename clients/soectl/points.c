@@ -130,7 +130,7 @@ static int list_stored_points(struct call *call, struct store *store)
 int run_points(struct call *call)
 {
 	_cleanup_(store_closep) struct store *store = NULL;
-	int r = output_open_paged(call, &layout) ?: log_open_store(call, &store);
+	int r = log_open_listing(call, &layout, &store);
 
 	if (r >= 0)
 		r = store ? list_stored_points(call, store) : list_live_points(call);

@@ -13,11 +13,15 @@
 enum {
 	STATUS_CARDS,
 	STATUS_CARDS_FAILING,
+	STATUS_PRINTER,
+	STATUS_PRINTER_PROBLEM,
 };
 
 static const struct table_column status_columns[] = {
 	[STATUS_CARDS] = { "cards", CELL_WORDS },
 	[STATUS_CARDS_FAILING] = { "cards_failing", CELL_WORDS },
+	[STATUS_PRINTER] = { "printer", CELL_TEXT },
+	[STATUS_PRINTER_PROBLEM] = { "printer_problem", CELL_TEXT },
 	{ "station", CELL_TEXT, "Station" },
 	{ "version", CELL_TEXT, "Version" },
 	{ "started", CELL_TIME, "Started" },
@@ -63,16 +67,29 @@ static bool card_is_ok(const struct record *card)
 	return streq(record_text(card, "State"), "ok");
 }
 
+static int ask_printer(struct call *call, const struct record *recorder, struct error *problem)
+{
+	if (call->given[OPTION_STORE])
+		return 0;
+	return client_ask_printer(&call->client, record_text(recorder, "ConfigFile"), problem);
+}
+
 static int print_row(struct call *call, const struct record *recorder, const struct records *cards)
 {
 	_cleanup_free_ const char **names = calloc(2 * (cards->count + 1), sizeof(*names));
 	struct cell cells[ARRAY_SIZE(status_columns)];
+	struct error problem;
+	int printer = ask_printer(call, recorder, &problem);
 	const char **failing;
 
 	if (!names)
 		return call_out_of_memory(call);
 	failing = names + cards->count + 1;
 	output_fill(&status_layout, recorder, cells);
+	if (printer)
+		cells[STATUS_PRINTER] = cell_text(printer < 0 ? "offline" : "online");
+	if (printer < 0)
+		cells[STATUS_PRINTER_PROBLEM] = cell_text(problem.text);
 	cells[STATUS_CARDS] = (struct cell){ .present = cards->count, .words = names };
 	cells[STATUS_CARDS_FAILING] = (struct cell){ .present = cards->count, .words = failing };
 	for (size_t i = 0; i < cards->count; i++) {
@@ -150,7 +167,7 @@ static void print_capture(struct call *call, const struct record *recorder)
 static void print_printer(struct call *call, const struct record *recorder)
 {
 	struct error problem;
-	int r = client_ask_printer(&call->client, record_text(recorder, "ConfigFile"), &problem);
+	int r = ask_printer(call, recorder, &problem);
 
 	if (r < 0)
 		output_line(call, STYLE_URGENT, "  Printer: OFF LINE: %s", problem.text);
@@ -174,9 +191,10 @@ static int print_cards(struct call *call, const struct records *cards)
 	return r;
 }
 
-static int show_store(struct call *call, const struct store_info *info)
+static int show_store(struct call *call, const struct store_info *info, const char *station)
 {
 	struct value values[] = {
+		{ "Station", station },
 		{ "StoreDirectory", call->given[OPTION_STORE] },
 		{ "StoreId", info->id },
 		{ "Revision", .number = info->revision },
@@ -186,6 +204,8 @@ static int show_store(struct call *call, const struct store_info *info)
 	};
 	const struct record record = { .values = values, .count = ARRAY_SIZE(values) };
 
+	if (*station)
+		output_line(call, STYLE_STRONG, "  Station: %s", station);
 	print_store(call, &record);
 	return print_row(call, &record, &(struct records){});
 }
@@ -199,8 +219,11 @@ int run_status(struct call *call)
 	int r = log_open_store(call, &store);
 
 	if (store) {
+		struct logbook book = log_book(&(struct log){ call, store });
+		char station[STATION_NAME_SIZE];
+
 		store_get_info(store, &info);
-		return show_store(call, &info);
+		return logbook_get_station(&book, station) ?: show_store(call, &info, station);
 	}
 	if (r >= 0)
 		r = client_get_recorder(&call->client, &recorder, &call->error);

@@ -39,7 +39,8 @@ command it shows the status.
 # READING
 
 *status*
-	Station, alarms, clock, ring, store and cards; in a table, the state of *soe-printer*(8) too.
+	Station, alarms, clock, ring, store and cards. With a *soe-printer*(8), the field *printer* is
+	*online* or *offline*, and *printer_problem* says why.
 
 *points*
 	Each point with its present state. Takes *--tag*, *--card*, *--priority* and *--columns*.
@@ -191,7 +192,8 @@ A command that changes something prints a sentence. In CSV and JSON that is a ro
 ## Files
 
 The commands that have *xlsx*, and *export*, take *-o FILE* (*--output*). Without *--format*, the
-suffix chooses: *.csv*, *.json*, *.xlsx*, *.txt* for *text*, and otherwise *table*.
+suffix chooses: *.csv*, *.json*, *.xlsx*, *.txt* for *text*, and otherwise *table*. The suffix
+of a format that is not written, such as *.pdf* or *.xls*, is refused.
 
 The file appears only when it is whole and on disk. After a failure, a full disk or a signal, an
 older file of that name is as it was. SIGKILL or a power cut can leave a hidden *.soe-\** file on a

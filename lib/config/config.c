@@ -10,6 +10,8 @@
 #include "config/soed-conf.h"
 #include "formats/whole-file.h"
 
+#define ENCODING_NAME_SIZE 64
+
 /* Links are not resolved, so "relative to the file" means what the user sees. */
 static char *absolute_path(const char *path)
 {
@@ -36,8 +38,9 @@ int config_read_text(const char *path, const struct config_options *options, cha
 
 	if (r < 0)
 		return r;
-	soed_conf_find_encoding(first_look, encoding);
-	reading.encoding = *encoding ? encoding : NULL;
+	soed_conf_find(first_look, "encoding", encoding, sizeof(encoding));
+	if (*encoding && text_check_encoding(encoding, NULL) == 0)
+		reading.encoding = encoding;
 	return ini_file_read(path, &reading, text, error);
 }
 
@@ -51,6 +54,21 @@ static int read_text(struct config *config, const struct config_options *options
 		return r;
 	config->text = strdup("");
 	return config->text ? 0 : error_set(error, -ENOMEM, "out of memory");
+}
+
+/* The text goes into the store, which may be read on a host of another name. */
+static int write_in_station(struct config *config, struct error *error)
+{
+	char name[2], *text;
+
+	soed_conf_find(config->text, "name", name, sizeof(name));
+	if (*name || config->missing)
+		return 0;
+	if (asprintf(&text, "%s[station]\nname = %s\n", config->text, config->station) < 0)
+		return error_set(error, -ENOMEM, "out of memory");
+	free(config->text);
+	config->text = text;
+	return 0;
 }
 
 static const char *points_name(const struct config *config)
@@ -177,6 +195,8 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 
 	r = read_text(config, options, error) ?:
 						soed_conf_parse(config, &reading, &horn_line, error);
+	if (r >= 0)
+		r = write_in_station(config, error);
 	if (r < 0)
 		return r;
 	if (config->missing && edit)

@@ -25,7 +25,7 @@ struct card_config {
 
 struct config {
 	char *path; /* absolute */
-	char *text; /* of the file, in UTF-8; "" if there is none */
+	char *text; /* of the file, in UTF-8 and with the station's name; "" if there is none */
 	bool missing; /* there is no file, so there are no cards and no points */
 
 	char *station;

@@ -431,17 +431,26 @@ static int is_station(_unused_ void *context, const char *name, _unused_ size_t 
 	return strcasecmp(name, section_array[SECTION_STATION]) == 0;
 }
 
-static int note_encoding(void *context, const char *name, const char *value, _unused_ size_t line,
-			 _unused_ struct error *error)
+struct wanted {
+	const char *key;
+	char *value;
+	size_t size;
+};
+
+static int note_value(void *context, const char *name, const char *value, _unused_ size_t line,
+		      _unused_ struct error *error)
 {
-	if (spelling_same(name, keys[KEY_ENCODING].name) && text_check_encoding(value, NULL) == 0)
-		snprintf(context, ENCODING_NAME_SIZE, "%s", value);
+	const struct wanted *wanted = context;
+
+	if (spelling_same(name, wanted->key))
+		snprintf(wanted->value, wanted->size, "%s", value);
 	return 0;
 }
 
-void soed_conf_find_encoding(const char *text, char encoding[static ENCODING_NAME_SIZE])
+void soed_conf_find(const char *text, const char *key, char *value, size_t size)
 {
-	*encoding = '\0';
-	ini_file_parse("", text, &(struct ini_visitor){ is_station, note_encoding, encoding },
-		       NULL);
+	struct wanted wanted = { key, value, size };
+
+	*value = '\0';
+	ini_file_parse("", text, &(struct ini_visitor){ is_station, note_value, &wanted }, NULL);
 }

@@ -11,7 +11,5 @@
 int soed_conf_parse(struct config *config, const struct read_options *options, size_t *horn_line,
 		    struct error *error);
 
-#define ENCODING_NAME_SIZE 64
-
-/* Gives the encoding that @text names, or "". Faults are left for soed_conf_parse() to tell. */
-void soed_conf_find_encoding(const char *text, char encoding[static ENCODING_NAME_SIZE]);
+/* Gives a key of [station] in @text, or "". Faults are left for soed_conf_parse() to tell. */
+void soed_conf_find(const char *text, const char *key, char *value, size_t size);

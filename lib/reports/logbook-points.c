@@ -1,27 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The station and its points, as the recorder has them. */
 #include <stdio.h>
-#include <strings.h>
 
 #include "client/record.h"
-#include "config/ini-file.h"
+#include "config/soed-conf.h"
 #include "core/checkpoint.h"
 #include "core/view.h"
 #include "reports/logbook.h"
-
-static int is_station(void *context _unused_, const char *section, size_t line _unused_,
-		      struct error *error _unused_)
-{
-	return strcasecmp(section, "station") == 0;
-}
-
-static int note_name(void *name, const char *key, const char *value, size_t line _unused_,
-		     struct error *error _unused_)
-{
-	if (strcasecmp(key, "name") == 0)
-		snprintf(name, STATION_NAME_SIZE, "%s", value);
-	return 0;
-}
 
 int logbook_get_station(const struct logbook *book, char name[static STATION_NAME_SIZE])
 {
@@ -34,8 +19,7 @@ int logbook_get_station(const struct logbook *book, char name[static STATION_NAM
 		return r;
 	snprintf(name, STATION_NAME_SIZE, "%s", record_text(&recorder, "Station"));
 	if (settings)
-		ini_file_parse("", settings, &(struct ini_visitor){ is_station, note_name, name },
-			       NULL);
+		soed_conf_find(settings, "name", name, STATION_NAME_SIZE);
 	return 0;
 }
 

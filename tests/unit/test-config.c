@@ -48,7 +48,7 @@ static void a_card_is_all_that_is_needed(_unused_ void **state)
 	assert_int_equal(config->cards[0].driver, DRIVER_AUTO);
 	assert_int_equal(config->cards[0].poll_hz, 1000);
 	assert_int_equal(config->points.count, 3);
-	assert_string_equal(config->text, CARD);
+	assert_contains(config->text, CARD "[station]\nname = ");
 
 	error_set(&error, 0, "cause");
 	assert_int_equal(config_blame_cell(config, 1, COLUMN_LINE, &error), -EINVAL);

@@ -146,6 +146,14 @@ class Files(OutputTest):
         self.assertEqual(status, 2)
         self.assertIn("add -o FILE.xlsx", shown)
 
+    def test_a_table_is_not_written_under_the_suffix_of_another_format(self):
+        self.record(ONE_POINT, busy_trace(1))
+        for name in "a.pdf", "a.XLS", "a.svg":
+            self.assertIn("try .xlsx", self.stored("events", "-o", f"out/{name}", status=2).stderr)
+        self.stored("events", "-o", "out/a.log")
+        self.stored("report", "trip", "-o", "out/b.svg")
+        self.assertEqual(self.files(), ["a.log", "b.svg"])
+
     def test_a_given_format_outranks_the_suffix(self):
         self.record(ONE_POINT, busy_trace(1))
         self.stored("events", "-o", "out/a.XLSX", "--format", "json")

@@ -7,9 +7,12 @@ import shutil
 import termios
 import unittest
 
+from harness.faults import toggling
 from harness.panel import Panel
 from harness.printer import Printer
 from harness.process import BUILD, wait_until
+from harness.station import fields
+from harness.trace import US
 
 
 class ContinuousLog(unittest.TestCase):
@@ -35,24 +38,58 @@ class ContinuousLog(unittest.TestCase):
         wait_until(state, lambda: self.station.soectl("status").stdout,
                    lambda status: re.search(f"Printer: {state}", status))
 
+    def status(self):
+        return fields(*self.station.json("status"), "printer", "printer_problem")
+
+    def place(self):
+        return int((self.station.folder / "printed/place").read_text().split()[1])
+
+    def wait_for_place(self):
+        last_id = self.station.property("LastId")
+        wait_until("its place to be kept", lambda: self.place() >= last_id)
+
     def test_it_catches_up_after_being_unplugged_and_restarted(self):
+        self.assertEqual(self.status(), (None, None))
         with Printer(self.device) as printer:
             service = self.start("on line")
             self.station.soectl("note", "first")
             printer.wait_for(b"first")
-            place, last_id = self.station.folder / "printed/place", self.station.property("LastId")
-            wait_until("its place to be kept", lambda: place.read_text().split()[1] == str(last_id))
+            self.wait_for_place()
+            self.assertEqual(self.status(), ("online", None))
         self.wait_for("OFF LINE: .*lp")
         self.assertIn("off line", service.stderr)
         self.assertRegex(self.station.soectl("doctor", status=1).stdout, "printer +fault")
         self.station.soectl("note", "second")
         service.process.kill()
         self.wait_for("OFF LINE: soe-printer is not running")
+        self.assertEqual(self.status(), ("offline", "soe-printer is not running"))
         self.station.soectl("note", "third")
         printer = self.enterContext(Printer(self.device))
         self.start("on line")
         self.assertEqual(re.findall(rb"first|second|third", printer.wait_for(b"third")),
                          [b"second", b"third"])
+
+    def test_it_tells_of_what_retention_took_but_not_of_what_it_had_passed_over(self):
+        settings = "kinds = note\nwidth = 132\n[store]\nmax_size = 4M\n"
+        printer = self.enterContext(Printer(self.device))
+        service = self.start("on line", settings)
+        self.station.play((1, {"A": 1}), (2, {"A": 0}))
+        self.wait_for_place()
+        service.process.kill()
+        self.wait_for("OFF LINE: soe-printer is not running")
+        passed = self.place()
+
+        self.station.soectl("note", "pruned")
+        self.station.configure().write_text(str(toggling(50000, 10 * US)))
+        self.station.soectl("reload")
+        self.station.sync(50000 * 10 * US)
+        self.station.soectl("note", "kept")
+        self.start("on line", settings)
+        paper = printer.wait_for(b"kept").decode()
+        first, last = re.search(r"\*\*\* events (\d+) to (\d+) are no longer", paper).groups()
+        self.assertEqual(int(first), passed + 1)
+        self.assertIn(int(last), range(passed + 1, self.station.property("FirstId")))
+        self.assertNotIn("pruned", paper)
 
     def test_a_backlog_waits_for_xon_and_comes_whole_in_pages(self):
         printer = self.enterContext(Printer(self.device))
