@@ -61,3 +61,12 @@ bool encoding_has_utf8(const char *bytes, size_t size)
 			return true;
 	return false;
 }
+
+size_t encoding_utf8_fit(const char *text, size_t room)
+{
+	size_t size = strnlen(text, room);
+
+	while (size && (text[size] & 0xc0) == 0x80)
+		size--;
+	return size;
+}

@@ -21,3 +21,5 @@ const struct signature *encoding_from_start(const char *bytes, size_t size);
 size_t encoding_utf8_span(const char *bytes, size_t size);
 /* Whether any of the bytes make a UTF-8 character beyond ASCII, as a code page's hardly ever do. */
 bool encoding_has_utf8(const char *bytes, size_t size);
+/* How much of @text fits in @room bytes, without ending in the middle of a character. */
+size_t encoding_utf8_fit(const char *text, size_t room);

@@ -27,6 +27,10 @@ static const struct time_unit {
 	{ "ns nsec nanoseconds nanosegundos", 0 },
 };
 
+/* These must not pass for seconds. */
+#define OTHER_UNITS \
+	"ps picoseconds min mins minutes minutos h hr hrs hours horas days dias cycles ciclos"
+
 static const struct time_unit *find_unit(const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(time_units); i++)
@@ -66,14 +70,18 @@ static size_t find_time_column(const struct sheet_row *header)
 }
 
 /* The last word of any heading may be the unit, as in "Elapsed (ms)". */
-static unsigned int find_time_decimals(const char *heading)
+static int find_time_decimals(const char *heading, unsigned int *decimals, struct error *error)
 {
 	const struct time_unit *unit = time_heading(heading);
 
 	for (const char *rest = heading; !unit && !text_is_empty(rest);
-	     rest = strpbrk(rest + 1, " _[(/"))
+	     rest = strpbrk(rest + 1, " _[(/")) {
+		if (spelling_in_list(rest, OTHER_UNITS))
+			return error_set(error, -EINVAL, "give the times in s, ms, us or ns");
 		unit = find_unit(rest);
-	return (unit ?: &time_units[0])->decimals;
+	}
+	*decimals = (unit ?: &time_units[0])->decimals;
+	return 0;
 }
 
 static int parse_number(const char *text, unsigned int decimals, int64_t *value,
@@ -144,7 +152,6 @@ static int list_signals(struct csv_trace *trace)
 		return -ENOMEM;
 
 	trace->time_column = find_time_column(header);
-	trace->time_decimals = find_time_decimals(header->cells[trace->time_column].text);
 	for (size_t i = 0; i < header->used; i++) {
 		if (i == trace->time_column || !*header->cells[i].text)
 			continue;
@@ -160,6 +167,8 @@ static int csv_open(const char *path, const struct read_options *options,
 {
 	const struct text_source source = { path, NULL, TRACE_BYTES_MAX, *options };
 	struct csv_trace *trace = calloc(1, sizeof(*trace));
+	const struct sheet_row *header;
+	const char *heading;
 	int r;
 
 	if (!trace)
@@ -169,7 +178,12 @@ static int csv_open(const char *path, const struct read_options *options,
 	r = sheet_open(&source, &layout, &trace->sheet, error);
 	if (r < 0)
 		return r;
-	return list_signals(trace) < 0 ? error_set(error, -ENOMEM, "%s: out of memory", path) : 0;
+	if (list_signals(trace) < 0)
+		return error_set(error, -ENOMEM, "%s: out of memory", path);
+	header = sheet_header(trace->sheet);
+	heading = header->cells[trace->time_column].text;
+	r = find_time_decimals(heading, &trace->time_decimals, error);
+	return r < 0 ? sheet_blame(path, header->number, heading, r, error) : 0;
 }
 
 static int read_time(struct csv_trace *trace, struct error *error)

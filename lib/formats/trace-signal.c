@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A reader's signals, and their names. */
+#include <ctype.h>
 #include <errno.h>
 #include <search.h>
 #include <stdio.h>
 #include <strings.h>
 
+#include "formats/encoding.h"
 #include "formats/trace-format.h"
 
 static bool grow(struct trace_reader *reader, size_t count)
@@ -49,12 +51,24 @@ char *trace_fit_name(const char *name, size_t number, char *buffer, size_t size)
 	if (number)
 		snprintf(suffix, sizeof(suffix), "%s#%zu", *name ? " " : "", number);
 	room = size - 1 - reserved - strlen(suffix);
-	length = strnlen(name, room);
-	while (length && (name[length] & 0xc0) == 0x80)
-		length--;
+	length = encoding_utf8_fit(name, room);
 	snprintf(buffer, size, "%s%.*s%s", reserved ? "_" : "", (int)length, name, suffix);
 	text_make_printable(buffer);
 	return buffer;
+}
+
+static int fold(char c)
+{
+	return c && strchr(TRACE_NAME_UNSAFE, c) ? '_' : tolower((unsigned char)c);
+}
+
+bool trace_names_alike(const char *a, const char *b)
+{
+	while (*a && fold(*a) == fold(*b)) {
+		a++;
+		b++;
+	}
+	return !*a && !*b;
 }
 
 static int compare_names(const void *a, const void *b)

@@ -2,7 +2,6 @@
 /* From a trace's signals to points and their lines. */
 #include <errno.h>
 #include <stdio.h>
-#include <strings.h>
 
 #include "formats/trace-private.h"
 
@@ -130,7 +129,7 @@ int trace_make_points(struct trace *trace, const char *debounce_ms, struct point
 	return 0;
 }
 
-/* As in a point list's header, case does not count, unless it tells two tags apart. */
+/* A name that is only like a tag will do, unless it is like two. */
 static const struct point *find_point(const struct point_list *points, const char *name)
 {
 	const struct point *found = point_list_find(points, name);
@@ -139,7 +138,7 @@ static const struct point *find_point(const struct point_list *points, const cha
 	if (found)
 		return found;
 	for (size_t i = 0; i < points->count; i++) {
-		if (strcasecmp(points->points[i]->tag, name) == 0) {
+		if (trace_names_alike(points->points[i]->tag, name)) {
 			found = points->points[i];
 			matches++;
 		}

@@ -16,6 +16,8 @@
 #define TRACE_TIME_MAX_NS (INT64_C(4600000000) * NS_PER_S)
 /* The card of the points that trace_make_points() makes. */
 #define TRACE_CARD "trace"
+/* What a name in a VCD file cannot hold. An underscore stands in for each. */
+#define TRACE_NAME_UNSAFE " $\\"
 
 /* A line that the trace drives. */
 struct trace_wire {
@@ -50,6 +52,9 @@ DEFINE_CLEANUP(struct trace *, trace_free)
  */
 int trace_make_points(struct trace *trace, const char *debounce_ms, struct point_list *points,
 		      struct error *error);
+
+/* Whether the two differ only in case, and in underscores for what is unsafe. */
+bool trace_names_alike(const char *a, const char *b);
 
 /*
  * Wires the signals to lines, once. A signal is named by a tag, and gives the levels of that

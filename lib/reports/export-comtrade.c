@@ -2,6 +2,7 @@
 /* COMTRADE 2013 in ASCII: a status channel for each line, and a sample for each change. */
 #include <inttypes.h>
 
+#include "formats/encoding.h"
 #include "formats/time.h"
 #include "reports/export.h"
 
@@ -86,12 +87,8 @@ static void lay_out(struct recording *record)
 static void put_field(FILE *stream, const char *text)
 {
 	char field[FIELD_MAX + 1] = "";
-	size_t size = strnlen(text, FIELD_MAX);
 
-	/* Not in the middle of a character. */
-	while (size && (text[size] & 0xc0) == 0x80)
-		size--;
-	memcpy(field, text, size);
+	memcpy(field, text, encoding_utf8_fit(text, FIELD_MAX));
 	export_put(stream, field, ",", ' ');
 }
 

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "formats/time.h"
+#include "formats/trace.h"
 #include "reports/export.h"
 
 #define DOUBT_WIRE ((size_t)POINTS_MAX * POINT_BITS_MAX)
@@ -61,10 +62,38 @@ static void declare(FILE *stream, size_t wire, const char *name, int bit)
 	fputs("$var wire 1 ", stream);
 	put_code(stream, wire);
 	fputc(' ', stream);
-	export_put(stream, name, " $\\", '_');
+	export_put(stream, name, TRACE_NAME_UNSAFE, '_');
 	if (bit >= 0)
 		fprintf(stream, "[%d]", bit);
 	fputs(" $end\n", stream);
+}
+
+/* Whether a reader would take the name for another point's, or its end for a range of bits. */
+static bool is_mistakable(const struct point_list *points, const struct point *point)
+{
+	if (strchr(strrchr(point->tag, '[') ?: "", ':'))
+		return true;
+	if (!strpbrk(point->tag, TRACE_NAME_UNSAFE))
+		return false;
+	for (size_t i = 0; i < points->count; i++)
+		if (points->points[i] != point &&
+		    trace_names_alike(points->points[i]->tag, point->tag))
+			return true;
+	return false;
+}
+
+/* Such a tag gives way to the names of its lines, which a replay knows as well. */
+static void declare_point(const struct timeline *timeline, size_t position, FILE *stream)
+{
+	const struct point *point = timeline->points.points[position];
+	bool by_line = is_mistakable(&timeline->points, point);
+	char line[CARD_NAME_MAX + sizeof(":65535")];
+
+	for (int bit = 0; bit < (int)point->bits; bit++) {
+		snprintf(line, sizeof(line), "%s:%u", point->card, point->lines[bit]);
+		declare(stream, position * POINT_BITS_MAX + bit, by_line ? line : point->tag,
+			point->bits > 1 && !by_line ? bit : -1);
+	}
 }
 
 static void write_header(const struct timeline *timeline, FILE *stream)
@@ -83,16 +112,12 @@ static void write_header(const struct timeline *timeline, FILE *stream)
 			timeline->note_count - TIMELINE_NOTES_MAX);
 	fprintf(stream, "$timescale %s $end\n$scope module ",
 		duration_format(timeline->grain_ns, grain));
-	export_put(stream, *timeline->station ? timeline->station : "soe", " $\\", '_');
+	export_put(stream, *timeline->station ? timeline->station : "soe", TRACE_NAME_UNSAFE, '_');
 	fputs(" $end\n", stream);
 
-	for (size_t i = 0; i < timeline->points.count; i++) {
-		const struct point *point = timeline->points.points[i];
-
-		for (int bit = 0; timeline_shows(timeline, i) && bit < (int)point->bits; bit++)
-			declare(stream, i * POINT_BITS_MAX + bit, point->tag,
-				point->bits > 1 ? bit : -1);
-	}
+	for (size_t i = 0; i < timeline->points.count; i++)
+		if (timeline_shows(timeline, i))
+			declare_point(timeline, i, stream);
 	if (timeline->has_doubt)
 		declare(stream, DOUBT_WIRE, DOUBT_SIGNAL, -1);
 	fputs("$upscope $end\n$enddefinitions $end\n#0\n", stream);

@@ -74,6 +74,11 @@ class Export(OutputTest):
                          ["0", "100000", "8640000000"])
         self.assertEqual(self.replayed("a.cfg")[1][0], "2026-03-02T15:31:00.000000000Z")
 
+    def test_a_long_description_is_cut_between_characters(self):
+        self.record(f"tag,card,line,description\nA,bay,0,{'温' * 30}\n", Trace(["A"]).move("A", S))
+        self.export("a.cfg")
+        self.assertIn(f"1,A,,{'温' * 21},0", (self.out / "a.cfg").read_text())
+
     def test_sigrok_reads_the_vcd(self):
         self.record(POINTS, TRACE)
         self.export("a.vcd")
@@ -86,6 +91,18 @@ class Export(OutputTest):
         self.record(POINTS, TRACE.replace("0.2,", "0.200000123,"))
         self.export("a.vcd", "--tag", "PUMP,52*")
         self.assertEqual(self.replayed("a.vcd"), self.logged("--tag", "PUMP,52*"))
+
+    def test_tags_that_a_vcd_cannot_hold_replay_as_themselves(self):
+        tags = ["TRIP A", "$end", "\\x", "B 1", "B$1", "b_1", "IN[7:0]"]
+        self.record("tag,card,line\n52 G,bay,8+9\n"
+                    + "".join(f"{tag},bay,{line}\n" for line, tag in enumerate(tags)),
+                    "Time,52 G," + ",".join(tags) + "\n0,2" + ",0" * 7 + "\n"
+                    + "".join(f"0.{n + 1},1,{',' * n}1\n" for n in range(7)))
+        self.assertEqual(len(self.logged()), 8)
+        self.export("a.vcd")
+        self.assertEqual(self.replayed("a.vcd"), self.logged())
+        self.assertEqual(list(sigrok_levels(self.out / "a.vcd")), [
+            "52_G[0]", "52_G[1]", "TRIP_A", "_end", "_x", "bay:3", "bay:4", "b_1", "bay:6"])
 
     def test_a_priority_keeps_a_points_returns_to_normal(self):
         self.record(POINTS, TRACE)
