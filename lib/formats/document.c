@@ -48,6 +48,8 @@ static int add_period(struct document *document, const struct document_head *hea
 		return 0;
 	if (head->since_ns == INT64_MIN && head->until_ns == INT64_MAX)
 		return add_to_head(document, "Period: the whole log");
+	if (head->since_ns == head->until_ns)
+		return add_to_head(document, "At: %s", spell_limit(head->since_ns, utc, since));
 	return add_to_head(document, "Period: %s to %s",
 			   head->since_ns == INT64_MIN ? "the start of the log" :
 							 spell_limit(head->since_ns, utc, since),

@@ -6,6 +6,7 @@
 
 #include "client/record.h"
 #include "config/ini-file.h"
+#include "formats/spelling.h"
 
 #define SECTION_WORD "card"
 
@@ -79,11 +80,11 @@ static int read_key(void *context, const char *key, const char *value, size_t li
 	const struct card_list *list = context;
 	struct card_facts *card = &list->cards[list->count - 1];
 
-	if (strcasecmp(key, "chip") == 0)
+	if (spelling_same(key, "chip"))
 		set(card->chip, value);
-	else if (strcasecmp(key, "driver") == 0)
+	else if (spelling_same(key, "driver"))
 		set(card->driver, value);
-	else if (strcasecmp(key, "poll_hz") == 0)
+	else if (spelling_same(key, "poll_hz"))
 		text_parse_integer(value, 1, NS_PER_S, &card->poll_hz, NULL);
 	return 0;
 }

@@ -35,6 +35,7 @@ struct diagram {
 	int64_t value;
 	char label[2 * POINT_NAME_MAX];
 	bool dense;
+	int64_t left_end_ns; /* for trip_follow_travel() */
 };
 
 /* Cuts it to @room. Whatever it holds, it stays text. */
@@ -72,11 +73,11 @@ static double x_of(const struct diagram *diagram, int64_t offset_ns)
 static void choose_scale(struct diagram *diagram)
 {
 	const struct trip *trip = diagram->trip;
-	int64_t span_ns = MAX(trip->last.place.mono_ns - trip->first.place.mono_ns, 10 * NS_PER_US);
+	int64_t span_ns = MAX(trip->still_mono_ns - trip->first.place.mono_ns, 10 * NS_PER_US);
 	int64_t tick_ns = 1;
 
 	diagram->left_ns = trip->first.place.mono_ns - trip->origin.place.mono_ns - span_ns / 6;
-	diagram->span_ns = span_ns + span_ns / 3;
+	diagram->span_ns = span_ns + span_ns / 6 + span_ns / 4;
 	for (int step = 0; tick_ns < diagram->span_ns / 12; step++)
 		tick_ns = step % 3 == 1 ? tick_ns / 2 * 5 : tick_ns * 2;
 	diagram->tick_ns = tick_ns;
@@ -97,10 +98,19 @@ static void draw_axis(struct diagram *diagram, int lanes)
 	for (; ns <= diagram->left_ns + diagram->span_ns; ns += diagram->tick_ns) {
 		put_box(diagram->svg, x_of(diagram, ns) - 0.5, diagram->y - 4, 1, lanes * ROW + 4,
 			ns ? RULE : RED);
+		/* At the very left it would run into the heading of the offsets. */
+		if (x_of(diagram, ns) < diagram->plot_x + 2 * GLYPH_WIDTH)
+			continue;
 		put_text(diagram->svg, x_of(diagram, ns), y,
 			 "text-anchor=\"middle\" fill=\"" FAINT "\"",
 			 ns ? duration_format(ns, text) : "0", diagram->width);
 	}
+}
+
+/* On a selector or a tap changer, all bits alike is a position like any other. */
+static bool travels(const struct point *point)
+{
+	return point && (point->role == ROLE_BREAKER || point->travel_ns);
 }
 
 /* Off-normal is high and tinted, and normal is low. What is between, or not known, is dashed. */
@@ -108,7 +118,7 @@ static void draw_stretch(struct diagram *diagram, double end_x)
 {
 	const struct track *track = diagram->track;
 	bool vague = diagram->value < 0 ||
-		     (track->point && point_in_transit(track->point, diagram->value));
+		     (travels(track->point) && point_in_transit(track->point, diagram->value));
 	bool high = !vague && track_is_abnormal(track, diagram->value);
 	int top = diagram->y + (ROW - TRACE_HEIGHT) / 2;
 	double width = end_x - diagram->x;
@@ -128,29 +138,55 @@ static void draw_stretch(struct diagram *diagram, double end_x)
 }
 
 /* Edges within one pixel are drawn as one thick one, so the file does not grow with them. */
-static int draw_edge(void *context, const struct event *event)
+static void draw_step(struct diagram *diagram, int64_t offset_ns)
 {
-	struct diagram *diagram = context;
-	const struct trip *trip = diagram->trip;
-	double x = x_of(diagram, event->mono_ns - trip->origin.place.mono_ns);
-	bool sure = event->kind == KIND_CHANGE && !(event->quality & QUALITY_INVALID);
+	double x = x_of(diagram, offset_ns);
 	bool dense = x - diagram->x < 1;
 
-	if (!trip_is_movement(event) || !trip_contains(trip, event) ||
-	    !streq(event_text(event, FIELD_TAG), diagram->track->entry.tag))
-		return 0;
 	if (!dense)
 		draw_stretch(diagram, x);
 	if (!dense || !diagram->dense)
 		put_box(diagram->svg, x - (dense ? 1.5 : 0.6),
 			diagram->y + (ROW - TRACE_HEIGHT) / 2, dense ? 3 : 1.2, TRACE_HEIGHT, INK);
 	diagram->dense = dense;
+}
+
+/* Draws up to where the event's state begins. Returns how long it travelled there, or -1. */
+static int64_t draw_approach(struct diagram *diagram, const struct event *event)
+{
+	int64_t origin_ns = diagram->trip->origin.place.mono_ns;
+
+	draw_step(diagram, event->mono_ns - origin_ns);
+	if (event->kind != KIND_CHANGE || !travels(diagram->track->point))
+		return -1;
+	if (trip_arrival_ns(event) > event->mono_ns) {
+		diagram->value = -1;
+		snprintf(diagram->label, sizeof(diagram->label), "travel");
+		draw_step(diagram, trip_arrival_ns(event) - origin_ns);
+	}
+	return trip_follow_travel(diagram->track->point, event, &diagram->left_end_ns);
+}
+
+static int draw_edge(void *context, const struct event *event)
+{
+	struct diagram *diagram = context;
+	const struct trip *trip = diagram->trip;
+	bool sure = event->kind == KIND_CHANGE && !(event->quality & QUALITY_INVALID);
+	char span[TIME_TEXT_SIZE] = "";
+	int64_t travel_ns;
+
+	if (!trip_is_movement(event) || !trip_contains(trip, event) ||
+	    !streq(event_text(event, FIELD_TAG), diagram->track->entry.tag))
+		return 0;
+	travel_ns = draw_approach(diagram, event);
+	if (travel_ns > 0)
+		duration_format(travel_ns, span);
 	diagram->value = sure ? event->value : -1;
-	snprintf(diagram->label, sizeof(diagram->label), "%s%s",
+	snprintf(diagram->label, sizeof(diagram->label), "%s%s%s%s",
 		 sure			    ? event_text(event, FIELD_STATE) :
 		 event->kind == KIND_CHANGE ? "invalid" :
 					      names_get(&kind_names, event->kind),
-		 trip_is_first_out(trip, event) ? " (first out)" : "");
+		 *span ? " in " : "", span, trip_is_first_out(trip, event) ? " (first out)" : "");
 	return 0;
 }
 
@@ -171,6 +207,7 @@ static int draw_lane(struct diagram *diagram, const struct track *track)
 	diagram->track = track;
 	diagram->x = diagram->plot_x;
 	diagram->dense = false;
+	diagram->left_end_ns = -1;
 	diagram->value = track->before.value;
 	snprintf(diagram->label, sizeof(diagram->label), "%s",
 		 diagram->value < 0 ? "not known" : track->point->states[diagram->value]);

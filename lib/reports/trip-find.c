@@ -146,6 +146,22 @@ bool trip_contains(const struct trip *trip, const struct event *event)
 	       !place_is_before(trip->last.place, place_of_event(event));
 }
 
+/* Without travel_ms, leaving one end state and reaching the other are two events. */
+int64_t trip_follow_travel(const struct point *point, const struct event *event, int64_t *left_ns)
+{
+	int64_t travel_ns = event_has(event, FIELD_TRAVEL_NS) ? event->travel_ns : -1;
+
+	if (point_in_transit(point, event->value)) {
+		if (*left_ns < 0)
+			*left_ns = event->mono_ns;
+		return travel_ns;
+	}
+	if (*left_ns >= 0 && !(event->quality & QUALITY_INFERRED))
+		travel_ns = event->mono_ns - *left_ns;
+	*left_ns = -1;
+	return travel_ns;
+}
+
 bool trip_is_first_out(const struct trip *trip, const struct event *event)
 {
 	const struct track *track = roster_find(&trip->tracks, event_text(event, FIELD_TAG), 0);
@@ -193,6 +209,7 @@ static int follow_track(void *context, const struct event *event)
 	}
 	point_state_follow(&track->after, event);
 	track->last_mono_ns = event->mono_ns;
+	trip->still_mono_ns = MAX(trip->still_mono_ns, trip_arrival_ns(event));
 	return 0;
 }
 

@@ -148,26 +148,18 @@ struct breaker {
 	int64_t left_ns; /* when it left an end state, or -1 */
 };
 
-/* Without travel_ms, leaving one end state and reaching the other are two events. */
 static int add_breaker(void *context, const struct event *event)
 {
 	struct breaker *breaker = context;
-	struct cell travel = travel_of(event);
+	int64_t travel_ns;
 
 	if (event->kind != KIND_CHANGE || !trip_contains(breaker->trip, event) ||
 	    !streq(event_text(event, FIELD_TAG), breaker->track->entry.tag))
 		return 0;
-	if (point_in_transit(breaker->track->point, event->value)) {
-		if (breaker->left_ns < 0)
-			breaker->left_ns = event->mono_ns;
-		if (event->mono_ns != breaker->track->last_mono_ns)
-			return 0;
-	} else {
-		if (breaker->left_ns >= 0 && !(event->quality & QUALITY_INFERRED))
-			travel = cell_number(event->mono_ns - breaker->left_ns);
-		breaker->left_ns = -1;
-	}
-	return add_event(breaker->trip, "breaker", event, travel);
+	travel_ns = trip_follow_travel(breaker->track->point, event, &breaker->left_ns);
+	if (breaker->left_ns >= 0 && event->mono_ns != breaker->track->last_mono_ns)
+		return 0;
+	return add_event(breaker->trip, "breaker", event, cell_if(travel_ns >= 0, travel_ns));
 }
 
 static int write_breakers(const struct trip *trip)

@@ -27,6 +27,7 @@ struct track {
 struct trip {
 	struct report *report;
 	struct mark first, last; /* of its changes */
+	int64_t still_mono_ns; /* when the last change, or the last travel, was over */
 	struct mark origin; /* of the offsets */
 	const struct track *origin_track;
 	bool has_first_out; /* else the origin is only the first to go off-normal, or to move */
@@ -40,9 +41,20 @@ struct trip {
 int trip_find(struct report *report, struct trip *trip);
 void trip_done(struct trip *trip);
 
+/* With travel_ms, a change is stamped at the start of its travel. Gives the monotonic end. */
+static inline int64_t trip_arrival_ns(const struct event *event)
+{
+	return time_plus(event->mono_ns, event_has(event, FIELD_TRAVEL_NS) ? event->travel_ns : 0);
+}
+
 /* Whether an event is of those that make up a disturbance. */
 bool trip_is_movement(const struct event *event);
 bool trip_contains(const struct trip *trip, const struct event *event);
+/*
+ * Takes a breaker's changes in turn, and returns how long it travelled to this one's state, or -1.
+ * @left_ns starts as -1, and is when it left an end state.
+ */
+int64_t trip_follow_travel(const struct point *point, const struct event *event, int64_t *left_ns);
 bool trip_is_first_out(const struct trip *trip, const struct event *event);
 bool track_is_abnormal(const struct track *track, int64_t value);
 /* Visits the events of one tag or for NULL of all, with the quiet time before and after. */

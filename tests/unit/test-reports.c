@@ -11,19 +11,53 @@ struct paper {
 	FILE *stream;
 };
 
-static void move(struct store_rig *rig, int64_t after_ns, size_t point, int value,
-		 unsigned int quality)
+static struct event happen(struct store_rig *rig, int64_t after_ns, enum kind kind)
 {
 	struct event event;
 
 	rig->mono_ns += after_ns;
 	event_init(
-		&event, KIND_CHANGE,
+		&event, kind,
 		(struct stamp){ rig->mono_ns, rig->mono_ns + rig->offset_ns, CLOCK_STATE_SYNCED });
+	return event;
+}
+
+static void move(struct store_rig *rig, int64_t after_ns, size_t point, int value,
+		 unsigned int quality)
+{
+	struct event event = happen(rig, after_ns, KIND_CHANGE);
+
 	event_set_number(&event, FIELD_VALUE, value);
 	event_set_point(&event, rig->points.points[point]);
 	event.quality = quality;
 	event.alarm = value;
+	assert_int_equal(store_append(rig->store, &event), 0);
+}
+
+/* Enough to be taken for a trip. */
+static void move_three(struct store_rig *rig, int64_t after_ns, size_t first_point)
+{
+	for (size_t i = 0; i < 3; i++)
+		move(rig, i ? NS_PER_MS : after_ns, first_point + i, 1, 0);
+}
+
+static void befall_point(struct store_rig *rig, size_t point, enum kind kind, const char *action)
+{
+	struct event event = happen(rig, NS_PER_MS, kind);
+
+	event_set_number(&event, FIELD_VALUE, 1);
+	event_set_point(&event, rig->points.points[point]);
+	event_set_text(&event, FIELD_ACTION, action);
+	assert_int_equal(store_append(rig->store, &event), 0);
+}
+
+static void befall_card(struct store_rig *rig, const char *action)
+{
+	struct event event = happen(rig, NS_PER_MS, KIND_CARD);
+
+	event_set_text(&event, FIELD_TAG, "soe.card.c2");
+	event_set_text(&event, FIELD_CARD, "c2");
+	event_set_text(&event, FIELD_ACTION, action);
 	assert_int_equal(store_append(rig->store, &event), 0);
 }
 
@@ -47,7 +81,7 @@ static int begin(void *context, const struct document_head *head, struct documen
 }
 
 /* The text lasts until the next call. */
-static const char *write_report(struct store_rig *rig, const char *kind, const char *tag)
+static const char *render(struct store_rig *rig, const char *kind, const char *tag, bool diagram)
 {
 	static char text[16384];
 	struct paper paper = {
@@ -63,11 +97,20 @@ static const char *write_report(struct store_rig *rig, const char *kind, const c
 	};
 
 	store_rig_commit(rig);
-	assert_stored(rig, report_write(&paper.request));
-	assert_int_equal(document_finish(paper.document), 0);
+	if (diagram) {
+		assert_stored(rig, report_draw(&paper.request, paper.stream));
+	} else {
+		assert_stored(rig, report_write(&paper.request));
+		assert_int_equal(document_finish(paper.document), 0);
+	}
 	document_free(paper.document);
 	fclose(paper.stream);
 	return text;
+}
+
+static const char *write_report(struct store_rig *rig, const char *kind, const char *tag)
+{
+	return render(rig, kind, tag, false);
 }
 
 static void a_later_change_that_was_polled_may_have_been_first(void **state)
@@ -127,19 +170,93 @@ static void a_step_of_the_clock_moves_neither_offsets_nor_states(void **state)
 static void a_card_that_is_still_missing_and_an_inferred_change_are_doubts(void **state)
 {
 	struct store_rig *rig = *state;
-	struct event event;
 
-	event_init(&event, KIND_CARD,
-		   (struct stamp){ rig->mono_ns, rig->mono_ns + rig->offset_ns });
-	event_set_text(&event, FIELD_TAG, "soe.card.c2");
-	event_set_text(&event, FIELD_CARD, "c2");
-	event_set_text(&event, FIELD_ACTION, "missing");
-	assert_int_equal(store_append(rig->store, &event), 0);
+	befall_card(rig, "missing");
 	move(rig, 3600 * NS_PER_S, 0, 1, QUALITY_INFERRED);
 	move(rig, NS_PER_S, 1, 1, 0);
 	move(rig, NS_PER_S, 2, 1, 0);
 	assert_contains(write_report(rig, "trip", "P1"), "Card c2: missing");
 	assert_contains(write_report(rig, "trip", "P1"), "Changed while nothing recorded");
+}
+
+static void the_sample_rate_is_read_from_a_store_as_soed_reads_it(void **state)
+{
+	struct store_rig *rig = *state;
+
+	assert_int_equal(store_set_revision(rig->store, &rig->points, "[card c0]\nPoll Hz = 100"),
+			 1);
+	move(rig, 0, 0, 1, 0);
+	move(rig, 5 * NS_PER_MS, 1, 1, QUALITY_POLLED);
+	move(rig, NS_PER_S, 2, 1, 0);
+	assert_contains(write_report(rig, "trip", NULL), "P1 may have come before P0");
+}
+
+static void each_flaw_of_a_change_is_a_doubt_whatever_the_filter(void **state)
+{
+	struct store_rig *rig = *state;
+	struct event unsynced;
+	const char *text;
+
+	move(rig, 0, 0, 1, 0);
+	move(rig, NS_PER_MS, 1, 1, QUALITY_INVALID);
+	move(rig, NS_PER_MS, 2, 1, QUALITY_TEST);
+	move(rig, NS_PER_MS, 2, 0, QUALITY_TEST);
+	befall_point(rig, 3, KIND_UNSTABLE, "");
+	befall_point(rig, 4, KIND_CHATTER, "begin");
+	befall_point(rig, 5, KIND_CARD, "masked");
+	unsynced = happen(rig, NS_PER_MS, KIND_CHANGE);
+	unsynced.clock = CLOCK_STATE_UNSYNCED;
+	event_set_number(&unsynced, FIELD_VALUE, 1);
+	event_set_point(&unsynced, rig->points.points[6]);
+	assert_int_equal(store_append(rig->store, &unsynced), 0);
+
+	text = write_report(rig, "trip", "P0");
+	assert_contains(text, "so the value may mean nothing (1 event, from P1 on)");
+	assert_contains(text, "in test mode (2 events, from P2 on)");
+	assert_contains(text, "so not every change is listed (2 events, from P3 on)");
+	assert_contains(text, "was only sampled (1 event, from P5 on)");
+	assert_contains(text, "hold, but the time of day may be wrong (1 event, from P6 on)");
+}
+
+static void a_point_that_was_already_chattering_is_a_doubt(void **state)
+{
+	befall_point(*state, 9, KIND_CHATTER, "begin");
+	move_three(*state, 3600 * NS_PER_S, 0);
+	assert_contains(write_report(*state, "trip", "P0"), "(1 point, the first being P9)");
+	assert_contains(write_report(*state, "states", "P9"), "unsettled");
+}
+
+static void a_step_of_the_clock_is_a_doubt_only_where_it_touches(void **state)
+{
+	struct store_rig *rig = *state;
+	struct event step;
+
+	move_three(rig, 0, 0);
+	rig->offset_ns += 2 * NS_PER_S;
+	step = happen(rig, NS_PER_MS, KIND_CLOCK);
+	event_set_text(&step, FIELD_TAG, "soe.clock");
+	event_set_text(&step, FIELD_ACTION, "step");
+	event_set_number(&step, FIELD_OLD_TIME, step.time - 2 * NS_PER_S);
+	assert_int_equal(store_append(rig->store, &step), 0);
+	move_three(rig, 3600 * NS_PER_S, 4);
+	assert_contains(write_report(rig, "trip", "P0"), " clock-step ");
+	assert_contains(write_report(rig, "events", "P0"), "Doubt (clock-step)");
+	assert_contains(write_report(rig, "trip", "P4"), "Doubts\nNone.");
+}
+
+static void an_unpowered_card_is_a_doubt_and_hatched_while_it_lasts(void **state)
+{
+	struct store_rig *rig = *state;
+
+	move(rig, 0, 0, 1, 0);
+	befall_card(rig, "unpowered");
+	befall_card(rig, "powered");
+	move_three(rig, NS_PER_MS, 1);
+	move_three(rig, 3600 * NS_PER_S, 4);
+	assert_contains(write_report(rig, "trip", "P0"), "Card c2: supervision line down");
+	assert_contains(render(rig, "trip", "P0", true), "url(#gap)");
+	assert_contains(write_report(rig, "trip", "P4"), "Doubts\nNone.");
+	assert_null(strstr(render(rig, "trip", "P4", true), "url(#gap)"));
 }
 
 static void drop_event(void *context _unused_, const struct event *event _unused_)
@@ -182,6 +299,11 @@ int main(void)
 		report_test(a_card_that_is_still_missing_and_an_inferred_change_are_doubts),
 		report_test(an_alarm_that_is_older_than_the_log_still_stands),
 		report_test(a_stamp_is_never_early),
+		report_test(the_sample_rate_is_read_from_a_store_as_soed_reads_it),
+		report_test(each_flaw_of_a_change_is_a_doubt_whatever_the_filter),
+		report_test(a_point_that_was_already_chattering_is_a_doubt),
+		report_test(a_step_of_the_clock_is_a_doubt_only_where_it_touches),
+		report_test(an_unpowered_card_is_a_doubt_and_hatched_while_it_lasts),
 		report_test(no_filter_hides_a_gap_that_ended_long_after),
 		report_test(a_step_of_the_clock_moves_neither_offsets_nor_states),
 	};

@@ -4,6 +4,7 @@
 import csv
 import io
 import math
+import socket
 import statistics
 import tempfile
 import unittest
@@ -95,6 +96,8 @@ class Turbine(Replayed):
         rows = self.rows("states", "--at", "1994-10-15 10:31:00.6")
         self.assertEqual(pick(rows, "tag", "state", "duration_ns", off_normal=True),
                          [("LOP-A-RUN", "STOPPED", 500 * MS), ("PSL-210", "LOW", 87600 * US)])
+        self.assertEqual(self.soectl("states", "--at=1994-10-15 10:31:01").stdout.split("\n")[1],
+                         "At: 1994-10-15 10:31:01Z")
 
     def test_legend_and_cards(self):
         self.assertEqual(pick(self.rows("points", "--card", "generator"), "tag", "contact",
@@ -142,6 +145,20 @@ class Trips(Replayed):
                     "CB2,c,2+3,breaker,Moving|Open|Closed|Fault,\n", high=["c:1", "c:3"])
         self.assertEqual(pick(self.rows("trip"), "tag", "state", "travel_ns", section="breaker"),
                          [("CB1", "Open", 45 * MS), ("CB2", "Open", 62 * MS)])
+
+    def test_the_diagram_shows_travel_and_takes_no_selector_for_a_breaker(self):
+        self.record([(S, "c:4", 1), (S, "c:5", 1), (S + 20 * MS, "c:3", 0), (S + 62 * MS, "c:2", 1),
+                     (S + 80 * MS, "c:1", 0), (S + 125 * MS, "c:0", 1)],
+                    "tag,card,line,role,travel_ms,alarm_states\n"
+                    "CB1,c,0+1,breaker,200,\nCB2,c,2+3,breaker,,\nTAP,c,4+5,,,3\n",
+                    high=["c:1", "c:3"])
+        svg = ElementTree.fromstring(self.soectl("trip", "--format=svg").stdout)
+        x = {node.text: float(node.get("x")) for node in svg.findall(".//{*}text")}
+        self.assertLess(x["Open in 42 ms"], x["travel"])
+        self.assertAlmostEqual((x["Open in 45 ms"] - x["travel"]) / (x["40 ms"] - x["20 ms"]),
+                               45 / 20, places=1)
+        self.assertEqual(len(svg.findall(".//{*}path[@stroke-dasharray]")), 2)
+        self.assertNotIn("-20 ms", x)
 
     def test_a_verdict_that_came_later_names_the_first_out(self):
         self.record([(S, "A", 1), (S + 5 * MS, "A", 0), (S + 10 * MS, "B", 1)],
@@ -260,3 +277,12 @@ class Live(unittest.TestCase):
         for kind in "alarms", "points", "contacts":
             self.assertEqual(panel.json("report", kind, "--store", panel.state), live[kind])
         self.assertIn("Riverside", panel.soectl("report", "trip", "--store", panel.state).stdout)
+
+    def test_a_store_knows_its_station_even_if_that_is_named_after_the_host(self):
+        panel = self.enterContext(Panel("tag,card,line\nA,bay,0\n", A=0))
+        named = f"Station: {socket.gethostname()}\n"
+        self.assertIn(named, panel.soectl("events", "--format=text").stdout)
+        panel.stop()
+        for command in (["report", "states"], ["status"], ["events", "--format=text"],
+                        ["points", "--format=text"]):
+            self.assertIn(named, panel.soectl(*command, "--store", panel.state).stdout)
