@@ -105,18 +105,38 @@ static bool count_chatter(struct recorder *recorder, struct channel *channel, st
 	return true;
 }
 
+static void close_chatter(struct recorder *recorder, struct channel *channel, const char *how,
+			  struct event *event, char message[static MESSAGE_SIZE])
+{
+	channel_event(recorder, channel, KIND_CHATTER, event);
+	snprintf(message, MESSAGE_SIZE, "%s after %" PRIu64 " changes; now %s", how,
+		 channel->chattered, event_text(event, FIELD_STATE));
+	event_set_text(event, FIELD_ACTION, "end");
+	event_set_number(event, FIELD_COUNT, (int64_t)channel->chattered);
+	event_set_text(event, FIELD_MESSAGE, message);
+	channel->chattered = 0;
+}
+
+void channel_cut_chatter(struct recorder *recorder, struct channel *channel)
+{
+	char message[MESSAGE_SIZE];
+	struct event event;
+
+	queue_flush(recorder, NULL);
+	if (!channel->chattered)
+		return;
+	timer_stop(recorder, channel, TIMER_CHATTER);
+	recorder->turn = recorder->now;
+	close_chatter(recorder, channel, "removed", &event, message);
+	recorder_emit(recorder, &event);
+}
+
 void channel_end_chatter(struct recorder *recorder, struct channel *channel)
 {
 	char message[MESSAGE_SIZE];
 	struct event event;
 
-	channel_event(recorder, channel, KIND_CHATTER, &event);
-	snprintf(message, sizeof(message), "calm after %" PRIu64 " changes; now %s",
-		 channel->chattered, event_text(&event, FIELD_STATE));
-	event_set_text(&event, FIELD_ACTION, "end");
-	event_set_number(&event, FIELD_COUNT, (int64_t)channel->chattered);
-	event_set_text(&event, FIELD_MESSAGE, message);
-	channel->chattered = 0;
+	close_chatter(recorder, channel, "calm", &event, message);
 	alarm_set_condition(recorder, channel, ALARM_TYPE_CHATTER, false, &event);
 	recorder_emit(recorder, &event);
 

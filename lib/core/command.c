@@ -326,6 +326,9 @@ bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64
 
 	if (!channel || !allows(channel, COMMAND_DRIVEN) || channel->command.number != number)
 		return false;
+	/* It comes before any news of the driving, and will log that it stopped the command. */
+	if (permit_is_coming(recorder, channel))
+		return false;
 
 	command = &channel->command;
 	bits = command_bits(command->bit, command->value);

@@ -104,7 +104,7 @@ void notice_masking(struct recorder *recorder, struct channel *channel, unsigned
 	channel_touch(recorder, channel);
 	if (was_masked && !masked)
 		queue_gap(recorder, channel, channel->masked_since_ns, "masked",
-			  "calm again; while it was only sampled, edges were missed");
+			  "edges were missed while the noisy line was only sampled");
 	if (was_masked || !masked)
 		return;
 

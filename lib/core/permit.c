@@ -15,6 +15,27 @@ const struct channel *permit_find(const struct channel *channel)
 	return command_find_related(channel, has_permit);
 }
 
+bool permit_is_coming(const struct recorder *recorder, const struct channel *channel)
+{
+	const struct heap *ready = &recorder->order.ready;
+
+	for (size_t slot = 1; slot <= ready->count; slot++) {
+		struct turn *turn = container_of(ready->nodes[slot], struct turn, entry.place);
+		const struct request *request;
+		const struct channel *target;
+
+		if (turn->type != ITEM_REQUEST)
+			continue;
+		request = container_of(turn, struct item, turn)->request;
+		if (request->verb != VERB_PLACE_PERMIT)
+			continue;
+		target = recorder_find_channel(recorder, request->target);
+		if (target && (target->feedback ?: target) == (channel->feedback ?: channel))
+			return true;
+	}
+	return false;
+}
+
 static void stop_for_permit(struct recorder *recorder, struct channel *channel)
 {
 	if (channel->command.phase < COMMAND_RUNNING)

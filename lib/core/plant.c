@@ -173,8 +173,10 @@ static void wind_up(struct recorder *recorder, struct channel *channel,
 	}
 
 	channel_blind(recorder, channel);
-	channel->masked = 0;
+	notice_masking(recorder, channel, 0);
 	queue_flush(recorder, channel);
+	if (!new && channel->chattered)
+		channel_cut_chatter(recorder, channel);
 	recorder->turn = recorder->passed;
 	command_call_off(recorder, channel, "configuration", "the point was changed");
 	if (rewired)

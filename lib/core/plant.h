@@ -258,6 +258,8 @@ void channel_take_outcome(struct recorder *recorder, struct channel *channel,
 void channel_take_level(struct recorder *recorder, struct channel *channel, unsigned int value,
 			unsigned int quality);
 void channel_end_chatter(struct recorder *recorder, struct channel *channel);
+/* Logs at once the count of a point that is removed while it chatters. */
+void channel_cut_chatter(struct recorder *recorder, struct channel *channel);
 void channel_review(struct recorder *recorder, struct channel *channel);
 
 /* annunciator.c: a channel's alarms */
@@ -330,3 +332,5 @@ void command_follow_feedback(struct recorder *recorder, struct channel *feedback
 request_fn permit_place, permit_lift;
 /* The channel whose permit covers this one, or NULL. */
 const struct channel *permit_find(const struct channel *channel);
+/* Whether a permit that will cover the channel is waiting for its turn. */
+bool permit_is_coming(const struct recorder *recorder, const struct channel *channel);

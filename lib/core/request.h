@@ -76,7 +76,7 @@ struct drive {
 
 /*
  * The caller drives an output once the acceptance of its command is on disk, and reports with
- * VERB_DRIVEN. Returns false if the command has been called off meanwhile.
+ * VERB_DRIVEN. Returns false if the command has been called off, or is about to be.
  */
 bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64_t number,
 			struct drive *drive);
