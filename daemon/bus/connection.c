@@ -36,13 +36,20 @@ bool bus_is_congested(const struct bus *bus)
 	return count_queued(bus) >= QUEUED_MAX;
 }
 
-/* sd-bus answers this one by itself, with megabytes, and would queue any number of them. */
-static int guard_queue(sd_bus_message *message, void *bus, sd_bus_error *error)
+int bus_check_room(const struct bus *bus, sd_bus_error *error)
 {
-	if (sd_bus_message_is_method_call(message, NULL, "GetManagedObjects") > 0 &&
-	    bus_is_congested(bus))
+	if (bus_is_congested(bus))
 		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
 					"The bus is not taking replies; try again");
+	return 0;
+}
+
+/* sd-bus answers these by itself, with a part for each point, and would queue any number. */
+static int guard_queue(sd_bus_message *message, void *bus, sd_bus_error *error)
+{
+	if (sd_bus_message_is_method_call(message, NULL, "GetManagedObjects") > 0 ||
+	    sd_bus_message_is_method_call(message, NULL, "Introspect") > 0)
+		return bus_check_room(bus, error);
 	return 0;
 }
 

@@ -50,10 +50,15 @@ static int open_page(const struct bus *bus, struct page *page)
 static int new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **reply,
 		     sd_bus_error *error)
 {
-	if (bus_is_congested(bus))
-		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
-					"The bus is not taking replies; try again");
-	return sd_bus_message_new_method_return(call, reply);
+	return bus_check_room(bus, error) ?: sd_bus_message_new_method_return(call, reply);
+}
+
+static int open_reply_page(struct bus *bus, sd_bus_message *call, struct page *page,
+			   sd_bus_error *error)
+{
+	int r = new_reply(bus, call, &page->message, error);
+
+	return r < 0 ? r : open_page(bus, page);
 }
 
 static int fail_read(struct bus *bus, int code, const struct error *failure, sd_bus_error *error)
@@ -110,9 +115,7 @@ static int list_events(sd_bus_message *call, void *context, sd_bus_error *error)
 	if (r >= 0)
 		r = parse_cursor(text, ledger->info.id, &cursor, error);
 	if (r >= 0)
-		r = new_reply(bus, call, &page.message, error);
-	if (r >= 0)
-		r = open_page(bus, &page);
+		r = open_reply_page(bus, call, &page, error);
 	if (r < 0)
 		return r;
 
@@ -140,9 +143,7 @@ static int read_events(sd_bus_message *call, void *context, sd_bus_error *error)
 	int r = sd_bus_message_read(call, "tu", &after_id, &limit);
 
 	if (r >= 0)
-		r = new_reply(bus, call, &page.message, error);
-	if (r >= 0)
-		r = open_page(bus, &page);
+		r = open_reply_page(bus, call, &page, error);
 	if (r < 0)
 		return r;
 

@@ -76,6 +76,8 @@ struct bus {
 
 /* Whether the bus has stopped reading, so that nothing large is to be added. */
 bool bus_is_congested(const struct bus *bus);
+/* Returns 0, or the refusal of a call that would add a large reply to a congested bus. */
+int bus_check_room(const struct bus *bus, sd_bus_error *error);
 
 /* queries.c */
 extern const sd_bus_vtable query_vtable[];

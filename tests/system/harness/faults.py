@@ -12,6 +12,7 @@ from harness.trace import Trace, assert_recorded
 # With no debounce each edge is a change.
 POINTS = "tag,card,line,debounce_ms\nA,bay,0,0\n"
 FLOOD = ["python3", "-c", Path(__file__).with_name("flood.py").read_text()]
+HOARD = ["python3", "-c", Path(__file__).with_name("hoard.py").read_text()]
 
 
 def toggling(count, period_ns):

@@ -51,6 +51,16 @@ def process_figure(pid, name):
     return int(re.search(rf"^{name}:\s*(\d+)", status, re.MULTILINE)[1])
 
 
+def wait_until_idle(*pids):
+    """Until the processes have all been asleep at one instant, so none has work from another."""
+    def look():
+        return [re.findall(r"^(?:State|\w+_switches):\s*(\w+)",
+                           Path(f"/proc/{pid}/status").read_text(), re.MULTILINE) for pid in pids]
+
+    wait_until("them to be idle", lambda: (look(), look()),
+               lambda looks: looks[0] == looks[1] and all(seen[0] == "S" for seen in looks[0]))
+
+
 class Background(contextlib.AbstractContextManager):
     """A program whose output can be read while it runs. Leaving the context kills it."""
 

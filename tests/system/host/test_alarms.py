@@ -58,6 +58,27 @@ class LifeCycle(PanelTest):
         self.panel.soectl("ack", "LEVEL")
         self.assertEqual(self.panel.soectl("alarms").stdout, "No alarms.\n")
 
+    def test_alarm_on_normal_and_both_also_across_a_kill(self):
+        self.panel.move(DOOR=1)
+        self.panel.soectl("point", "set", "DOOR", "alarm_on=normal")
+        self.panel.soectl("point", "set", "LEVEL", "alarm_on=both")
+        self.panel.soectl("ack", "--all")
+        self.expect()
+
+        self.assertEqual([event["alarm"] for event in self.panel.move(DOOR=0, LEVEL=1)], [True] * 2)
+        self.panel.soectl("ack", "--all")
+        self.panel.stop(signal.SIGKILL)
+        self.panel.start()
+        self.expect("LEVEL acknowledged", "DOOR acknowledged")
+
+        self.assertEqual({event["tag"]: event["alarm"]
+                          for event in self.panel.move(DOOR=1, LEVEL=0)},
+                         {"DOOR": False, "LEVEL": True})
+        self.expect("LEVEL unacknowledged")
+        self.assertEqual(fields(self.alarm("LEVEL"), "active", "count"), (False, 2))
+        self.panel.soectl("ack", "LEVEL")
+        self.expect()
+
     def test_the_summary_puts_urgent_first_and_counts(self):
         self.panel.play((1, {"LEVEL": 1}), (2, {"FLOW": 1}), (3, {"DOOR": 1}), (20, {"DOOR": 0}),
                         (40, {"DOOR": 1}))

@@ -4,8 +4,9 @@
 import signal
 import unittest
 
-from harness.faults import FLOOD, FaultStation, Watch, stored_changes, toggling
-from harness.process import process_figure, wait_until
+from harness.faults import FLOOD, HOARD, FaultStation, Watch, stored_changes, toggling
+from harness.process import process_figure, wait_until, wait_until_idle
+from harness.station import ROOT, table
 from harness.trace import MS, US, assert_recorded
 
 
@@ -70,3 +71,23 @@ class Trouble(unittest.TestCase):
         self.assertLess(process_figure(station.pid, "RssAnon"), 64 * 1024)
         flood.process.kill()
         station.soectl("ack", "A")
+
+    def test_what_sd_bus_answers_by_itself_is_refused_while_the_bus_takes_no_replies(self):
+        """The replies to 300 calls are more than the largest socket buffer and the queue hold."""
+        station = self.enterContext(FaultStation(
+            table("tag,card,line,description", [(f"P{n}", "bay", n, "x" * 1000) for n in range(40)])
+            + "A,bay,40\n", bus_limits={"max_incoming_bytes": 1000000,
+                                        "max_replies_per_connection": 1000}))
+        objects = [ROOT, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects"]
+        nodes = [f"{ROOT}/point", "org.freedesktop.DBus.Introspectable", "Introspect"]
+        client = station.background(*HOARD, *objects * 300, *nodes)
+        wait_until("the calls", lambda: client.stdout)
+        wait_until_idle(station.pid, station.bus_daemon.process.pid)
+        client.process.send_signal(signal.SIGUSR1)
+        self.assertEqual(client.wait(), 0)
+
+        answers = client.stdout.splitlines()[1:]
+        self.assertEqual([answers[0], *answers[-2:]],
+                         ["ok", *["org.freedesktop.DBus.Error.LimitsExceeded"] * 2])
+        for call in (objects, nodes):
+            station.busctl("call", *call)

@@ -4,6 +4,7 @@
 A limit on file size makes the writes fail here. faults/test_disk.py has real disks and the ring.
 """
 
+import signal
 import unittest
 
 from harness import lmdb
@@ -86,6 +87,25 @@ class Failing(unittest.TestCase):
         self.assertEqual((gap["cause"], last["id"] - len(start) + gap["count"]),
                          ("store-failing", played))
         self.assertEqual(utc_ns(gap["since"]), utc_ns(last["time"]) + US)
+
+    def test_a_count_that_was_stored_before_its_gap_outlasts_kills_and_is_told_once(self):
+        """The moment between those two commits is too short to hit, so the record is made here."""
+        station = self.enterContext(FaultStation())
+        store_id = station.property("StoreId").encode()
+        station.stop(signal.SIGKILL)
+        # The store's id, 77 events, and the first of them at 21 ns, which is signed and so doubled.
+        lmdb.put_record(station.state, "state", b"ledger\0",
+                        bytes([len(store_id), *store_id, 0, 77, 42]))
+        for station.wrapper in (NO_ROOM, (), ()):
+            station.start()
+            if not station.wrapper:
+                [gap] = station.wait_for_events(1, "--kind", "gap")
+                self.assertEqual((gap["cause"], gap["count"], utc_ns(gap["since"])),
+                                 ("store-failing", 77, 21))
+                station.sync()
+                self.assertEqual(gap_causes(station), ["store-failing"])
+                self.assertEqual(alarm_states(station), {"soe.gap": "unacknowledged"})
+            station.stop(signal.SIGKILL)
 
 
 class SizeLimit(unittest.TestCase):
