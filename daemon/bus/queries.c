@@ -83,8 +83,7 @@ static int parse_cursor(const char *text, const char *store_id, struct store_cur
 	*cursor = (struct store_cursor){};
 	if (!*text)
 		return 0;
-	/* NOLINTNEXTLINE(cert-err34-c): a number out of range is only a cursor that finds nothing
-	 */
+	/* NOLINTNEXTLINE(cert-err34-c): a number out of range only finds nothing */
 	if (sscanf(text, CURSOR_FORMAT, id, &cursor->boot, &cursor->mono_ns, &cursor->id, &end) !=
 		    4 ||
 	    text[end] || cursor->mono_ns < 0)
