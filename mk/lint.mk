@@ -21,15 +21,19 @@ lint = @printf '  %-7s %s\n' $(1) $<; mkdir -p $(@D); \
 
 .PHONY: lint $(LINTERS:%=lint-%)
 lint: $(LINTERS:%=lint-%)
-lint-clang-format: $(call stamps,format,$(LINT_C))
+lint-clang-format: $(BUILD)/lint/clang-format
 lint-clang-tidy: $(call stamps,tidy,$(filter-out kmod/% %.h $(GPIO_UNUSED),$(LINT_C)))
 lint-checkpatch: $(call stamps,checkpatch,$(LINT_KERNEL))
 lint-sparse: $(BUILD)/lint/sparse
 lint-shellcheck: $(call stamps,shellcheck,$(LINT_SHELL))
-lint-flake8: $(call stamps,flake8,$(LINT_PYTHON))
+lint-flake8: $(BUILD)/lint/flake8
 
-$(BUILD)/lint/%.format: % .clang-format
-	$(call lint,FORMAT,clang-format --dry-run -Werror $<)
+# These two take longer to start than to check a file, so each gets all files at once.
+$(BUILD)/lint/clang-format: .clang-format $(LINT_C)
+	$(call lint,FORMAT,clang-format --dry-run -Werror $(LINT_C) </dev/null)
+
+$(BUILD)/lint/flake8: .flake8 $(LINT_PYTHON)
+	$(call lint,FLAKE8,/usr/bin/python3 -m flake8 $(LINT_PYTHON))
 
 TIDY_CPPFLAGS = $(SOE_CPPFLAGS)
 $(BUILD)/lint/tests/kselftest/%.tidy: TIDY_CPPFLAGS = $(KSELFTEST_CPPFLAGS)
@@ -37,7 +41,7 @@ $(call stamps,tidy,$(wildcard tests/kselftest/*.c)): | kernel-tools
 
 $(BUILD)/lint/%.tidy: % .clang-tidy
 	@mkdir -p $(@D); $(CC) $(TIDY_CPPFLAGS) -MM -MP -MT $@ -MF $@.d $<
-	$(call lint,TIDY,clang-tidy --quiet $< -- $(TIDY_CPPFLAGS) -std=gnu11)
+	$(call lint,TIDY,scripts/tidy.sh $< $(TIDY_CPPFLAGS) -std=gnu11)
 
 $(BUILD)/lint/%.checkpatch: % | kernel-tools
 	$(call lint,PATCH,perl $(KERNEL_TOOLS)/checkpatch.pl --no-tree --show-types --quiet --file $<)
@@ -51,8 +55,5 @@ $(BUILD)/lint/sparse: Kbuild $(LINT_KERNEL)
 # A script is checked together with those that it sources.
 $(BUILD)/lint/%.shellcheck: % $(filter %.sh,$(LINT_SHELL))
 	$(call lint,SHELL,shellcheck --external-sources $<)
-
-$(BUILD)/lint/%.flake8: % .flake8
-	$(call lint,FLAKE8,/usr/bin/python3 -m flake8 $<)
 
 -include $(shell find $(BUILD)/lint -name '*.tidy.d' 2>/dev/null)
