@@ -114,8 +114,8 @@ int station_apply(struct station *station, const struct point_list *old_points,
 	if (r < 0)
 		return station_abort(station, r, "apply the configuration");
 
-	store_set_limits(
-		store, &(struct store_limits){ config->store_max_bytes, config->store_max_age_ns });
+	store_set_limits(store, &(struct store_limits){ .max_bytes = config->store_max_bytes,
+							.max_age_ns = config->store_max_age_ns });
 	station->ledger.save_all = true;
 	station_commit(station);
 

@@ -271,8 +271,13 @@ int station_init(struct station *station)
 	if (!station->recorder)
 		return -ENOMEM;
 	station->ledger.recorder = station->clock.recorder = station->recorder;
-	station->cards = (struct cards){ station->recorder, &station->clock, station->loop, on_news,
-					 station };
+	station->cards = (struct cards){
+		.recorder = station->recorder,
+		.clock = &station->clock,
+		.loop = station->loop,
+		.wake = on_news,
+		.context = station,
+	};
 
 	r = sd_event_add_time(station->loop, &station->timer, CLOCK_MONOTONIC, 1, 1, on_timer,
 			      station);

@@ -25,7 +25,7 @@ struct audience {
 	/* The configuration in force has just taken the place of @old. */
 	void (*reconfigured)(void *context, const struct config *old);
 	void *context;
-};
+} _designated_;
 
 /* The daemon's own record in the store. */
 struct run_state {

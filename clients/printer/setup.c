@@ -193,7 +193,12 @@ int setup_load(const char *path, struct setup *setup, struct error *error)
 				 .selection = SELECTION_ALL };
 	gethostname(setup->station, sizeof(setup->station) - 1);
 	r = r	  ?:
-		    ini_file_parse(path, text, &(struct ini_visitor){ on_section, on_key, &parser },
+		    ini_file_parse(path, text,
+				   &(struct ini_visitor){
+					   .section = on_section,
+					   .key = on_key,
+					   .context = &parser,
+				   },
 				   error);
 	if (r < 0)
 		return r;

@@ -122,7 +122,11 @@ static void find_first_place(struct spool *spool)
 
 static int regulate_queue(struct spool *spool)
 {
-	static const struct follow_handlers handlers = { on_event, on_batch_end, on_news };
+	static const struct follow_handlers handlers = {
+		.event = on_event,
+		.batch_end = on_batch_end,
+		.news = on_news,
+	};
 
 	if (spool->queue_start == spool->queue.size)
 		spool->queue_start = spool->queue.size = 0;

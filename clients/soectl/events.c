@@ -91,7 +91,11 @@ static int find_start(struct call *call, struct follow_cursor *after)
 
 int run_watch(struct call *call)
 {
-	static const struct follow_handlers handlers = { show_event, show_batch, show_news };
+	static const struct follow_handlers handlers = {
+		.event = show_event,
+		.batch_end = show_batch,
+		.news = show_news,
+	};
 	struct follow_cursor after = { .id = FOLLOW_FROM_NOW };
 	struct watch watch = { call };
 	int r = output_open(call, event_table_layout()) ?: find_start(call, &after);

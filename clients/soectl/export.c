@@ -142,9 +142,12 @@ static void tell_notes(const struct timeline *timeline)
 
 static int export_book(struct call *call, const struct logbook *book)
 {
-	_cleanup_(timeline_done) struct timeline timeline = { book, &call->selection,
-							      .utc = call->table_options.utc,
-							      .progress = progress_step };
+	_cleanup_(timeline_done) struct timeline timeline = {
+		.book = book,
+		.selection = &call->selection,
+		.utc = call->table_options.utc,
+		.progress = progress_step,
+	};
 	_cleanup_free_ char *path = NULL;
 	bool named = false;
 	int r;

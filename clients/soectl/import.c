@@ -82,7 +82,7 @@ static int read_old_bytes(struct import *import, struct pack *bytes)
 static int load_old(struct import *import)
 {
 	const char *path = import->settings->points_path;
-	const struct read_options options = { import->settings->encoding };
+	const struct read_options options = { .encoding = import->settings->encoding };
 	_cleanup_(point_list_done) struct point_list written = {};
 	struct call *call = import->call;
 	struct logbook book = { .client = &call->client, .error = &call->error };
@@ -106,17 +106,22 @@ static int load_old(struct import *import)
 static int load_next(struct import *import)
 {
 	const struct config *settings = import->settings;
-	const struct text_source old = { settings->points_path,
-					 &import->old_bytes,
-					 POINT_SHEET_BYTES_MAX,
-					 { settings->encoding } };
-	struct point_edit edit = { POINT_IMPORT, .origin = import->file.origin };
+	const struct text_source old = {
+		.path = settings->points_path,
+		.bytes = &import->old_bytes,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+		.options.encoding = settings->encoding,
+	};
+	struct point_edit edit = { .verb = POINT_IMPORT, .origin = import->file.origin };
 	struct call *call = import->call;
 	int r;
 
-	import->file =
-		(struct point_import){ call->operands[0], call->given[OPTION_SHEET],
-				       call->read_options, import->old_bytes.size ? &old : NULL };
+	import->file = (struct point_import){
+		.path = call->operands[0],
+		.sheet = call->given[OPTION_SHEET],
+		.options = call->read_options,
+		.old = import->old_bytes.size ? &old : NULL,
+	};
 	import->file.options.encoding = call->read_options.encoding ?: settings->encoding;
 	r = point_import_read(&import->file, &call->error);
 	import->file.old = NULL;

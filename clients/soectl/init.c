@@ -87,7 +87,7 @@ static void add_chip(struct start *start, const struct card_settings *card, cons
 static int add_trace(struct start *start, const struct card_settings *card, const char *path,
 		     struct error *error)
 {
-	const struct read_options options = { start->config->encoding };
+	const struct read_options options = { .encoding = start->config->encoding };
 	_cleanup_(point_list_done) struct point_list signals = {};
 	_cleanup_(trace_freep) struct trace *trace = NULL;
 	size_t length = strlen(card->name);
@@ -272,7 +272,11 @@ int run_init(struct call *call)
 {
 	_cleanup_(start_done) struct start start = { call };
 	_cleanup_(point_list_done) struct point_list points = {};
-	const struct text_source made = { "the new list", &start.list, SIZE_MAX };
+	const struct text_source made = {
+		.path = "the new list",
+		.bytes = &start.list,
+		.max_bytes = SIZE_MAX,
+	};
 	_cleanup_free_ size_t *rows = NULL;
 	struct error flaw;
 	int r = load_settings(&start) ?: gather(&start);

@@ -19,7 +19,12 @@ int log_open_listing(struct call *call, const struct table_layout *layout, struc
 
 static inline struct logbook log_book(const struct log *log)
 {
-	return (struct logbook){ log->store, &log->call->client, &log->call->error, log->boot };
+	return (struct logbook){
+		.store = log->store,
+		.client = &log->call->client,
+		.error = &log->call->error,
+		.boot = log->boot,
+	};
 }
 
 /* Adds the events to the call's table, by --lines and --reverse. */

@@ -173,7 +173,8 @@ static int remark_on_news(void *context _unused_, enum follow_news news, const c
 
 static int await_result(struct order *order, const struct follow_cursor *before)
 {
-	static const struct follow_handlers handlers = { look_for_result, .news = remark_on_news };
+	static const struct follow_handlers handlers = { .event = look_for_result,
+							 .news = remark_on_news };
 	int r = follow_log(order->call, before, &handlers, order, order->result_within_ns);
 
 	if (r == 0)

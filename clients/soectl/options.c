@@ -262,7 +262,7 @@ int options_apply(struct call *call)
 		return option_blame(call, OPTION_ENCODING);
 
 	call->client.kind = bus;
-	call->read_options = (struct read_options){ encoding, warn_of_file };
+	call->read_options = (struct read_options){ .encoding = encoding, .warn = warn_of_file };
 	call->table_options = (struct table_options){
 		.columns = call->given[OPTION_COLUMNS],
 		.utc = call->given[OPTION_UTC],

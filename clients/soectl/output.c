@@ -57,9 +57,13 @@ bool output_is_filed(const struct call *call)
 int output_begin_listing(struct call *call, const char *station)
 {
 	char title[64];
-	const struct document_head head = { title, station, call->selection.since_ns,
-					    call->selection.until_ns,
-					    !(call->command->options & TAKES(SINCE)) };
+	const struct document_head head = {
+		.title = title,
+		.station = station,
+		.since_ns = call->selection.since_ns,
+		.until_ns = call->selection.until_ns,
+		.timeless = !(call->command->options & TAKES(SINCE)),
+	};
 
 	snprintf(title, sizeof(title), "soectl %s", call->command->name);
 	return start_document(call, output_is_filed(call) ? &head : NULL);

@@ -45,7 +45,11 @@ struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *er
 		sd_bus_error_set_errno(error, ENOMEM);
 		return NULL;
 	}
-	*call = (struct call){ bus, sd_bus_message_ref(message), .next = bus->calls };
+	*call = (struct call){
+		.bus = bus,
+		.message = sd_bus_message_ref(message),
+		.next = bus->calls,
+	};
 	return bus->calls = call;
 }
 

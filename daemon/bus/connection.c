@@ -212,7 +212,7 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 
 	if (!bus)
 		return log_error(-ENOMEM, MESSAGE_SYSTEM_REFUSED, "Out of memory.");
-	*bus = (struct bus){ station, session };
+	*bus = (struct bus){ .station = station, .session = session };
 	memcpy(bus->told.store_id, station->ledger.info.id, STORE_ID_SIZE);
 	bus->told.last_id = station->journal.last_id;
 	bus->store_directory = realpath(station->ledger.directory, NULL);
@@ -241,7 +241,11 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 	if (r < 0)
 		retry_after(bus, 0);
 
-	station->audience = (struct audience){ publish, reconfigured, bus };
+	station->audience = (struct audience){
+		.publish = publish,
+		.reconfigured = reconfigured,
+		.context = bus,
+	};
 	*ret = TAKE_PTR(bus);
 	return 0;
 }

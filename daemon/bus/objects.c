@@ -236,7 +236,7 @@ struct family {
 	int (*position)(const struct config *config, const char *name);
 	void (*gather)(struct bus *bus, size_t position);
 	size_t properties; /* where in struct bus that puts them */
-};
+} _designated_;
 
 static size_t point_count(const struct config *config)
 {
@@ -271,14 +271,26 @@ static int card_position(const struct config *config, const char *name)
 	return -ENOENT;
 }
 
-static const struct family points = { POINT_PATH_PREFIX, POINT_INTERFACE,
-				      point_vtable,	 point_count,
-				      point_name,	 point_position,
-				      gather_point,	 offsetof(struct bus, point) };
-static const struct family cards = { CARD_PATH_PREFIX, CARD_INTERFACE,
-				     card_vtable,      card_count,
-				     card_name,	       card_position,
-				     gather_card,      offsetof(struct bus, card) };
+static const struct family points = {
+	.prefix = POINT_PATH_PREFIX,
+	.interface = POINT_INTERFACE,
+	.vtable = point_vtable,
+	.count = point_count,
+	.name = point_name,
+	.position = point_position,
+	.gather = gather_point,
+	.properties = offsetof(struct bus, point),
+};
+static const struct family cards = {
+	.prefix = CARD_PATH_PREFIX,
+	.interface = CARD_INTERFACE,
+	.vtable = card_vtable,
+	.count = card_count,
+	.name = card_name,
+	.position = card_position,
+	.gather = gather_card,
+	.properties = offsetof(struct bus, card),
+};
 static const struct family *const families[] = { &points, &cards };
 
 static int find_object(_unused_ sd_bus *connection, const char *path, const char *interface,

@@ -70,7 +70,7 @@ struct bus {
 	struct recorder_properties recorder;
 	struct point_properties point;
 	struct card_properties card;
-};
+} _designated_;
 
 /* connection.c */
 
@@ -117,7 +117,7 @@ struct call {
 	struct pack warnings; /* texts */
 	struct waiter waiter;
 	struct call *next;
-};
+} _designated_;
 
 /* Returns NULL, with @error set, if too many are waiting. */
 struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error);

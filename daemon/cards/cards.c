@@ -126,9 +126,11 @@ static int list_wires(struct card *card, const struct card_settings *settings,
 		return -ENOMEM;
 
 	if (settings->supervised)
-		card->wires[card->wire_count++] =
-			(struct wire){ settings->supervision_line, OUTPUT_NONE,
-				       settings->supervision_level };
+		card->wires[card->wire_count++] = (struct wire){
+			.line = settings->supervision_line,
+			.output = OUTPUT_NONE,
+			.idle_level = settings->supervision_level,
+		};
 	for (size_t i = 0; i < points->count; i++) {
 		const struct point *point = points->points[i];
 		bool idle_level = point->inverted;
@@ -136,9 +138,12 @@ static int list_wires(struct card *card, const struct card_settings *settings,
 		if (point->mode == MODE_DISABLED || !streq(point->card, card->name))
 			continue;
 		for (unsigned int bit = 0; bit < point->bits; bit++)
-			card->wires[card->wire_count++] =
-				(struct wire){ point->lines[bit], point->output, idle_level,
-					       .level = idle_level };
+			card->wires[card->wire_count++] = (struct wire){
+				.line = point->lines[bit],
+				.output = point->output,
+				.idle_level = idle_level,
+				.level = idle_level,
+			};
 	}
 	qsort(card->wires, card->wire_count, sizeof(*card->wires), compare_wires);
 	return 0;

@@ -32,7 +32,7 @@ struct cards {
 	bool stale; /* cards_reconcile() is due */
 	uint64_t changes; /* grows when a card's properties may have changed */
 	int64_t lag_ns; /* of the last watermark behind the clock */
-};
+} _designated_;
 
 /* The caller has filled in the first five members. */
 int cards_init(struct cards *cards);

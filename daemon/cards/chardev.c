@@ -257,8 +257,12 @@ int gpiod_source_new(struct recorder *recorder, struct clock *clock, struct sour
 
 	if (!chardev)
 		return -ENOMEM;
-	chardev->source =
-		(struct source){ &chardev_ops, recorder, clock, epoll_create1(EPOLL_CLOEXEC) };
+	chardev->source = (struct source){
+		.ops = &chardev_ops,
+		.recorder = recorder,
+		.clock = clock,
+		.fd = epoll_create1(EPOLL_CLOEXEC),
+	};
 	if (chardev->source.fd < 0)
 		return -errno;
 	*source = &TAKE_PTR(chardev)->source;

@@ -448,7 +448,7 @@ int ring_open(struct recorder *recorder, struct clock *clock, struct source **so
 
 	if (!ring)
 		return error_set(error, -ENOMEM, "out of memory");
-	ring->source = (struct source){ &ring_ops, recorder, clock };
+	ring->source = (struct source){ .ops = &ring_ops, .recorder = recorder, .clock = clock };
 	r = map_ring(ring, error);
 	if (r < 0) {
 		ring_free(&ring->source);

@@ -37,7 +37,7 @@ struct wire {
 	int failure; /* why it could not be taken, or 0 */
 	bool level; /* of an output */
 	enum capture capture;
-};
+} _designated_;
 
 struct card {
 	const char *name;
@@ -82,7 +82,7 @@ struct source {
 	int fd; /* readable when fetch() is due, or -1 */
 	bool lost_card; /* a chip has gone from under it */
 	bool recaptured; /* the capture of a wire has proved to be another */
-};
+} _designated_;
 
 struct wire *card_find_wire(const struct card *card, unsigned int line);
 /* The card of that name, if it is meant for @source. */

@@ -67,8 +67,9 @@ static int open_trace(struct player *player, const struct config *config, struct
 	trace_free(TAKE_PTR(player->trace));
 	player->playing = false;
 	snprintf(player->encoding, sizeof(player->encoding), "%s", text_or_empty(config->encoding));
-	player->options = (struct read_options){ config->encoding ? player->encoding : NULL,
-						 log_file_warning };
+	player->options =
+		(struct read_options){ .encoding = config->encoding ? player->encoding : NULL,
+				       .warn = log_file_warning };
 	r = trace_open(player->file, &player->options, &player->trace, error);
 	if (r < 0)
 		return r;
@@ -213,7 +214,12 @@ int trace_source_new(struct recorder *recorder, struct clock *clock, struct sour
 
 	if (!traces)
 		return -ENOMEM;
-	traces->source = (struct source){ &trace_ops, recorder, clock, -1 };
+	traces->source = (struct source){
+		.ops = &trace_ops,
+		.recorder = recorder,
+		.clock = clock,
+		.fd = -1,
+	};
 	*source = &traces->source;
 	return 0;
 }

@@ -31,7 +31,7 @@ struct follow_handlers {
 	client_event_fn event;
 	int (*batch_end)(void *context);
 	int (*news)(void *context, enum follow_news news, const char *words);
-};
+} _designated_;
 
 struct follower;
 

@@ -19,7 +19,11 @@ static bool is_configured(const char *path)
 	bool found = false;
 
 	if (config_read_text(path, &(struct config_options){}, &text, &error) == 0)
-		ini_file_parse(path, text, &(struct ini_visitor){ note_section, NULL, &found },
+		ini_file_parse(path, text,
+			       &(struct ini_visitor){
+				       .section = note_section,
+				       .context = &found,
+			       },
 			       &error);
 	return found;
 }

@@ -35,7 +35,7 @@ static int check_lines(const struct config *config, size_t index, const struct c
 static int check_trace(const struct config *config, size_t index, struct error *error)
 {
 	_cleanup_(trace_freep) struct trace *trace = NULL;
-	const struct read_options options = { config->encoding };
+	const struct read_options options = { .encoding = config->encoding };
 	const char *name = config->settings.cards[index].name;
 	int r = trace_open(config->cards[index].file, &options, &trace, error);
 

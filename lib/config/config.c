@@ -31,10 +31,14 @@ static char *absolute_path(const char *path)
 int config_read_text(const char *path, const struct config_options *options, char **text,
 		     struct error *error)
 {
-	struct read_options reading = { NULL, options->warn, options->context };
+	struct read_options reading = {
+		.warn = options->warn,
+		.context = options->context,
+	};
 	char encoding[ENCODING_NAME_SIZE];
 	_cleanup_free_ char *first_look = NULL;
-	int r = ini_file_read(path, &(struct read_options){ "ISO-8859-1" }, &first_look, error);
+	int r = ini_file_read(path, &(struct read_options){ .encoding = "ISO-8859-1" }, &first_look,
+			      error);
 
 	if (r < 0)
 		return r;
@@ -153,7 +157,9 @@ static int load_points(struct config *config, const struct point_edit *edit,
 		       const struct config_options *options, struct error *error)
 {
 	struct text_source source = {
-		config->points_path, NULL, POINT_SHEET_BYTES_MAX, { config->encoding }
+		.path = config->points_path,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+		.options.encoding = config->encoding,
 	};
 	int r;
 
@@ -167,7 +173,11 @@ static int load_points(struct config *config, const struct point_edit *edit,
 		source.path = points_name(config);
 		source.bytes = &config->edited;
 	}
-	source.options = (struct read_options){ config->encoding, options->warn, options->context };
+	source.options = (struct read_options){
+		.encoding = config->encoding,
+		.warn = options->warn,
+		.context = options->context,
+	};
 	r = point_sheet_load(&source, &config->points, &config->rows, error);
 
 	for (size_t i = 0; r == 0 && i < config->points.count; i++) {
@@ -184,7 +194,10 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 		       struct error *error)
 {
 	_cleanup_(config_freep) struct config *config = calloc(1, sizeof(*config));
-	const struct read_options reading = { NULL, options->warn, options->context };
+	const struct read_options reading = {
+		.warn = options->warn,
+		.context = options->context,
+	};
 	size_t horn_line = 0;
 	int r;
 
@@ -228,7 +241,11 @@ int config_save_points(const struct config *config, struct error *error)
 int config_load_points(const char *path, const struct read_options *options,
 		       struct point_list *points, struct error *error)
 {
-	const struct text_source source = { path, NULL, POINT_SHEET_BYTES_MAX, *options };
+	const struct text_source source = {
+		.path = path,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+		.options = *options,
+	};
 	_cleanup_free_ size_t *rows = NULL;
 	int r = point_sheet_load(&source, points, &rows, error);
 

@@ -59,14 +59,14 @@ struct point_edit {
 	const char *cells[COLUMN_COUNT]; /* NULL leaves a cell as it is; "" empties it */
 	const char *origin; /* of an import: where the list comes from, for people */
 	struct pack list; /* of an import: the bytes of the new file, which are borrowed */
-};
+} _designated_;
 
 struct config_options {
 	bool may_be_missing;
 	bool without_points; /* the point list is not looked at */
 	config_warn_fn warn; /* may be NULL */
 	void *context;
-};
+} _designated_;
 
 /* Gives soed.conf in UTF-8, for a client to parse its own section and then free. */
 int config_read_text(const char *path, const struct config_options *options, char **text,

@@ -37,7 +37,11 @@ int ini_file_blame(const char *path, size_t line, const char *key, int code, str
 int ini_file_read(const char *path, const struct read_options *options, char **ret,
 		  struct error *error)
 {
-	const struct text_source source = { path, NULL, INI_FILE_BYTES_MAX, *options };
+	const struct text_source source = {
+		.path = path,
+		.max_bytes = INI_FILE_BYTES_MAX,
+		.options = *options,
+	};
 	_cleanup_(text_file_freep) struct text_file *file = NULL;
 	_cleanup_(pack_done) struct pack text = {};
 	struct text_line line;

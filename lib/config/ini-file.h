@@ -15,7 +15,7 @@ struct ini_visitor {
 	int (*key)(void *context, const char *key, const char *value, size_t line,
 		   struct error *error);
 	void *context;
-};
+} _designated_;
 
 /* Gives the file as UTF-8 with a newline after each line, for the caller to free. */
 int ini_file_read(const char *path, const struct read_options *options, char **text,

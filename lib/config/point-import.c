@@ -63,7 +63,11 @@ static int rate_sheet(struct point_import *import, struct workbook *workbook, si
 {
 	_cleanup_(worksheet_done) struct worksheet sheet = {};
 	_cleanup_(point_sheet_done) struct point_sheet list = {};
-	const struct text_source source = { import->origin, &sheet.csv, POINT_SHEET_BYTES_MAX };
+	const struct text_source source = {
+		.path = import->origin,
+		.bytes = &sheet.csv,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+	};
 	int named = 0, r = read_sheet(import, workbook, index, &sheet, flaw);
 
 	if (r < 0)
@@ -145,7 +149,11 @@ static int check_faults(const struct text_source *source, const struct pack *fau
 static int convert(struct point_import *import, const struct pack *csv, const struct pack *faults,
 		   struct error *error)
 {
-	struct text_source source = { import->origin, csv, POINT_SHEET_BYTES_MAX };
+	struct text_source source = {
+		.path = import->origin,
+		.bytes = csv,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+	};
 	int r = check_faults(&source, faults, &import->options, error);
 
 	source.options = import->options;

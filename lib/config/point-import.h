@@ -14,7 +14,7 @@ struct point_import {
 	/* The results, which start zeroed and must be released even after a failure. */
 	char origin[POINT_ORIGIN_MAX + 1]; /* the file and its sheet, for people */
 	struct pack list;
-};
+} _designated_;
 
 /*
  * Gives the file as CSV in UTF-8, with every row under its own number and every column. Columns

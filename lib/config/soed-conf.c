@@ -409,7 +409,11 @@ int soed_conf_parse(struct config *config, const struct read_options *options, s
 		    struct error *error)
 {
 	_cleanup_(parser_done) struct parser parser = { config, options };
-	const struct ini_visitor visitor = { on_section, on_key, &parser };
+	const struct ini_visitor visitor = {
+		.section = on_section,
+		.key = on_key,
+		.context = &parser,
+	};
 	int r;
 
 	parser.cards = calloc(CARDS_MAX, sizeof(*parser.cards));
@@ -450,7 +454,12 @@ static int note_value(void *context, const char *name, const char *value, _unuse
 void soed_conf_find(const char *text, const char *key, char *value, size_t size)
 {
 	struct wanted wanted = { key, value, size };
+	const struct ini_visitor visitor = {
+		.section = is_station,
+		.key = note_value,
+		.context = &wanted,
+	};
 
 	*value = '\0';
-	ini_file_parse("", text, &(struct ini_visitor){ is_station, note_value, &wanted }, NULL);
+	ini_file_parse("", text, &visitor, NULL);
 }

@@ -22,6 +22,13 @@
 #define _cleanup_(function) __attribute__((__cleanup__(function)))
 #define _cleanup_free_ _cleanup_(freep)
 
+/* For a struct that will grow: an initialiser must name its members, so a new one shifts none. */
+#if __has_attribute(__designated_init__)
+#define _designated_ __attribute__((__designated_init__))
+#else
+#define _designated_
+#endif
+
 /* Defines functionp(), for use as _cleanup_(functionp). */
 #define DEFINE_CLEANUP(type, function)                \
 	static inline void function##p(type *pointer) \

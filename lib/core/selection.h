@@ -16,7 +16,7 @@ struct selection {
 	size_t card_count;
 	unsigned int kinds; /* BIT(enum kind) */
 	unsigned int priorities; /* BIT(enum priority) */
-};
+} _designated_;
 
 #define SELECTION_ALL ((struct selection){ .since_ns = INT64_MIN, .until_ns = INT64_MAX })
 

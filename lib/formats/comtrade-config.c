@@ -319,7 +319,7 @@ static bool can_decode(struct text_source source, const char *encoding)
 	_cleanup_(line_reader_done) struct line_reader lines = {};
 	int r;
 
-	source.options = (struct read_options){ encoding };
+	source.options = (struct read_options){ .encoding = encoding };
 	r = line_reader_open(&lines, &source, NULL) ?: 1;
 	while (r > 0)
 		r = line_reader_next(&lines, NULL);

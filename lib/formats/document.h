@@ -15,7 +15,7 @@ struct document_head {
 	const char *station; /* NULL if it is not known */
 	int64_t since_ns, until_ns; /* INT64_MIN and INT64_MAX leave an end open */
 	bool timeless; /* it covers no period */
-};
+} _designated_;
 
 enum table_part {
 	TABLE_MAIN, /* has the columns that the options ask for; at most one */

@@ -79,7 +79,7 @@ struct table_options {
 	unsigned int page_length, page_width; /* 0 for the usual */
 	unsigned int
 		sheet_rows; /* after which a workbook starts another sheet; 0 for all that fit */
-};
+} _designated_;
 
 /* Zeroed, it is absent. Its column's type says which member counts. */
 struct cell {

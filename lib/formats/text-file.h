@@ -20,7 +20,7 @@ struct read_options {
 	/* Hears of what was read, but may not be what its writer meant. May be NULL. */
 	void (*warn)(void *context, const char *text);
 	void *context;
-};
+} _designated_;
 
 void read_warn(const struct read_options *options, const char *format, ...) _printf_(2, 3);
 
@@ -30,7 +30,7 @@ struct text_source {
 	const struct pack *bytes; /* if not NULL, these stand in for the file's */
 	uint64_t max_bytes;
 	struct read_options options; /* what it points to must outlive the reader */
-};
+} _designated_;
 
 /* Not NUL-terminated, and valid until the next call on its file. */
 struct text_line {

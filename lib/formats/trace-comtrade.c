@@ -121,7 +121,9 @@ static int open_text(struct comtrade_trace *trace, struct error *error)
 {
 	/* The samples are ASCII. Whatever else a .cff holds has been read, or is of no use. */
 	const struct text_source source = {
-		trace->data_path, NULL, TRACE_BYTES_MAX, { "ISO-8859-1" }
+		.path = trace->data_path,
+		.max_bytes = TRACE_BYTES_MAX,
+		.options.encoding = "ISO-8859-1",
 	};
 
 	return line_reader_open(&trace->lines, &source, error);
@@ -172,7 +174,11 @@ static int open_pair(struct comtrade_trace *trace, struct text_source *source, s
 static int comtrade_open(const char *path, const struct read_options *options,
 			 struct trace_reader **reader, struct error *error)
 {
-	struct text_source source = { path, NULL, COMTRADE_CONFIG_BYTES_MAX, *options };
+	struct text_source source = {
+		.path = path,
+		.max_bytes = COMTRADE_CONFIG_BYTES_MAX,
+		.options = *options,
+	};
 	struct comtrade_trace *trace = calloc(1, sizeof(*trace));
 	int r;
 

@@ -165,7 +165,11 @@ static int list_signals(struct csv_trace *trace)
 static int csv_open(const char *path, const struct read_options *options,
 		    struct trace_reader **reader, struct error *error)
 {
-	const struct text_source source = { path, NULL, TRACE_BYTES_MAX, *options };
+	const struct text_source source = {
+		.path = path,
+		.max_bytes = TRACE_BYTES_MAX,
+		.options = *options,
+	};
 	struct csv_trace *trace = calloc(1, sizeof(*trace));
 	const struct sheet_row *header;
 	const char *heading;

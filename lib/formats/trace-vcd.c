@@ -30,7 +30,11 @@ static bool vcd_claims(const char *path)
 static int vcd_open(const char *path, const struct read_options *options,
 		    struct trace_reader **reader, struct error *error)
 {
-	const struct text_source source = { path, NULL, TRACE_BYTES_MAX, *options };
+	const struct text_source source = {
+		.path = path,
+		.max_bytes = TRACE_BYTES_MAX,
+		.options = *options,
+	};
 	struct vcd_trace *trace = calloc(1, sizeof(*trace));
 
 	if (!trace)

@@ -184,7 +184,12 @@ static int write_batch(struct batch *batch, size_t limit)
 	r = logbook_walk(report->book, &(struct walk){ &selection, .from = &from }, gather, batch);
 	for (size_t i = 0; r == 0 && i < batch->watches.count; i++) {
 		const struct roster_entry *entry = batch->watches.entries[i];
-		const struct selection own = { INT64_MIN, INT64_MAX, { entry->tag }, 1 };
+		const struct selection own = {
+			.since_ns = INT64_MIN,
+			.until_ns = INT64_MAX,
+			.tags = { entry->tag },
+			.tag_count = 1,
+		};
 
 		batch->followed = (const struct watch *)entry;
 		if (batch->followed->open)

@@ -95,7 +95,11 @@ static int read_cards(const struct logbook *book, struct card_list *list)
 
 	return store_load_settings(book->store, &settings, book->error) ?:
 		       ini_file_parse("the stored configuration", settings,
-				      &(struct ini_visitor){ read_section, read_key, list },
+				      &(struct ini_visitor){
+					      .section = read_section,
+					      .key = read_key,
+					      .context = list,
+				      },
 				      book->error);
 }
 

@@ -108,12 +108,18 @@ int doubts_find(const struct logbook *book, int64_t since_ns, int64_t until_ns, 
 {
 	struct inquiry inquiry = { book,  since_ns, until_ns,
 				   visit, context,  { sizeof(struct outage) } };
-	const struct selection own = { INT64_MIN,
-				       INT64_MAX,
-				       { RECORDER_TAG_PREFIX "*" },
-				       1,
-				       .kinds = BIT(KIND_GAP) | BIT(KIND_CARD) | BIT(KIND_CLOCK) };
-	const struct selection others = { since_ns, INT64_MAX, .kinds = BIT(KIND_GAP) };
+	const struct selection own = {
+		.since_ns = INT64_MIN,
+		.until_ns = INT64_MAX,
+		.tags = { RECORDER_TAG_PREFIX "*" },
+		.tag_count = 1,
+		.kinds = BIT(KIND_GAP) | BIT(KIND_CARD) | BIT(KIND_CLOCK),
+	};
+	const struct selection others = {
+		.since_ns = since_ns,
+		.until_ns = INT64_MAX,
+		.kinds = BIT(KIND_GAP),
+	};
 	int r = logbook_walk(book, &(struct walk){ &own }, look_at_own, &inquiry);
 
 	for (size_t i = 0; r == 0 && i < inquiry.outages.count; i++) {

@@ -30,7 +30,7 @@ static const char *state_of(const struct point *point, const struct event *event
 static void put_text(struct sheet *sheet, const char *text)
 {
 	static const struct table_column column = { .type = CELL_TEXT };
-	static const struct table_options options = { TABLE_CSV };
+	static const struct table_options options = { .format = TABLE_CSV };
 	struct cell cell = cell_text(text);
 
 	cell_put(&sheet->line, ",");

@@ -73,7 +73,11 @@ static int search_some(const struct search *search, size_t first, size_t end)
 	int r = 0;
 
 	while (r == 0 && round.cut_short) {
-		struct selection selection = { INT64_MIN, search->until_ns, .kinds = STATE_KINDS };
+		struct selection selection = {
+			.since_ns = INT64_MIN,
+			.until_ns = search->until_ns,
+			.kinds = STATE_KINDS,
+		};
 		struct store_cursor from = round.place;
 		struct walk walk = { &selection, true, from.boot ? &from : NULL,
 				     .expected = DETOUR_EVENTS };

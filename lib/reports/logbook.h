@@ -17,7 +17,7 @@ struct logbook {
 	struct client *client;
 	struct error *error;
 	uint32_t boot; /* only this one; 0 for all */
-};
+} _designated_;
 
 /*
  * The event lasts until the call returns, and its point may be NULL. A positive result ends the

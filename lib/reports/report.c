@@ -114,11 +114,11 @@ int report_begin(struct report *report)
 {
 	const struct report_request *request = report->request;
 	const struct document_head head = {
-		request->kind->title,
-		*report->station ? report->station : NULL,
-		report->since_ns,
-		report->until_ns,
-		report->since_ns == INT64_MIN && report->until_ns == INT64_MAX,
+		.title = request->kind->title,
+		.station = *report->station ? report->station : NULL,
+		.since_ns = report->since_ns,
+		.until_ns = report->until_ns,
+		.timeless = report->since_ns == INT64_MIN && report->until_ns == INT64_MAX,
 	};
 	int r = request->begin(request->context, &head, &report->document);
 

@@ -137,8 +137,11 @@ static void merge_spans(struct pack *blind)
 
 int timeline_find_blind_spans(struct timeline *timeline, int64_t since_ns, int64_t until_ns)
 {
-	const struct selection selection = { INT64_MIN, INT64_MAX,
-					     .kinds = BIT(KIND_GAP) | BIT(KIND_CARD) };
+	const struct selection selection = {
+		.since_ns = INT64_MIN,
+		.until_ns = INT64_MAX,
+		.kinds = BIT(KIND_GAP) | BIT(KIND_CARD),
+	};
 	struct search search = { timeline, { since_ns, until_ns } };
 	int r = logbook_walk(timeline->book, &(struct walk){ &selection }, look_at, &search);
 

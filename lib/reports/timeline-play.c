@@ -18,9 +18,11 @@ int64_t axis_advance(struct axis *axis, const struct event *event)
 /* The second reading must not see what was stored after the first. */
 int timeline_walk(const struct timeline *timeline, logbook_event_fn visit, void *context)
 {
-	const struct selection selection = { timeline->selection->since_ns,
-					     timeline->selection->until_ns,
-					     .kinds = TIMELINE_KINDS };
+	const struct selection selection = {
+		.since_ns = timeline->selection->since_ns,
+		.until_ns = timeline->selection->until_ns,
+		.kinds = TIMELINE_KINDS,
+	};
 	const struct walk walk = { &selection, false, timeline->from.boot ? &timeline->from : NULL,
 				   timeline->to.boot ? &timeline->to : NULL };
 

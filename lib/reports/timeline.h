@@ -38,7 +38,7 @@ struct timeline {
 	size_t note_count; /* of which the first TIMELINE_NOTES_MAX are kept */
 	struct pack blind; /* struct blind_span, in order and apart */
 	struct store_cursor from, to; /* as for a walk; zeroed if there is no event */
-};
+} _designated_;
 
 struct timeline_step {
 	int64_t time_ns;

@@ -108,7 +108,11 @@ static int look_back(void *context, const struct event *event)
 static int pick(struct trip *trip)
 {
 	const struct selection *asked = &trip->report->request->selection;
-	const struct selection selection = { asked->since_ns, asked->until_ns, .kinds = MOVEMENTS };
+	const struct selection selection = {
+		.since_ns = asked->since_ns,
+		.until_ns = asked->until_ns,
+		.kinds = MOVEMENTS,
+	};
 	struct search search = { trip->report };
 	int r = logbook_walk(trip->report->book, &(struct walk){ &selection, true }, look_back,
 			     &search);
@@ -129,7 +133,12 @@ static int pick(struct trip *trip)
 int trip_walk(const struct trip *trip, const char *tag, logbook_event_fn visit, void *context)
 {
 	int64_t quiet_ns = trip->report->request->quiet_ns;
-	const struct selection selection = { INT64_MIN, INT64_MAX, { tag }, !!tag };
+	const struct selection selection = {
+		.since_ns = INT64_MIN,
+		.until_ns = INT64_MAX,
+		.tags = { tag },
+		.tag_count = !!tag,
+	};
 	const struct store_cursor from = { trip->first.place.boot,
 					   MAX(trip->first.place.mono_ns - quiet_ns, 0) };
 	const struct store_cursor to = { trip->last.place.boot,

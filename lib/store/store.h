@@ -30,7 +30,7 @@ enum store_flags {
 struct store_limits {
 	uint64_t max_bytes; /* of the file; 0 is no limit */
 	int64_t max_age_ns; /* 0 is no limit */
-};
+} _designated_;
 
 struct store_info {
 	char id[STORE_ID_SIZE];

@@ -15,8 +15,11 @@ const struct point_list *busy_points(void)
 		"CB,c,2+3,,,breaker,150\n"
 		"C,c,4,0\n"
 		"CMD,c,5,,,,,,,pulsed,CB=Open\n";
-	const struct text_source source = { "list", &(struct pack){ (uint8_t *)list, strlen(list) },
-					    POINT_SHEET_BYTES_MAX };
+	const struct text_source source = {
+		.path = "list",
+		.bytes = &(struct pack){ (uint8_t *)list, strlen(list) },
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+	};
 	static struct point_list points;
 	static size_t *rows;
 

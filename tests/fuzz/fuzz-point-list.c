@@ -5,7 +5,12 @@
 
 static bool load(const struct pack *bytes, struct point_list *points)
 {
-	const struct text_source source = { "p.csv", bytes, POINT_SHEET_BYTES_MAX, fuzz_options };
+	const struct text_source source = {
+		.path = "p.csv",
+		.bytes = bytes,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+		.options = fuzz_options,
+	};
 	_cleanup_free_ size_t *rows = NULL;
 	struct error error = {};
 
@@ -16,7 +21,12 @@ static bool load(const struct pack *bytes, struct point_list *points)
 static void try_edit(const struct pack *bytes, const struct point_list *before,
 		     const struct point_edit *edit)
 {
-	const struct text_source source = { "p.csv", bytes, POINT_SHEET_BYTES_MAX, fuzz_options };
+	const struct text_source source = {
+		.path = "p.csv",
+		.bytes = bytes,
+		.max_bytes = POINT_SHEET_BYTES_MAX,
+		.options = fuzz_options,
+	};
 	_cleanup_(point_list_done) struct point_list after = {};
 	_cleanup_(pack_done) struct pack edited = {};
 	struct error error = {};
@@ -39,9 +49,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	const struct pack bytes = { (uint8_t *)list.data, list.size };
 	_cleanup_free_ char *tag = fuzz_take_text(&input), *text = fuzz_take_text(&input);
 	struct point_edit edit = {
-		size % (POINT_REMOVE + 1),
-		tag,
-		{ [COLUMN_DESCRIPTION] = text, [COLUMN_CARD] = "new", [COLUMN_LINE] = "9" }
+		.verb = size % (POINT_REMOVE + 1),
+		.tag = tag,
+		.cells = { [COLUMN_DESCRIPTION] = text,
+			   [COLUMN_CARD] = "new",
+			   [COLUMN_LINE] = "9" },
 	};
 	bool good = load(&bytes, &points);
 

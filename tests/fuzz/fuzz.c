@@ -20,7 +20,7 @@ static void check_words(void *context _unused_, const char *text)
 	check(*text && text_is_printable(text));
 }
 
-const struct read_options fuzz_options = { NULL, check_words };
+const struct read_options fuzz_options = { .warn = check_words };
 
 bool fuzz_succeeded(int code, const struct error *error)
 {

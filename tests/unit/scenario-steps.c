@@ -130,7 +130,8 @@ void scenario_edit(struct run *run, const struct point_edit *change)
 
 static void step_edit(struct run *run, char **words)
 {
-	struct point_edit change = { streq(words[0], "set") ? POINT_SET : POINT_REMOVE, words[1] };
+	struct point_edit change = { .verb = streq(words[0], "set") ? POINT_SET : POINT_REMOVE,
+				     .tag = words[1] };
 
 	for (words += 2; *words; words++) {
 		const char *value = script_cut(run, *words);

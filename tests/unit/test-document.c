@@ -25,7 +25,12 @@ static int forget(_unused_ void **state)
 
 static void write_report(struct table_options options, int rows, bool finished)
 {
-	const struct document_head head = { "Trip", "River\033side", 0, 60 * NS_PER_S };
+	const struct document_head head = {
+		.title = "Trip",
+		.station = "River\033side",
+		.since_ns = 0,
+		.until_ns = 60 * NS_PER_S,
+	};
 	struct cell cells[] = { cell_text("52G_x0041_"), cell_number(45 * NS_PER_MS),
 				cell_number(-5) };
 	struct document *document;
@@ -52,7 +57,7 @@ static void write_report(struct table_options options, int rows, bool finished)
 
 static void people_get_the_head_and_every_section(_unused_ void **state)
 {
-	write_report((struct table_options){ TABLE_TEXT }, 1, true);
+	write_report((struct table_options){ .format = TABLE_TEXT }, 1, true);
 	assert_string_equal(text, "Trip\nStation: River?side\n"
 				  "Period: 1970-01-01 00:00:00Z to 1970-01-01 00:01:00Z\n"
 				  "Time zone: UTC\n\nIt?tripped.\n\nBefore\nNAME\n52G_x0041_\n\n"
@@ -62,9 +67,9 @@ static void people_get_the_head_and_every_section(_unused_ void **state)
 
 static void programs_get_the_main_table_alone(_unused_ void **state)
 {
-	write_report((struct table_options){ TABLE_CSV }, 1, true);
+	write_report((struct table_options){ .format = TABLE_CSV }, 1, true);
 	assert_string_equal(text, "name,travel_ns,share\n52G_x0041_,45000000,-0.05\n");
-	write_report((struct table_options){ TABLE_JSON }, 1, true);
+	write_report((struct table_options){ .format = TABLE_JSON }, 1, true);
 	assert_string_equal(text,
 			    "{\"name\":\"52G_x0041_\",\"travel_ns\":45000000,\"share\":-0.05}\n");
 }
@@ -80,7 +85,7 @@ static size_t count_in(const char *haystack, const char *needle)
 
 static void every_page_heads_the_table_that_goes_on(_unused_ void **state)
 {
-	write_report((struct table_options){ TABLE_PAGED, .page_length = 20 }, 30, true);
+	write_report((struct table_options){ .format = TABLE_PAGED, .page_length = 20 }, 30, true);
 	assert_int_equal(count_in(text, "\f"), 2);
 	assert_int_equal(count_in(text, "Station: River?side\n"), 3);
 	assert_int_equal(count_in(text, "TRAVEL"), 3);
@@ -102,7 +107,7 @@ static size_t count_in_part(const char *name, const char *needle)
 
 static void rows_that_a_sheet_cannot_hold_go_on_the_next(_unused_ void **state)
 {
-	write_report((struct table_options){ TABLE_XLSX, .sheet_rows = 16 }, 13, true);
+	write_report((struct table_options){ .format = TABLE_XLSX, .sheet_rows = 16 }, 13, true);
 	assert_int_equal(count_in_part("xl/workbook.xml", "<sheet "), 4);
 	assert_int_equal(count_in_part("xl/workbook.xml", "name=\"Open close (2)\""), 1);
 	assert_int_equal(count_in_part("xl/worksheets/sheet1.xml", "It?tripped."), 1);
@@ -114,7 +119,7 @@ static void rows_that_a_sheet_cannot_hold_go_on_the_next(_unused_ void **state)
 
 static void an_unfinished_workbook_writes_nothing(_unused_ void **state)
 {
-	write_report((struct table_options){ TABLE_XLSX }, 3, false);
+	write_report((struct table_options){ .format = TABLE_XLSX }, 3, false);
 	assert_int_equal(size, 0);
 }
 

@@ -99,7 +99,7 @@ static void record(uint64_t count, bool announced)
 
 static void follow(struct follow_cursor after)
 {
-	static const struct follow_handlers handlers = { hear_event, .news = hear_news };
+	static const struct follow_handlers handlers = { .event = hear_event, .news = hear_news };
 
 	assert_int_equal(
 		follower_new(rig.loop, BUS_SESSION, &after, &handlers, NULL, &rig.follower), 0);

@@ -34,21 +34,31 @@ static void expect_file(const char *before, const struct point_edit *edit, const
 static void only_the_edited_row_changes(_unused_ void **state)
 {
 	expect_file(HEAD ROW_A "\r\nB;c;2;-5\r\n",
-		    &(struct point_edit){ POINT_SET, "B", { [COLUMN_LINE] = "7" } },
+		    &(struct point_edit){
+			    .verb = POINT_SET,
+			    .tag = "B",
+			    .cells = { [COLUMN_LINE] = "7" },
+		    },
 		    HEAD ROW_A "\r\nB;c;7;-5\r\n");
-	expect_file(HEAD "B;c;2\r\n" ROW_A, &(struct point_edit){ POINT_REMOVE, "B" }, HEAD ROW_A);
+	expect_file(HEAD "B;c;2\r\n" ROW_A,
+		    &(struct point_edit){ .verb = POINT_REMOVE, .tag = "B" }, HEAD ROW_A);
 	expect_file(HEAD "A;c;1",
 		    &(struct point_edit){
-			    POINT_ADD, "B", { [COLUMN_CARD] = "c", [COLUMN_LINE] = "2" } },
+			    .verb = POINT_ADD,
+			    .tag = "B",
+			    .cells = { [COLUMN_CARD] = "c", [COLUMN_LINE] = "2" },
+		    },
 		    HEAD "A;c;1\r\nB;c;2;\r\n");
 }
 
 static void a_column_is_added_when_a_cell_needs_it(_unused_ void **state)
 {
 	expect_file("tag;card;line;note\nA;c;1\nB;c;2;x\n",
-		    &(struct point_edit){ POINT_SET,
-					  "B",
-					  { [COLUMN_DEBOUNCE_MS] = "1.125", [COLUMN_GROUP] = "" } },
+		    &(struct point_edit){
+			    .verb = POINT_SET,
+			    .tag = "B",
+			    .cells = { [COLUMN_DEBOUNCE_MS] = "1.125", [COLUMN_GROUP] = "" },
+		    },
 		    "tag;card;line;note;debounce_ms\nA;c;1;;\nB;c;2;x;\"1,125\"\n");
 }
 
@@ -68,9 +78,11 @@ static void any_text_reads_back_and_none_is_a_formula(_unused_ void **state)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		const struct point_edit edit = { POINT_SET,
-						 "A",
-						 { [COLUMN_DESCRIPTION] = cases[i][0] } };
+		const struct point_edit edit = {
+			.verb = POINT_SET,
+			.tag = "A",
+			.cells = { [COLUMN_DESCRIPTION] = cases[i][0] },
+		};
 		_config_ struct config *config = NULL;
 
 		sandbox_write("points.csv", "tag,card,line,description\nA,c,1,old");
@@ -85,7 +97,11 @@ static void any_text_reads_back_and_none_is_a_formula(_unused_ void **state)
 static void the_encoding_is_kept(_unused_ void **state)
 {
 	static const char *const encodings[] = { "UTF-8", "UTF-16LE", "UTF-16BE", "CP1252" };
-	const struct point_edit edit = { POINT_SET, "Ñ", { [COLUMN_TAG] = "É" } };
+	const struct point_edit edit = {
+		.verb = POINT_SET,
+		.tag = "Ñ",
+		.cells = { [COLUMN_TAG] = "É" },
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(encodings); i++) {
 		size_t skip = encodings[i][0] == 'U' ? 0 : strlen(BOM), size, expected_size;
@@ -103,7 +119,11 @@ static void the_encoding_is_kept(_unused_ void **state)
 		assert_int_equal(size, expected_size);
 		assert_memory_equal(bytes, expected, size);
 	}
-	assert_int_equal(apply(&(struct point_edit){ POINT_SET, "É", { [COLUMN_GROUP] = "Ж" } }),
+	assert_int_equal(apply(&(struct point_edit){
+				 .verb = POINT_SET,
+				 .tag = "É",
+				 .cells = { [COLUMN_GROUP] = "Ж" },
+			 }),
 			 -EINVAL);
 	assert_contains(error.text, "save it as UTF-8 first");
 }
@@ -115,14 +135,17 @@ static void nothing_is_written_until_a_good_edit_is_saved(_unused_ void **state)
 		struct point_edit edit;
 		int result;
 	} cases[] = {
-		{ { POINT_SET, "B", { [COLUMN_LINE] = "3" } }, 0 },
-		{ { POINT_SET, "X", { [COLUMN_LINE] = "3" } }, -ENOENT },
-		{ { POINT_REMOVE, "X" }, -ENOENT },
-		{ { POINT_ADD, "A", { [COLUMN_CARD] = "c", [COLUMN_LINE] = "3" } }, -EEXIST },
-		{ { POINT_ADD, "#X" }, -EINVAL },
-		{ { POINT_SET, "B", { [COLUMN_LINE] = "1" } }, -EINVAL },
-		{ { POINT_SET, "B", { [COLUMN_CARD] = "d" } }, -EINVAL },
-		{ { POINT_REMOVE, "A" }, -EINVAL },
+		{ { .verb = POINT_SET, .tag = "B", .cells = { [COLUMN_LINE] = "3" } }, 0 },
+		{ { .verb = POINT_SET, .tag = "X", .cells = { [COLUMN_LINE] = "3" } }, -ENOENT },
+		{ { .verb = POINT_REMOVE, .tag = "X" }, -ENOENT },
+		{ { .verb = POINT_ADD,
+		    .tag = "A",
+		    .cells = { [COLUMN_CARD] = "c", [COLUMN_LINE] = "3" } },
+		  -EEXIST },
+		{ { .verb = POINT_ADD, .tag = "#X" }, -EINVAL },
+		{ { .verb = POINT_SET, .tag = "B", .cells = { [COLUMN_LINE] = "1" } }, -EINVAL },
+		{ { .verb = POINT_SET, .tag = "B", .cells = { [COLUMN_CARD] = "d" } }, -EINVAL },
+		{ { .verb = POINT_REMOVE, .tag = "A" }, -EINVAL },
 	};
 
 	sandbox_write("points.csv", before);

@@ -86,8 +86,11 @@ static const char *render(struct store_rig *rig, const char *kind, const char *t
 	static char text[16384];
 	struct paper paper = {
 		{ report_find_kind(kind, NULL),
-		  { rig->store, .error = &rig->error },
-		  { INT64_MIN, INT64_MAX, { tag }, !!tag },
+		  { .store = rig->store, .error = &rig->error },
+		  { .since_ns = INT64_MIN,
+		    .until_ns = INT64_MAX,
+		    .tags = { tag },
+		    .tag_count = !!tag },
 		  UINT64_MAX,
 		  .at_ns = NS_NEVER,
 		  .quiet_ns = REPORT_QUIET_USUAL_NS,

@@ -49,8 +49,10 @@ static void suffer(struct run *run)
 
 		snprintf(text, sizeof(text), "Edited at row %u", run->row);
 		scenario_edit(run, &(struct point_edit){
-					   POINT_SET, points->points[run->row % points->count]->tag,
-					   .cells[COLUMN_DESCRIPTION] = text });
+					   .verb = POINT_SET,
+					   .tag = points->points[run->row % points->count]->tag,
+					   .cells[COLUMN_DESCRIPTION] = text,
+				   });
 	}
 }
 

@@ -13,7 +13,7 @@
 
 static void set_limits(struct store_rig *rig, uint64_t max_bytes, int64_t max_age_ns)
 {
-	rig->limits = (struct store_limits){ max_bytes, max_age_ns };
+	rig->limits = (struct store_limits){ .max_bytes = max_bytes, .max_age_ns = max_age_ns };
 	store_set_limits(rig->store, &rig->limits);
 }
 

@@ -55,7 +55,7 @@ static const char *written(void)
 
 static void wide_and_combining_characters_stay_aligned(_unused_ void **state)
 {
-	start(&layout, (struct table_options){ TABLE_TEXT });
+	start(&layout, (struct table_options){ .format = TABLE_TEXT });
 	add("温度計", 1, "wide");
 	add("e\xcc\x81", -200000, "combining");
 	add(NULL, 3, NULL);
@@ -67,14 +67,18 @@ static void wide_and_combining_characters_stay_aligned(_unused_ void **state)
 
 static void colour_takes_no_room(_unused_ void **state)
 {
-	start(&layout, (struct table_options){ TABLE_TEXT, "name,count", .colour = true });
+	start(&layout, (struct table_options){
+			       .format = TABLE_TEXT,
+			       .columns = "name,count",
+			       .colour = true,
+		       });
 	add("a", 1, NULL);
 	assert_contains(written(), "\n\033[1;31ma\033[0m         1\n");
 }
 
 static void a_long_table_streams_and_a_wider_row_gets_a_heading(_unused_ void **state)
 {
-	start(&layout, (struct table_options){ TABLE_TEXT });
+	start(&layout, (struct table_options){ .format = TABLE_TEXT });
 	for (int i = 0; i <= TABLE_ROWS_MEASURED; i++)
 		add("a", i, "the last column may be of any length");
 	add("longer", 7, "x");
@@ -89,7 +93,7 @@ static void no_format_lets_a_control_character_through(_unused_ void **state)
 		size_t lines = 0;
 		char *rest;
 
-		start(&layout, (struct table_options){ format });
+		start(&layout, (struct table_options){ .format = format });
 		add(HOSTILE, 1, "\xff\xc3");
 		written();
 		for (rest = sink.text; *rest; lines++)
@@ -102,7 +106,7 @@ static void json_gives_another_reader_the_very_text(_unused_ void **state)
 {
 	struct json_object *row;
 
-	start(&layout, (struct table_options){ TABLE_JSON });
+	start(&layout, (struct table_options){ .format = TABLE_JSON });
 	add(HOSTILE, INT64_MIN + 1, NULL);
 	row = json_tokener_parse(written());
 	assert_string_equal(json_object_get_string(json_object_object_get(row, "name")), HOSTILE);
@@ -114,7 +118,7 @@ static void json_gives_another_reader_the_very_text(_unused_ void **state)
 
 static void csv_guards_texts_and_leaves_numbers(_unused_ void **state)
 {
-	start(&layout, (struct table_options){ TABLE_CSV });
+	start(&layout, (struct table_options){ .format = TABLE_CSV });
 	assert_string_equal(written(), "name,count,remark\n");
 	add("=1+1", -5, "@x, \"y\"");
 	add("+24V", 0, "\t-2");
@@ -127,7 +131,8 @@ static void columns_are_chosen_by_name(_unused_ void **state)
 {
 	struct error error;
 
-	start(&layout, (struct table_options){ TABLE_JSON, "remark, NAME,remark" });
+	start(&layout,
+	      (struct table_options){ .format = TABLE_JSON, .columns = "remark, NAME,remark" });
 	add("a", 1, "b");
 	assert_string_equal(written(), "{\"remark\":\"b\",\"name\":\"a\"}\n");
 	assert_int_equal(table_check_columns(&layout, "name,cuont", &error), -EINVAL);
@@ -138,7 +143,7 @@ static void columns_are_chosen_by_name(_unused_ void **state)
 
 static void a_failed_write_is_reported(_unused_ void **state)
 {
-	struct table_options options = { TABLE_TEXT };
+	struct table_options options = { .format = TABLE_TEXT };
 
 	sink.stream = fopen("/dev/full", "we");
 	assert_int_equal(table_new(&layout, &options, sink.stream, &sink.table, NULL), 0);
@@ -166,7 +171,7 @@ static void an_operator_sees_alarms_doubts_and_gaps(_unused_ void **state)
 {
 	struct event gap;
 
-	start(event_table_layout(), (struct table_options){ TABLE_TEXT, .utc = true });
+	start(event_table_layout(), (struct table_options){ .format = TABLE_TEXT, .utc = true });
 	add_trip();
 	event_init(&gap, KIND_GAP, (struct stamp){ .utc_ns = 90 * NS_PER_S });
 	event_set_number(&gap, FIELD_SINCE, 0);
@@ -182,7 +187,7 @@ static void an_operator_sees_alarms_doubts_and_gaps(_unused_ void **state)
 
 static void json_has_exactly_the_fields_of_the_event(_unused_ void **state)
 {
-	start(event_table_layout(), (struct table_options){ TABLE_JSON });
+	start(event_table_layout(), (struct table_options){ .format = TABLE_JSON });
 	add_trip();
 	assert_string_equal(
 		written(),

@@ -11,7 +11,11 @@ static struct error error;
 /* Returns the file's lines, each followed by "|", or else the error. To be freed. */
 static char *read_lines(const char *path, const char *encoding)
 {
-	struct text_source source = { path, NULL, 4 << 20, sandbox_options };
+	struct text_source source = {
+		.path = path,
+		.max_bytes = 4 << 20,
+		.options = sandbox_options,
+	};
 	_cleanup_(text_file_freep) struct text_file *file = NULL;
 	_cleanup_(pack_done) struct pack text = {};
 	struct text_line line;

@@ -79,13 +79,19 @@ static void no_progress(void)
 /* The whole log, if both ends are 0. */
 static void play(struct store_rig *rig, int64_t since_ms, int64_t until_ms)
 {
-	struct selection selection = { since_ms ? RIG_EPOCH_NS + since_ms * NS_PER_MS : INT64_MIN,
-				       until_ms ? RIG_EPOCH_NS + until_ms * NS_PER_MS : INT64_MAX,
-				       { "P0" },
-				       1 };
-	const struct logbook book = { rig->store, NULL, &rig->error };
-	_cleanup_(timeline_done) struct timeline timeline = { &book, &selection, .utc = true,
-							      .progress = no_progress };
+	struct selection selection = {
+		.since_ns = since_ms ? RIG_EPOCH_NS + since_ms * NS_PER_MS : INT64_MIN,
+		.until_ns = until_ms ? RIG_EPOCH_NS + until_ms * NS_PER_MS : INT64_MAX,
+		.tags = { "P0" },
+		.tag_count = 1,
+	};
+	const struct logbook book = { .store = rig->store, .error = &rig->error };
+	_cleanup_(timeline_done) struct timeline timeline = {
+		.book = &book,
+		.selection = &selection,
+		.utc = true,
+		.progress = no_progress,
+	};
 	FILE *stream = fmemopen(notes, sizeof(notes), "w");
 
 	store_rig_commit(rig);

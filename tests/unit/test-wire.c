@@ -99,14 +99,16 @@ static void what_a_later_release_adds_is_passed_over(_unused_ void **state)
 
 static void a_selection_comes_out_as_it_went_in(_unused_ void **state)
 {
-	struct selection got, sent = { -5,
-				       9,
-				       { "A*", "B" },
-				       2,
-				       { "bay" },
-				       1,
-				       BIT(KIND_GAP) | BIT(KIND_STOP),
-				       BIT(PRIORITY_INFO) };
+	struct selection got, sent = {
+		.since_ns = -5,
+		.until_ns = 9,
+		.tags = { "A*", "B" },
+		.tag_count = 2,
+		.cards = { "bay" },
+		.card_count = 1,
+		.kinds = BIT(KIND_GAP) | BIT(KIND_STOP),
+		.priorities = BIT(PRIORITY_INFO),
+	};
 	bool backwards = false;
 
 	start_message();
