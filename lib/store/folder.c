@@ -233,6 +233,7 @@ int folder_adopt_copy(struct folder *folder, struct database *db, int r)
 	/* The next to open the database must be alone, so that LMDB sets up its lock file anew. */
 	database_close(db);
 	r = install_data(folder, r);
+	folder->unsettled = r < 0;
 	close_fd(&folder->data_fd);
 	return r;
 }

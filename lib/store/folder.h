@@ -21,6 +21,7 @@ struct folder {
 	bool write;
 	bool sync;
 	bool read_only; /* the file system was so when a writer last opened the database */
+	bool unsettled; /* the data file may have been replaced, with its name not yet on disk */
 };
 
 #define FOLDER_INIT ((struct folder){ .fd = -1, .data_fd = -1 })

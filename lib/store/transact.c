@@ -109,10 +109,18 @@ static int attach_for_writing(struct store *store)
 	return store_attach(store) ?: store->folder.read_only ? -EROFS : 0;
 }
 
+static int settle_name(struct folder *folder)
+{
+	int r = folder->unsettled ? folder_sync(folder) : 0;
+
+	folder->unsettled = r < 0;
+	return r;
+}
+
 int store_transact(struct store *store, store_write_fn write, void *context)
 {
 	bool waited = false;
-	int r = attach_for_writing(store) ?: fit_map(store);
+	int r = attach_for_writing(store) ?: settle_name(&store->folder) ?: fit_map(store);
 
 	r = r ?: lmdb_errno(mdb_reader_check(store->db.env, NULL));
 	lmdb_is_writing = true;

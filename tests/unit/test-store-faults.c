@@ -17,6 +17,7 @@ static enum {
 	DISK_KEEPS_FAILED_META, /* it is written all the same, and cannot be undone */
 	DISK_DEAD,
 	DISK_SLOW,
+	DISK_FAILS_FOLDER, /* the sync that makes a new name last */
 } disk;
 
 static int fail_with_eio(void)
@@ -52,6 +53,8 @@ int fsync(int fd)
 {
 	if (disk == DISK_SLOW && gettid() != getpid())
 		sem_wait(&slow_disk);
+	if (disk == DISK_FAILS_FOLDER && fcntl(fd, F_GETFL) & O_DIRECTORY)
+		return fail_with_eio();
 	return (int)syscall(SYS_fsync, fd);
 }
 
@@ -167,8 +170,11 @@ static void test_a_slow_rewrite_does_not_hold_up_a_live_writer(void **state)
 	assert_int_equal(store_rig_try_commit(rig), -EAGAIN);
 	assert_int_equal(store_read(rig->store, 59900, SIZE_MAX, ignore_event, NULL, NULL), 100);
 
+	/* After a power cut the old file could be back, so nothing may go into the new one. */
+	disk = DISK_FAILS_FOLDER;
 	sem_post(&slow_disk);
 	store_await_rewrite(rig->store);
+	assert_int_equal(store_rig_try_commit(rig), -EIO);
 	disk = DISK_SOUND;
 	store_rig_commit(rig);
 	assert_in_range(store_rig_info(rig).file_bytes, 1, STORE_SIZE_MIN);
