@@ -76,6 +76,25 @@ int permit_lift(struct recorder *recorder, struct channel *channel, struct reque
 	return 0;
 }
 
+void permit_drop(struct recorder *recorder, const struct channel *channel)
+{
+	struct error message;
+	struct event event;
+
+	if (!channel->permit)
+		return;
+
+	error_set(&message, 0, "work permit ended, as the point was removed or renamed (%s)",
+		  channel->permit);
+	event_init(&event, KIND_COMMAND, recorder->turn);
+	channel_name_event(channel, &event);
+	event_set_number(&event, FIELD_PRIORITY, PRIORITY_URGENT);
+	event_set_text(&event, FIELD_ACTION, "lift-permit");
+	event_set_text(&event, FIELD_CAUSE, "configuration");
+	event_set_text(&event, FIELD_MESSAGE, message.text);
+	recorder_emit(recorder, &event);
+}
+
 static bool escapes(const struct point *old, const struct point *new)
 {
 	return !new || !streq(text_or_empty(old->cells[COLUMN_FEEDBACK]),

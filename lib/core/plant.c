@@ -179,6 +179,8 @@ static void wind_up(struct recorder *recorder, struct channel *channel,
 		channel_cut_chatter(recorder, channel);
 	recorder->turn = recorder->passed;
 	command_call_off(recorder, channel, "configuration", "the point was changed");
+	if (!new)
+		permit_drop(recorder, channel);
 	if (rewired)
 		channel->value = channel->seen = -1;
 }

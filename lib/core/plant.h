@@ -334,3 +334,5 @@ request_fn permit_place, permit_lift;
 const struct channel *permit_find(const struct channel *channel);
 /* Whether a permit that will cover the channel is waiting for its turn. */
 bool permit_is_coming(const struct recorder *recorder, const struct channel *channel);
+/* Tells of a permit whose point is leaving the list, as it may while the recorder is stopped. */
+void permit_drop(struct recorder *recorder, const struct channel *channel);

@@ -165,6 +165,16 @@ class Permits(PanelTest):
         self.panel.write_points(POINTS.replace("TRIP", "OTHER"))
         self.assertIn("TRIP is under a work permit", self.panel.refusal("reload"))
 
+    def test_a_permit_that_ends_with_its_point_while_soed_is_stopped_is_logged(self):
+        self.panel.soectl("permit", "place", "TRIP", "-m", "permit 4711")
+        self.panel.stop()
+        self.panel.write_points(POINTS.replace("TRIP", "OTHER"))
+        self.panel.start()
+        ended = self.panel.events("--tag", "TRIP", "--kind", "command")[-1]
+        self.assertEqual(fields(ended, "action", "cause", "priority"),
+                         ("lift-permit", "configuration", "urgent"))
+        self.assertIn("permit 4711", ended["message"])
+
 
 class Edits(PanelTest):
     def test_a_point_is_added_changed_and_removed(self):
