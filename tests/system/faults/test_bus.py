@@ -48,6 +48,9 @@ class Trouble:
             wait_until("the flood", lambda: flood.stdout)
             wait_until("the bus to give up on a client", lambda: self.press(contacts))
         watch.resume()
+        # soed refuses listings until the bus has taken the replies that the flood left queued.
+        wait_until("the bus to catch up", lambda: station.soectl("events", status=None),
+                   lambda done: done.returncode == 0)
         changes = contacts.assert_each_once(self, station)
         self.assertEqual(watch.changes(changes[-1]), changes)
 
