@@ -8,8 +8,8 @@
 #include "service.h"
 
 #define PAGE_ALARMS_MAX 4096
-/* A page ends early when its texts are this long, which keeps it well within the bus's limit. */
-#define PAGE_TEXT_MAX (2 << 20)
+/* A page ends early when its texts are this long, as all clients of a user share one bus quota. */
+#define PAGE_TEXT_MAX (512 << 10)
 #define SIGNAL_EVENTS 1024
 #define SIGNALS_A_TURN 8
 /* Signals further behind than this are skipped, and clients catch up by id. */
