@@ -12,7 +12,9 @@
 #define RETRY_US 1000000
 /* Clients expect the name once the service is up, but a slow bus must not fail its start. */
 #define READY_WITHIN_US 10000000
-#define QUEUED_MAX 64
+/* Signals stop first, so that a trip does not cost an operator the answer to a question. */
+#define QUEUED_MAX_FOR_SIGNALS 16
+#define QUEUED_MAX_FOR_REPLIES 64
 #define STUCK_NS (10 * NS_PER_S)
 #define STUCK_LOOK_NS NS_PER_S
 #define FLUSH_MS 1000
@@ -33,12 +35,12 @@ static uint64_t count_queued(const struct bus *bus)
 
 bool bus_is_congested(const struct bus *bus)
 {
-	return count_queued(bus) >= QUEUED_MAX;
+	return count_queued(bus) >= QUEUED_MAX_FOR_SIGNALS;
 }
 
 int bus_check_room(const struct bus *bus, sd_bus_error *error)
 {
-	if (bus_is_congested(bus))
+	if (count_queued(bus) >= QUEUED_MAX_FOR_REPLIES)
 		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
 					"The bus is not taking replies; try again");
 	return 0;

@@ -432,7 +432,7 @@ static void publish_points(struct bus *bus)
 	struct told *told = &bus->told;
 
 	for (size_t seen = 0; seen < count; seen++) {
-		if (sent == POINTS_A_PERIOD)
+		if (sent == POINTS_A_PERIOD || bus_is_congested(bus))
 			return;
 		told->next_point = (told->next_point + 1) % count;
 		if (!recorder_take_change(station->recorder, told->next_point))

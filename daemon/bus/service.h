@@ -74,7 +74,7 @@ struct bus {
 
 /* connection.c */
 
-/* Whether the bus has stopped reading, so that nothing large is to be added. */
+/* Whether the bus is behind with reading, so that signals are to wait. */
 bool bus_is_congested(const struct bus *bus);
 /* Returns 0, or the refusal of a call that would add a large reply to a congested bus. */
 int bus_check_room(const struct bus *bus, sd_bus_error *error);

@@ -3,6 +3,10 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
+
+#define BUSY_TRIES 20
+#define BUSY_PAUSE_US 100000
 
 DEFINE_NAMES(bus_kind_names, "system", "session");
 
@@ -71,11 +75,17 @@ int client_prepare(struct client *client, const char *method, sd_bus_message **c
 int client_send(struct client *client, sd_bus_message *call, sd_bus_message **reply,
 		struct error *error)
 {
-	_cleanup_(sd_bus_error_free) sd_bus_error failure = SD_BUS_ERROR_NULL;
+	for (int tries = 1;; tries++) {
+		_cleanup_(sd_bus_error_free) sd_bus_error failure = SD_BUS_ERROR_NULL;
 
-	if (sd_bus_call(client->bus, call, client->timeout_us, &failure, reply) < 0)
-		return client_explain(client, &failure, error);
-	return 0;
+		if (sd_bus_call(client->bus, call, client->timeout_us, &failure, reply) >= 0)
+			return 0;
+		/* A call that is refused as one too many has done nothing. */
+		if (tries == BUSY_TRIES ||
+		    !sd_bus_error_has_name(&failure, SD_BUS_ERROR_LIMITS_EXCEEDED))
+			return client_explain(client, &failure, error);
+		usleep(BUSY_PAUSE_US);
+	}
 }
 
 int client_call(struct client *client, const char *method, sd_bus_message **reply,

@@ -9,6 +9,28 @@ from harness.process import process_figure, wait_until, wait_until_idle
 from harness.station import ROOT, table
 from harness.trace import MS, US, assert_recorded
 
+# Stands in for a soed that is too busy for the first three calls.
+BUSY = """
+from gi.repository import Gio, GLib
+
+calls = []
+
+def answer(*arguments):
+    calls.append(arguments[-1])
+    if len(calls) <= 3:
+        calls[-1].return_dbus_error("org.freedesktop.DBus.Error.LimitsExceeded", "busy")
+    else:
+        print("done", arguments[-2].unpack()[0], flush=True)
+        calls[-1].return_value(None)
+
+bus = Gio.bus_get_sync(Gio.BusType.SESSION)
+node = Gio.DBusNodeInfo.new_for_xml('''<node><interface name="io.soe1.Recorder">
+    <method name="Silence"><arg type="s"/></method></interface></node>''')
+bus.register_object("/io/soe1", node.interfaces[0], answer)
+Gio.bus_own_name_on_connection(bus, "io.soe1", 0, lambda *_: print("ready", flush=True))
+GLib.MainLoop().run()
+"""
+
 
 class Trouble(unittest.TestCase):
     def wait_for_storm(self, station, trace):
@@ -91,3 +113,11 @@ class Trouble(unittest.TestCase):
                          ["ok", *["org.freedesktop.DBus.Error.LimitsExceeded"] * 2])
         for call in (objects, nodes):
             station.busctl("call", *call)
+
+    def test_soectl_asks_again_when_soed_is_too_busy(self):
+        station = self.enterContext(FaultStation())
+        station.stop()
+        busy = station.background("/usr/bin/python3", "-c", BUSY)
+        wait_until("the stand-in", lambda: busy.stdout)
+        station.soectl("silence", "-m", "once")
+        self.assertEqual(busy.stdout, "ready\ndone once\n")
