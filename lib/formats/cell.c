@@ -8,6 +8,10 @@
 #include "formats/sheet-row.h"
 #include "formats/time.h"
 
+#define DIGITS_FOR_PEOPLE 7
+#define DIGITS_FOR_PROGRAMS 15
+#define PLAIN_MAX 1e15 /* from here on, a real has an exponent */
+
 static void put_number(struct pack *out, int64_t number)
 {
 	char text[24];
@@ -25,6 +29,23 @@ static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 	pack_bytes(out, digits, count - decimals);
 	cell_put(out, decimals ? "." : "");
 	cell_put(out, digits + count - decimals);
+}
+
+static void put_real(struct pack *out, const struct cell *cell, bool for_people)
+{
+	int digits = for_people ? DIGITS_FOR_PEOPLE : DIGITS_FOR_PROGRAMS;
+	double size = fabs(cell->real);
+	char text[32], *comma;
+
+	if (for_people && size < PLAIN_MAX && (cell->rounded || size >= 1e6))
+		snprintf(text, sizeof(text), "%.*f", cell->rounded ? cell->decimals : 0, cell->real);
+	else
+		snprintf(text, sizeof(text), "%.*g", digits, cell->real);
+	/* Whatever the caller's locale, there is a point, and no zero has a sign. */
+	comma = strchr(text, ',');
+	if (comma)
+		*comma = '.';
+	cell_put(out, text + (*text == '-' && !text[strspn(text, "-0.")]));
 }
 
 static void put_plain(struct pack *out, const struct table_column *column, const struct cell *cell,
@@ -45,6 +66,9 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 		break;
 	case CELL_DECIMAL:
 		put_decimal(out, cell->number, column->decimals);
+		break;
+	case CELL_REAL:
+		put_real(out, cell, for_people);
 		break;
 	case CELL_DURATION:
 		if (for_people)
@@ -105,7 +129,7 @@ static size_t put_json_character(struct pack *out, const char *text)
 }
 
 /* Not through json-c, which lets C1 controls, bidirectional overrides and bad UTF-8 through. */
-static void put_json_string(struct pack *out, const char *text)
+void cell_write_json_text(struct pack *out, const char *text)
 {
 	cell_put(out, "\"");
 	while (*text) {
@@ -130,12 +154,12 @@ void cell_write_json(struct pack *out, const struct table_column *column, const 
 	const char *quote = bare ? "" : "\"";
 
 	if (type == CELL_TEXT) {
-		put_json_string(out, cell->text);
+		cell_write_json_text(out, cell->text);
 	} else if (type == CELL_WORDS) {
 		cell_put(out, "[");
 		for (size_t i = 0; cell->words[i]; i++) {
 			cell_put(out, i ? "," : "");
-			put_json_string(out, cell->words[i]);
+			cell_write_json_text(out, cell->words[i]);
 		}
 		cell_put(out, "]");
 	} else {

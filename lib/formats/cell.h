@@ -8,8 +8,9 @@
 /* Replaces what @out holds with the printable text of the cell, and returns that. */
 const char *cell_spell(struct pack *out, const struct table_column *column, const struct cell *cell,
 		       const struct table_options *options);
-/* Both append. The first needs a cell that is present. */
+/* All append. The first needs a cell that is present. */
 void cell_write_json(struct pack *out, const struct table_column *column, const struct cell *cell);
+void cell_write_json_text(struct pack *out, const char *text);
 void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt);
 
 /* The columns that a printable text takes on a terminal, whatever the caller's locale. */
@@ -20,7 +21,7 @@ size_t cell_fit(const char *spelt, size_t width);
 static inline bool cell_is_number(enum cell_type type)
 {
 	return type == CELL_NUMBER || type == CELL_LONG_NUMBER || type == CELL_DECIMAL ||
-	       type == CELL_DURATION;
+	       type == CELL_DURATION || type == CELL_REAL;
 }
 
 static inline void cell_put(struct pack *out, const char *text)

@@ -21,9 +21,9 @@ const char *style_code(enum style style)
 
 static void choose(struct choice *choice, size_t column)
 {
-	if (choice->mask & BIT_ULL(column))
+	if (choice->has[column])
 		return;
-	choice->mask |= BIT_ULL(column);
+	choice->has[column] = true;
 	choice->columns[choice->count++] = column;
 }
 
@@ -34,8 +34,12 @@ static int find_column(const struct table_layout *layout, const char *name, stru
 	const char *meant;
 	int r;
 
-	for (size_t i = 0; i < layout->count; i++)
+	for (size_t i = 0; i < layout->count; i++) {
 		list[i] = layout->columns[i].name;
+		/* Users' names may differ by their case alone. */
+		if (streq(list[i], name))
+			return (int)i;
+	}
 	r = names_parse(&names, name, error);
 	meant = r < 0 ? spelling_suggest(name, &names) : NULL;
 	if (meant)
@@ -48,7 +52,7 @@ static int choose_named(const struct table_layout *layout, const char *names, st
 			struct error *error)
 {
 	do {
-		char name[SPELLING_MAX];
+		char name[4 * SPELLING_MAX];
 		size_t length;
 		int r;
 
@@ -85,8 +89,11 @@ int table_init(struct table *table, struct document *document, const struct tabl
 	for (size_t i = 0; with_rest && i < layout->count; i++)
 		if (!layout->columns[i].derived)
 			choose(&table->shown, i);
-	for (size_t i = 0; i < table->shown.count; i++)
-		table->widths[i] = table_name_length(table, i);
+	for (size_t i = 0; i < table->shown.count; i++) {
+		char name[SPELLING_MAX];
+
+		table->widths[i] = cell_width(table_heading(table, i, name));
+	}
 	return 0;
 }
 
@@ -112,7 +119,7 @@ void table_free(struct table *table)
 
 bool table_shows(const struct table *table, size_t column)
 {
-	return table->shown.mask & BIT_ULL(column);
+	return table->shown.has[column];
 }
 
 uint64_t table_rows(const struct table *table)
@@ -130,8 +137,10 @@ size_t table_name_length(const struct table *table, size_t place)
 	return strlen(column->name);
 }
 
-char *table_heading(const struct table *table, size_t place, char buffer[static SPELLING_MAX])
+const char *table_heading(const struct table *table, size_t place, char buffer[static SPELLING_MAX])
 {
+	if (table_column_at(table, place)->verbatim)
+		return table_column_at(table, place)->name;
 	snprintf(buffer, SPELLING_MAX, "%.*s", (int)table_name_length(table, place),
 		 table_column_at(table, place)->name);
 	for (char *c = buffer; *c; c++)

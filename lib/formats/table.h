@@ -8,11 +8,14 @@
  */
 #pragma once
 
+#include <math.h>
 #include <stdio.h>
 
 #include "core/text.h"
 
-#define TABLE_COLUMNS_MAX 64
+/* One for each point of a station, and a few more. */
+#define TABLE_COLUMNS_MAX 4160
+#define CELL_DECIMALS_MAX 9
 /* Aligned text takes its widths from these rows. A wider row later on brings a new heading. */
 #define TABLE_ROWS_MEASURED 2000
 
@@ -44,6 +47,7 @@ enum cell_type {
 	CELL_WORDS,
 	CELL_DECIMAL, /* a count of 10^-decimals, by its column */
 	CELL_DURATION, /* ns, in a column named "..._ns"; people see a fitting unit instead */
+	CELL_REAL, /* a measured value: see cell_real() */
 };
 
 enum style {
@@ -62,6 +66,7 @@ struct table_column {
 	unsigned int width; /* at least, where the rows cannot be measured beforehand */
 	bool derived; /* says again what others say, so CSV and JSON have it only on request */
 	unsigned int decimals; /* of CELL_DECIMAL; at most 9 */
+	bool verbatim; /* its name is a user's printable text, and is shown as it is */
 };
 
 struct table_layout {
@@ -88,8 +93,11 @@ struct cell {
 	union {
 		const char *text;
 		int64_t number;
+		double real;
 		const char *const *words; /* up to a NULL */
 	};
+	bool rounded; /* a real is shown to people with exactly @decimals */
+	uint8_t decimals;
 };
 
 /* NULL or "" is absent. */
@@ -101,6 +109,24 @@ static inline struct cell cell_text(const char *text)
 static inline struct cell cell_number(int64_t number)
 {
 	return (struct cell){ .present = true, .number = number };
+}
+
+/*
+ * CSV, JSON and a workbook have 15 significant digits of it, and people see 7 or its whole part;
+ * neither with zeros at the end of a fraction. What is not finite is absent.
+ */
+static inline struct cell cell_real(double real)
+{
+	return (struct cell){ .present = isfinite(real), .real = real };
+}
+
+/* The same, but people see just so many @decimals, unless that is negative. */
+static inline struct cell cell_real_rounded(double real, int decimals)
+{
+	return (struct cell){ .present = isfinite(real),
+			      .real = real,
+			      .rounded = decimals >= 0,
+			      .decimals = decimals > CELL_DECIMALS_MAX ? CELL_DECIMALS_MAX : decimals };
 }
 
 struct table;

@@ -11,7 +11,7 @@ static int head_csv(struct table *table)
 	table->needs_heading = false;
 	for (size_t i = 0; i < table->shown.count; i++) {
 		cell_put(line, i ? "," : "");
-		cell_put(line, table_column_at(table, i)->name);
+		cell_write_csv(line, CELL_TEXT, table_column_at(table, i)->name);
 	}
 	return document_write_line(table->document);
 }

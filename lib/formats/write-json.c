@@ -5,7 +5,7 @@
 static int add_json(struct table *table, const struct cell *cells)
 {
 	struct pack *line = &table->document->line;
-	const char *before = "\"";
+	const char *before = "";
 
 	cell_put(line, "{");
 	for (size_t i = 0; i < table->shown.count; i++) {
@@ -14,10 +14,10 @@ static int add_json(struct table *table, const struct cell *cells)
 		if (!cell->present)
 			continue;
 		cell_put(line, before);
-		cell_put(line, table_column_at(table, i)->name);
-		cell_put(line, "\":");
+		cell_write_json_text(line, table_column_at(table, i)->name);
+		cell_put(line, ":");
 		cell_write_json(line, table_column_at(table, i), cell);
-		before = ",\"";
+		before = ",";
 	}
 	cell_put(line, "}");
 	return document_write_line(table->document);

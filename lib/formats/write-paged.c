@@ -19,7 +19,7 @@ struct pages {
 	size_t top; /* of which at its head */
 	bool in_table; /* so its headings belong on a new page */
 	size_t widths[TABLE_COLUMNS_MAX]; /* by place */
-	uint64_t band_ends; /* bit p is set if place p is the last of its line */
+	bool band_ends[TABLE_COLUMNS_MAX]; /* the place is the last of its line */
 	/* Lines that are ready for a page, each with a line end. */
 	struct pack head, headings, block;
 };
@@ -82,7 +82,8 @@ static void put_row(struct pack *out, const struct table *table, const char **te
 	for (size_t first = 0, end; first < table->shown.count; first = end) {
 		bool more;
 
-		end = first + 1 + __builtin_ctzll(pages->band_ends >> first);
+		for (end = first + 1; !pages->band_ends[end - 1];)
+			end++;
 		do {
 			more = false;
 			for (size_t i = first; i < end; i++) {
@@ -196,7 +197,7 @@ static void share_out(const struct table *table, size_t first, size_t end, size_
 
 	if (end <= first)
 		return;
-	pages->band_ends |= BIT_ULL(end - 1);
+	pages->band_ends[end - 1] = true;
 	for (size_t before = 0; spare && spare != before;) {
 		before = spare;
 		for (size_t i = first; spare && i < end; i++) {
@@ -215,7 +216,7 @@ static void fit_columns(const struct table *table)
 	struct pages *pages = table->document->state;
 	size_t first = 0, room = pages->width + GUTTER;
 
-	pages->band_ends = 0;
+	memset(pages->band_ends, 0, sizeof(pages->band_ends));
 	for (size_t i = 0; i < table->shown.count; i++) {
 		size_t least = may_wrap(table, i) ? WRAPPED_WIDTH_MIN : pages->width;
 
@@ -235,13 +236,15 @@ static int head_table(struct table *table)
 {
 	struct document *document = table->document;
 	struct pages *pages = document->state;
-	char names[TABLE_COLUMNS_MAX][SPELLING_MAX];
+	_cleanup_free_ char *names = calloc(table->shown.count, SPELLING_MAX);
 	const char *texts[TABLE_COLUMNS_MAX];
 	int r;
 
+	if (!names)
+		return -ENOMEM;
 	fit_columns(table);
 	for (size_t i = 0; i < table->shown.count; i++)
-		texts[i] = table_heading(table, i, names[i]);
+		texts[i] = table_heading(table, i, names + i * SPELLING_MAX);
 	pages->headings.size = 0;
 	put_row(&pages->headings, table, texts);
 	put_repeated(&pages->headings, '-', pages->width);

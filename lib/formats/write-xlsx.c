@@ -17,7 +17,6 @@
 #define FIRST_SOUND_DAY 61 /* they disagree about the days before March 1900 */
 #define MS_PER_DAY 86400000
 #define EXACT_MAX INT64_C(999999999999999) /* they keep 15 digits */
-#define DECIMALS_MAX 9
 #define NAME_WIDTH 24 /* leaves room for a number in a sheet's name */
 #define NAME_SIZE 128
 #define COLUMN_WIDTH_MAX 70
@@ -27,7 +26,7 @@
 struct book {
 	lxw_workbook *workbook;
 	FILE *file; /* the library needs one that it can seek in */
-	lxw_format *bold, *text, *time, *second, *decimals[DECIMALS_MAX + 1];
+	lxw_format *bold, *text, *time, *second, *decimals[CELL_DECIMALS_MAX + 1];
 	char heading[NAME_SIZE]; /* the latest, which names the next table's sheet */
 	char *owed_heading; /* the same, until prose follows it */
 	int failure;
@@ -148,7 +147,7 @@ static void put_number(struct book *book, double number, size_t width, lxw_forma
 
 static void put_name(struct book *book, const struct table *table, size_t place, const char *suffix)
 {
-	char name[NAME_SIZE];
+	char name[2 * NAME_SIZE];
 	size_t width = snprintf(name, sizeof(name), "%.*s%s", (int)table_name_length(table, place),
 				table_column_at(table, place)->name, suffix);
 
@@ -241,6 +240,9 @@ static void put_cell(struct table *table, const struct cell *cells, size_t place
 		check(book, worksheet_write_boolean(book->sheet, book->row,
 						    next_column(book, sizeof("FALSE")),
 						    !!cell->number, NULL));
+	else if (column->type == CELL_REAL)
+		put_number(book, cell->real, strlen(spelt),
+			   cell->rounded ? book->decimals[cell->decimals] : NULL);
 	else if (column->type == CELL_DURATION)
 		put_number(book, number / NS_PER_MS, snprintf(NULL, 0, "%.3f", number / NS_PER_MS),
 			   book->decimals[3]);
@@ -301,7 +303,7 @@ static int begin(struct document *document)
 	book->bold = add_format(book, "@");
 	book->time = add_format(book, "yyyy-mm-dd hh:mm:ss.000");
 	book->second = add_format(book, "yyyy-mm-dd hh:mm:ss");
-	for (int i = 0; i <= DECIMALS_MAX; i++) {
+	for (int i = 0; i <= CELL_DECIMALS_MAX; i++) {
 		char pattern[] = "0.000000000";
 
 		pattern[i ? 2 + i : 1] = '\0';

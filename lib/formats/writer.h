@@ -40,9 +40,9 @@ struct document {
 };
 
 struct choice {
-	size_t columns[TABLE_COLUMNS_MAX];
+	uint16_t columns[TABLE_COLUMNS_MAX];
 	size_t count;
-	uint64_t mask;
+	bool has[TABLE_COLUMNS_MAX]; /* by column */
 };
 
 /* A "place" is a position in @shown. */
@@ -82,6 +82,6 @@ static inline const char *table_spell(struct table *table, const struct cell *ce
 
 /* The length of a column's name without the unit, where its cells are shown in another. */
 size_t table_name_length(const struct table *table, size_t place);
-/* A column's name as it stands above aligned text. Returns @buffer. */
-char *table_heading(const struct table *table, size_t place, char buffer[static SPELLING_MAX]);
+/* A column's name as it stands above aligned text. It may lie in @buffer. */
+const char *table_heading(const struct table *table, size_t place, char buffer[static SPELLING_MAX]);
 bool table_aligns_right(const struct table *table, size_t place);

@@ -197,6 +197,29 @@ static void json_has_exactly_the_fields_of_the_event(_unused_ void **state)
 		"\"clock\":\"unsynced\",\"mono_ns\":\"5\",\"description\":\"Drum level\"}\n");
 }
 
+static void reals_are_short_and_what_is_not_finite_is_blank(_unused_ void **state)
+{
+	static const struct table_column reals[] = { { "=Ia\"", CELL_REAL, .verbatim = true } };
+	static const struct table_layout kind = { reals, 1 };
+	static const char *const expected[] = {
+		[TABLE_TEXT] = "     =Ia\"\n     1002\n      0.3\n0.3333333\n123456789\n     0.00\n        0\n\n",
+		[TABLE_CSV] = "\"'=Ia\"\"\"\n1002\n0.3\n0.333333333333333\n123456789.25\n-0.001\n0\n\"\"\n",
+		[TABLE_JSON] = "{\"=Ia\\\"\":1002}\n",
+	};
+	const struct cell cells[] = {
+		cell_real(1002),	 cell_real(0.1 + 0.2),		cell_real(1.0 / 3),
+		cell_real(123456789.25), cell_real_rounded(-0.001, 2), cell_real(-0.0),
+		cell_real(NAN),
+	};
+
+	for (size_t format = 0; format < ARRAY_SIZE(expected); format++) {
+		start(&kind, (struct table_options){ .format = format });
+		for (size_t i = 0; i < (format == TABLE_JSON ? 1 : ARRAY_SIZE(cells)); i++)
+			assert_int_equal(table_add(sink.table, &cells[i]), 0);
+		assert_string_equal(written(), expected[format]);
+	}
+}
+
 #define table_test(function) cmocka_unit_test_teardown(function, close_sink)
 
 int main(void)
@@ -208,6 +231,7 @@ int main(void)
 		table_test(no_format_lets_a_control_character_through),
 		table_test(json_gives_another_reader_the_very_text),
 		table_test(csv_guards_texts_and_leaves_numbers),
+		table_test(reals_are_short_and_what_is_not_finite_is_blank),
 		table_test(columns_are_chosen_by_name),
 		table_test(a_failed_write_is_reported),
 		table_test(an_operator_sees_alarms_doubts_and_gaps),
