@@ -70,6 +70,27 @@
       <arg name="events" type="a(txuxssssisssbuxassua{sv})"/>
     </signal>
     <!--
+      ListReadings:
+
+      A page of the analog and counter points, in the order of the list, of at most limit (0, or
+      above 4096, means 4096): tag, reading, its time, and quality. The reading is the last valid
+      one; it is NaN, and its time 0, while there has been none.
+    -->
+    <method name="ListReadings">
+      <arg name="offset" type="u" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="readings" type="a(sdxasa{sv})" direction="out"/>
+      <arg name="total" type="u" direction="out"/>
+    </method>
+    <!--
+      Readings:
+
+      Those of ListReadings whose reading or quality has changed, at most once a second.
+    -->
+    <signal name="Readings">
+      <arg name="readings" type="a(sdxasa{sv})"/>
+    </signal>
+    <!--
       ListAlarms:
 
       A page of the alarms that are not normal, the urgent first and then the newest: tag, type,
@@ -220,6 +241,37 @@
       <arg name="value" type="u" direction="in"/>
       <arg name="comment" type="s" direction="in"/>
       <arg name="command" type="t" direction="out"/>
+    </method>
+    <!--
+      SelectSetPoint:
+
+      As Select, for a set-point. The value is in the point's unit.
+    -->
+    <method name="SelectSetPoint">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="value" type="d" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
+    <!--
+      OperateSetPoint:
+
+      As Operate, for a set-point.
+    -->
+    <method name="OperateSetPoint">
+      <arg name="tag" type="s" direction="in"/>
+      <arg name="value" type="d" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="command" type="t" direction="out"/>
+    </method>
+    <!--
+      SetScan:
+
+      Takes a polled device off scan, or puts it back. That lasts through restarts.
+    -->
+    <method name="SetScan">
+      <arg name="card" type="s" direction="in"/>
+      <arg name="on" type="b" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
     </method>
     <!--
       Cancel:
@@ -405,10 +457,22 @@
     <property name="Mode" type="s" access="read"/>
     <!-- Colour: In which to show it, or empty. -->
     <property name="Colour" type="s" access="read"/>
-    <!-- Role: "breaker", or empty. -->
+    <!-- Role: As in the point list, or empty. -->
     <property name="Role" type="s" access="read"/>
-    <!-- Output: "latched" or "pulsed"; empty for an input. -->
+    <!-- Output: "latched", "pulsed" or "setpoint"; empty for an input. -->
     <property name="Output" type="s" access="read"/>
+    <!-- Type: "digital", "analog" or "counter". -->
+    <property name="Type" type="s" access="read"/>
+    <!-- Unit: Of its readings, or empty. -->
+    <property name="Unit" type="s" access="read"/>
+    <!-- Reading: As in ListReadings. The signal Readings tells of its changes. -->
+    <property name="Reading" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- ReadingTime: When that was taken. -->
+    <property name="ReadingTime" type="x" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- States: The word for each value, from 0 up. -->
     <property name="States" type="as" access="read"/>
     <!-- Position: Its place in the point list, from 0. -->
@@ -417,7 +481,7 @@
     <property name="Cells" type="a{ss}" access="read"/>
     <!-- LineNames: What the chip calls its lines. -->
     <property name="LineNames" type="as" access="read"/>
-    <!-- Value: -1 until it has been read. -->
+    <!-- Value: -1 until it has been read, and for a point that is not digital. -->
     <property name="Value" type="i" access="read"/>
     <!-- State: The word for Value, or empty. -->
     <property name="State" type="s" access="read"/>
@@ -461,11 +525,11 @@
     <property name="Device" type="s" access="read"/>
     <!-- Lines: How many that chip has. -->
     <property name="Lines" type="u" access="read"/>
-    <!-- Driver: "ring", "gpiod" or "trace"; empty while it has none. -->
+    <!-- Driver: "ring", "gpiod", "trace" or "modbus"; empty while it has none. -->
     <property name="Driver" type="s" access="read"/>
     <!-- Capture: The worst of its lines: "interrupt", "threaded" or "polled"; or empty. -->
     <property name="Capture" type="s" access="read"/>
-    <!-- State: "ok", "missing", or "unpowered" while its supervision line is down. -->
+    <!-- State: "ok", "missing", "unpowered" (its supervision line is down), or "off-scan". -->
     <property name="State" type="s" access="read"/>
     <!-- Problem: Why it is not recording, or not all of it; or empty. -->
     <property name="Problem" type="s" access="read"/>
@@ -477,5 +541,117 @@
     <property name="SupervisionLine" type="i" access="read"/>
     <!-- SupervisionLevel: The level of that line while all is well. -->
     <property name="SupervisionLevel" type="u" access="read"/>
+    <!-- Link: How a polled device is reached: "HOST:PORT" or its serial line. Else empty. -->
+    <property name="Link" type="s" access="read"/>
+    <!-- Address: Its unit identifier there. -->
+    <property name="Address" type="u" access="read"/>
+    <!-- ScanMs: How often it is polled; 0 for a card that is no such device. -->
+    <property name="ScanMs" type="u" access="read"/>
+    <!-- Statistics: What the feeder last gave for it in Submit. -->
+    <property name="Statistics" type="a{st}" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+  </interface>
+
+  <!--
+    io.soe1.Feed:
+
+    At /io/soe1, for the feeder: the one process that polls devices, soe-modbus(8). Only the user
+    soe-modbus may call it; on a session bus, only the daemon's own user. Its signals go to the
+    feeder alone. Times are on CLOCK_MONOTONIC.
+
+    If the feeder leaves the bus, or calls nothing for 5 s, every device counts as lost.
+  -->
+  <interface name="io.soe1.Feed">
+    <!--
+      Attach:
+
+      Makes the caller the feeder, and says what to poll. Call it again after Reconfigured, after
+      the error WrongState, and when io.soe1 has a new owner. Fails with Busy while another feeder
+      is attached and alive.
+
+      A device is its number, its name, whether it is on scan, and its settings as in soed.conf(5)
+      with the defaults filled in: "address", "scan_ms", "slow_scan_ms", "timeout_ms", "retries"
+      and "max_gap" (u); then either "host" (s) and "port" (u), or "serial", "device", "parity",
+      "framing" (s), "baud", "data_bits" and "stop_bits" (u). A point is its position, the number
+      of its device, and its cells, those from a profile included. Disabled points are left out.
+    -->
+    <method name="Attach">
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="devices" type="a(usba{sv})" direction="out"/>
+      <arg name="points" type="a(uua{ss})" direction="out"/>
+    </method>
+    <!--
+      Submit:
+
+      Hands over what has been read, and shows that the feeder is alive: call it every second at
+      least, with empty arrays if need be, and without delay when a digital point has changed.
+
+      A reading is a point's position, the time of the reply, and the value: scaled for an analog
+      point or a counter, the bits as the device has them for a digital one, NaN if the device
+      answered but would not give it. Send every reading, changed or not, the oldest first, up to
+      16384 a call.
+
+      News of a device is its number; why it is lost, or "" if it answers; and its statistics since
+      the feeder started: "requests", "replies", "timeouts", "exceptions", "bad_frames",
+      "late_replies", "scans", "overruns", and of its latest scan "response_us" and "scan_us". Send
+      it when a device is found or lost, and about every second; send none before its first scan
+      has ended. A reading shows by itself that its device answers. News is taken after the
+      readings of the same call.
+
+      All of a call is taken, or nothing: it fails with InvalidArgs, with WrongState if the caller
+      is not attached at the revision in force, or with LimitsExceeded if too much is waiting.
+    -->
+    <method name="Submit">
+      <arg name="revision" type="u" direction="in"/>
+      <arg name="readings" type="a(uxd)" direction="in"/>
+      <arg name="devices" type="a(usa{st})" direction="in"/>
+    </method>
+    <!--
+      Write:
+
+      A command is on disk: write the value to the point, once, unless the deadline has passed or
+      the revision is not the one attached to, and in any case answer with Written. The value is in
+      a set-point's unit, or it is the bits for the device, of which those in the mask count.
+    -->
+    <signal name="Write">
+      <arg name="revision" type="u"/>
+      <arg name="command" type="t"/>
+      <arg name="position" type="u"/>
+      <arg name="value" type="d"/>
+      <arg name="mask" type="u"/>
+      <arg name="deadline_ns" type="x"/>
+    </signal>
+    <!--
+      Written:
+
+      Says how a Write ended, before any reading that was taken after it is submitted. The cause is
+      "" if the device took the value (and, for a latched output or a set-point with no feedback
+      point, if it reads back so); else "write-failed", "too-late" if nothing was sent, or
+      "interrupted" if the device did not answer, with the problem in words.
+    -->
+    <method name="Written">
+      <arg name="command" type="t" direction="in"/>
+      <arg name="cause" type="s" direction="in"/>
+      <arg name="problem" type="s" direction="in"/>
+    </method>
+    <!--
+      Scan:
+
+      A device has been put on scan, or taken off it.
+    -->
+    <signal name="Scan">
+      <arg name="revision" type="u"/>
+      <arg name="device" type="u"/>
+      <arg name="on" type="b"/>
+    </signal>
+    <!--
+      Reconfigured:
+
+      The configuration has been read again.
+    -->
+    <signal name="Reconfigured">
+      <arg name="revision" type="u"/>
+    </signal>
   </interface>
 </node>

@@ -13,6 +13,7 @@
 #define RECORDER_INTERFACE BUS_NAME ".Recorder"
 #define POINT_INTERFACE BUS_NAME ".Point"
 #define CARD_INTERFACE BUS_NAME ".Card"
+#define FEED_INTERFACE BUS_NAME ".Feed"
 
 #define BUS_ERROR_NO_SUCH_POINT BUS_NAME ".Error.NoSuchPoint"
 #define BUS_ERROR_NO_SUCH_GROUP BUS_NAME ".Error.NoSuchGroup"
@@ -31,6 +32,14 @@
 #define EVENT_SIGNATURE "(" EVENT_MEMBERS ")"
 #define ALARM_MEMBERS "ssssttxsa{sv}"
 #define FINDING_MEMBERS "ssssa{sv}"
+#define READING_MEMBERS "sdxasa{sv}"
+
+#define FEED_DEVICE_MEMBERS "usba{sv}"
+#define FEED_POINT_MEMBERS "uua{ss}"
+#define FEED_READING_MEMBERS "uxd"
+#define FEED_NEWS_MEMBERS "usa{st}"
+#define FEED_READINGS_MAX 16384 /* of one call */
+#define FEED_SILENCE_NS (5 * NS_PER_S)
 
 #define PAGE_EVENTS_MAX 4096
 #define SELECTION_PATTERN_MAX 256 /* bytes */
