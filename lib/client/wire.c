@@ -30,6 +30,12 @@ union basic {
 	int32_t narrow_signed;
 };
 
+/* A real passes through as its bits. */
+static bool is_wide(char type)
+{
+	return type == 'x' || type == 't' || type == 'd';
+}
+
 /*
  * The fields that the members alone show an event to have. Any other travels in the dictionary,
  * even a member that is present but empty, so that the far side gets exactly the same set.
@@ -92,7 +98,7 @@ static int append_field(sd_bus_message *message, const struct event *event, enum
 						   names_get(info->names, value.wide));
 	if (type == 'a')
 		return wire_append_quality(message, value.wide);
-	if (type != 'x' && type != 't')
+	if (!is_wide(type))
 		value.narrow = MIN(value.wide, (int64_t)UINT32_MAX);
 	return sd_bus_message_append_basic(message, type, &value);
 }
@@ -105,6 +111,8 @@ static const char *variant_type(enum field field)
 		return "s";
 	case FIELD_TYPE_BOOL:
 		return "b";
+	case FIELD_TYPE_REAL:
+		return "d";
 	default:
 		return "x";
 	}
@@ -188,7 +196,7 @@ static int read_field(sd_bus_message *message, struct event *event, enum field f
 		event_set_text(event, field, value.text);
 	else if (type == 's')
 		event_set_number(event, field, find_word(info->names, value.text));
-	else if (type == 'x' || type == 't')
+	else if (is_wide(type))
 		event_set_number(event, field, value.wide);
 	else if (type == 'u')
 		event_set_number(event, field, value.narrow);

@@ -28,9 +28,31 @@ enum alarm_type {
 	ALARM_TYPE_CARD,
 	ALARM_TYPE_STORE,
 	ALARM_TYPE_CLOCK,
+	/* Analog points and counters have these. */
+	ALARM_TYPE_LOW_LOW,
+	ALARM_TYPE_LOW,
+	ALARM_TYPE_HIGH,
+	ALARM_TYPE_HIGH_HIGH,
+	ALARM_TYPE_RATE,
+	ALARM_TYPE_FROZEN,
+	ALARM_TYPE_RANGE,
+	/* A polled device has this, under the tag of its card's alarm. */
+	ALARM_TYPE_COMMUNICATION,
+	ALARM_TYPES,
 };
 
 #define POINT_ALARMS (ALARM_TYPE_UNCOMMANDED_CHANGE + 1)
+
+static inline bool alarm_type_is_of_reading(int64_t type)
+{
+	return type >= ALARM_TYPE_LOW_LOW && type <= ALARM_TYPE_RANGE;
+}
+
+/* Whether it is a fault of the recorder, with a made-up tag, rather than an alarm of a point. */
+static inline bool alarm_type_is_fault(int64_t type)
+{
+	return type >= POINT_ALARMS && !alarm_type_is_of_reading(type);
+}
 
 enum alarm_input {
 	ALARM_RAISE,

@@ -58,6 +58,11 @@ const struct field_info event_fields[FIELDS] = {
 	[FIELD_USER] = ROW(user, TEXT),
 	[FIELD_COMMENT] = ROW(comment, TEXT),
 	[FIELD_MESSAGE] = ROW(message, TEXT),
+	[FIELD_READING] = ROW(reading, REAL),
+	[FIELD_UNIT] = ROW(unit, TEXT),
+	[FIELD_LIMIT] = ROW(limit, REAL),
+	[FIELD_UNCERTAINTY_NS] = ROW(uncertainty_ns, NUMBER),
+	[FIELD_CURRENT] = ROW(current, REAL),
 };
 
 #define FIELDS_OF_STORE (BIT_ULL(FIELD_ID) | BIT_ULL(FIELD_STORE_ID))
@@ -139,6 +144,8 @@ void event_pack(const struct event *event, struct pack *pack)
 
 		if (event_fields[field].type == FIELD_TYPE_TEXT)
 			pack_text(pack, event_text(event, field));
+		else if (event_fields[field].type == FIELD_TYPE_REAL)
+			pack_real(pack, event_real(event, field));
 		else
 			pack_signed(pack, event_number(event, field));
 	}
@@ -152,6 +159,8 @@ int event_unpack(struct unpack *unpack, const struct point *point, struct event 
 
 		if (event_fields[field].type == FIELD_TYPE_TEXT)
 			event_set_text(event, field, unpack_text(unpack));
+		else if (event_fields[field].type == FIELD_TYPE_REAL)
+			event_set_real(event, field, unpack_real(unpack));
 		else
 			event_set_number(event, field, unpack_signed(unpack));
 	}

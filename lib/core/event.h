@@ -82,6 +82,11 @@ enum field {
 	FIELD_USER,
 	FIELD_COMMENT,
 	FIELD_MESSAGE,
+	FIELD_READING,
+	FIELD_UNIT,
+	FIELD_LIMIT,
+	FIELD_UNCERTAINTY_NS,
+	FIELD_CURRENT,
 	FIELDS,
 };
 
@@ -93,12 +98,13 @@ enum field_type {
 	FIELD_TYPE_TIME, /* UTC, ns since the epoch */
 	FIELD_TYPE_NAME, /* a number that is shown as one of @names */
 	FIELD_TYPE_FLAGS, /* bits that are shown as a list of @names */
+	FIELD_TYPE_REAL,
 };
 
 struct field_info {
 	const char *name;
 	enum field_type type;
-	size_t offset; /* of a const char * for a text, and of an int64_t for the rest */
+	size_t offset; /* of a const char * for a text, a double for a real, else an int64_t */
 	const struct names *names;
 };
 
@@ -135,6 +141,11 @@ struct event {
 	int64_t revision;
 	int64_t old_time;
 	int64_t new_time;
+	int64_t uncertainty_ns; /* it happened up to this long before its time */
+
+	double reading;
+	double limit;
+	double current; /* through a breaker, just before it moved */
 
 	const char *tag;
 	const char *card;
@@ -146,6 +157,7 @@ struct event {
 	const char *colour;
 	const char *action;
 	const char *cause;
+	const char *unit; /* of @reading and @limit, or of @current */
 	const char *user;
 	const char *comment;
 	const char
@@ -160,9 +172,18 @@ static inline bool event_has(const struct event *event, enum field field)
 	return event->fields & BIT_ULL(field);
 }
 
+/* Of a real, this gives the bits, which serve to copy and compare it. */
 static inline int64_t event_number(const struct event *event, enum field field)
 {
-	return *(const int64_t *)((const char *)event + event_fields[field].offset);
+	int64_t number;
+
+	memcpy(&number, (const char *)event + event_fields[field].offset, sizeof(number));
+	return number;
+}
+
+static inline double event_real(const struct event *event, enum field field)
+{
+	return *(const double *)((const char *)event + event_fields[field].offset);
 }
 
 /* Returns "" for a text that the event does not have. */
@@ -175,7 +196,13 @@ static inline const char *event_text(const struct event *event, enum field field
 
 static inline void event_set_number(struct event *event, enum field field, int64_t number)
 {
-	*(int64_t *)((char *)event + event_fields[field].offset) = number;
+	memcpy((char *)event + event_fields[field].offset, &number, sizeof(number));
+	event->fields |= BIT_ULL(field);
+}
+
+static inline void event_set_real(struct event *event, enum field field, double real)
+{
+	*(double *)((char *)event + event_fields[field].offset) = real;
 	event->fields |= BIT_ULL(field);
 }
 

@@ -45,6 +45,14 @@ void pack_text(struct pack *pack, const char *text)
 	pack_bytes(pack, text_or_empty(text), length + 1);
 }
 
+void pack_real(struct pack *pack, double value)
+{
+	uint64_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	pack_unsigned(pack, __builtin_bswap64(bits));
+}
+
 static uint64_t fail(struct unpack *unpack)
 {
 	unpack->failed = true;
@@ -74,6 +82,15 @@ int64_t unpack_signed(struct unpack *unpack)
 	uint64_t value = unpack_unsigned(unpack);
 
 	return (int64_t)(value >> 1 ^ -(value & 1));
+}
+
+double unpack_real(struct unpack *unpack)
+{
+	uint64_t bits = __builtin_bswap64(unpack_unsigned(unpack));
+	double value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
 }
 
 uint64_t unpack_below(struct unpack *unpack, uint64_t limit)

@@ -3,6 +3,7 @@
  * Numbers and texts as bytes that read alike on every machine. This is part of the store format.
  *
  * A number is LEB128, a signed one zigzag-coded first; a text is its length, its bytes and a NUL.
+ * A real is the number that its IEEE 754 bytes make in reverse, which is small for a round value.
  * Failures are sticky, so a caller checks once, after its last call.
  */
 #pragma once
@@ -27,6 +28,7 @@ bool pack_reserve(struct pack *pack, size_t size);
 void pack_bytes(struct pack *pack, const void *bytes, size_t size);
 /* NULL is packed as the empty text. */
 void pack_text(struct pack *pack, const char *text);
+void pack_real(struct pack *pack, double value);
 
 /* These two are inline, as every stored event has a dozen numbers. */
 static inline void pack_unsigned(struct pack *pack, uint64_t value)
@@ -56,6 +58,7 @@ struct unpack {
 
 uint64_t unpack_unsigned(struct unpack *unpack);
 int64_t unpack_signed(struct unpack *unpack);
+double unpack_real(struct unpack *unpack);
 /* Fails on a number that is not below @limit. */
 uint64_t unpack_below(struct unpack *unpack, uint64_t limit);
 /* Points into the data. */

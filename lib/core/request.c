@@ -9,7 +9,8 @@
 
 DEFINE_NAMES(verb_names, "acknowledge", "acknowledge-group", "acknowledge-all", "shelve",
 	     "unshelve", "inhibit", "uninhibit", "reset", "rearm", "silence", "note", "select",
-	     "operate", "cancel", "place-permit", "lift-permit", "driven", "wait");
+	     "operate", "cancel", "place-permit", "lift-permit", "driven", "wait", "scan-off",
+	     "scan-on");
 
 void request_sign(const struct request *request, struct event *event)
 {

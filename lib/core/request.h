@@ -21,13 +21,15 @@ enum verb {
 	VERB_REARM,
 	VERB_SILENCE,
 	VERB_NOTE, /* the target is optional */
-	VERB_SELECT, /* @bit, @value */
-	VERB_OPERATE, /* @bit, @value; @result is the command's number */
+	VERB_SELECT, /* @bit and @value, or @setpoint */
+	VERB_OPERATE, /* the same; @result is the command's number */
 	VERB_CANCEL,
 	VERB_PLACE_PERMIT,
 	VERB_LIFT_PERMIT,
 	VERB_DRIVEN, /* the caller's report on command @number; @cause and @comment if it failed */
 	VERB_WAIT, /* does nothing but take its turn */
+	VERB_SCAN_OFF, /* the target is a card, which the caller knows to be a polled device */
+	VERB_SCAN_ON,
 	VERBS,
 };
 
@@ -38,17 +40,20 @@ extern const struct names verb_names;
  *
  * A refusal leaves its reason in @error, and in @status one of: -ENOENT (no such point), -ENXIO (no
  * such group), -EINVAL, -EPERM (not in this state), -ESTALE (a newer occurrence), -EOPNOTSUPP
- * (commands are off), -ENOLCK (not selected), -EBUSY, -EACCES (a work permit), -ENODEV (no card).
+ * (commands are off), -ENOLCK (not selected), -EBUSY, -EACCES (a work permit), -ENODEV (no card,
+ * or its device is lost or off scan).
  */
 struct request {
 	enum verb verb;
-	const char *target; /* a tag or a group */
+	const char *target; /* a tag, a group or a card */
 	const char *user;
 	const char *comment;
 	uint64_t occurrence;
 	int64_t duration_ns;
 	int bit; /* -1 for the whole point */
 	unsigned int value;
+	bool has_setpoint; /* the command is for an analog output */
+	double setpoint;
 	uint64_t number;
 	const char *cause;
 	void (*done)(struct request *request);
@@ -66,17 +71,19 @@ int recorder_check_permits(const struct recorder *recorder, const struct point_l
 
 #define DRIVE_WITHIN_NS (2 * NS_PER_S)
 
-/* What to do to the lines of an output. Bit n stands for the point's nth line. */
+/* What to do to the lines of an output. Bit n stands for the point's nth line or coil. */
 struct drive {
 	const struct point *point;
 	unsigned int mask;
 	unsigned int levels;
+	double setpoint; /* instead, for an analog output; in its unit */
 	int64_t deadline_ns; /* later than this, the operator no longer expects it */
 };
 
 /*
  * The caller drives an output once the acceptance of its command is on disk, and reports with
- * VERB_DRIVEN. Returns false if the command has been called off, or is about to be.
+ * VERB_DRIVEN: for a polled output, when the device has answered the write. Its feedback, or else
+ * its own next readings, then confirm it. Returns false if the command has been called off, or is about to be.
  */
 bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64_t number,
 			struct drive *drive);

@@ -5,7 +5,7 @@
 
 #include "core/plant.h"
 
-DEFINE_NAMES(card_state_names, "ok", "missing", "unpowered");
+DEFINE_NAMES(card_state_names, "ok", "missing", "unpowered", "lost", "off-scan");
 
 void recorder_view_point(const struct recorder *recorder, size_t position, struct point_view *view)
 {

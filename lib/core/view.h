@@ -16,22 +16,33 @@ enum command_phase {
 enum card_state {
 	CARD_OK,
 	CARD_MISSING,
-	CARD_UNPOWERED
+	CARD_UNPOWERED,
+	CARD_LOST, /* a polled device that does not answer */
+	CARD_OFF_SCAN,
 };
 
 extern const struct names card_state_names;
 
 struct point_view {
-	int value; /* -1 until it has been read */
+	int value; /* -1 until it has been read, and for an analog point or a counter */
 	int64_t since_ns; /* UTC */
 	unsigned int quality;
 	bool masked; /* too noisy, and only sampled for now */
-	enum alarm_state alarm_state;
+	enum alarm_state alarm_state; /* of its own alarm, or its readings' most pressing */
 	const char *permit; /* "" if there is none */
 	enum command_phase command;
 	uint64_t changes;
 	uint64_t glitches;
 	uint64_t lost_edges;
+};
+
+/* Of an analog point or a counter. */
+struct reading_view {
+	bool known; /* it has had a valid reading, of which the next two tell */
+	double value;
+	int64_t time_ns; /* UTC */
+	unsigned int quality; /* with QUALITY_INVALID unless that reading still holds */
+	int alarm; /* the gravest enum alarm_type whose condition holds, or -1 */
 };
 
 struct alarm_view {
@@ -58,13 +69,21 @@ struct alarm_totals {
 void recorder_view_point(const struct recorder *recorder, size_t position, struct point_view *view);
 /* Whether a point's view has changed since this was last asked. */
 bool recorder_take_change(struct recorder *recorder, size_t position);
+void recorder_view_reading(const struct recorder *recorder, size_t position,
+			   struct reading_view *view);
+/*
+ * Whether a point has been read, or has gone invalid, since this was last asked. A reading is no
+ * change of the point's view unless its quality or an alarm moves.
+ */
+bool recorder_take_reading(struct recorder *recorder, size_t position);
 /* Counts every point as changed. */
 void recorder_change_all(struct recorder *recorder);
 enum card_state recorder_view_card(const struct recorder *recorder, unsigned int card);
 
-/* Numbers that grow when any view, or any alarm, changes. */
+/* Numbers that grow when any view, any alarm, or any reading changes. */
 uint64_t recorder_view_changes(const struct recorder *recorder);
 uint64_t recorder_alarm_changes(const struct recorder *recorder);
+uint64_t recorder_reading_changes(const struct recorder *recorder);
 
 void recorder_total_alarms(const struct recorder *recorder, struct alarm_totals *totals);
 /*

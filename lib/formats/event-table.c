@@ -26,6 +26,7 @@ const struct table_layout *event_table_layout(void)
 		[FIELD_TYPE_TIME] = CELL_TIME,
 		[FIELD_TYPE_NAME] = CELL_TEXT,
 		[FIELD_TYPE_FLAGS] = CELL_WORDS,
+		[FIELD_TYPE_REAL] = CELL_REAL,
 	};
 	static struct table_column columns[EVENT_COLUMNS] = {
 		[FIELD_ID] = { .width = 7 },
@@ -61,6 +62,8 @@ static struct cell field_cell(const struct event *event, enum field field, const
 		cell.text = names_get(info->names, event_number(event, field));
 	else if (info->type == FIELD_TYPE_FLAGS)
 		cell.words = qualities;
+	else if (info->type == FIELD_TYPE_REAL)
+		cell = cell_real(event_real(event, field));
 	else
 		cell.number = event_number(event, field);
 	return cell;
