@@ -20,7 +20,7 @@ static int check_lines(const struct config *config, size_t index, const struct c
 	for (size_t i = 0; i < config->points.count; i++) {
 		const struct point *point = config->points.points[i];
 
-		for (unsigned int bit = 0; bit < point->bits; bit++) {
+		for (unsigned int bit = 0; bit < point->line_count; bit++) {
 			if (point->lines[bit] < chip->lines || !streq(point->card, card->name))
 				continue;
 			error_set(error, 0, "%u is out of range, as card %s has lines 0 to %u",

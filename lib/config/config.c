@@ -99,6 +99,31 @@ static int unknown_card(const struct config *config, const char *name, struct er
 			 config->path, known, used < sizeof(known) ? "" : "...");
 }
 
+static int check_source(const struct card_config *card, const struct point *point,
+			enum column *column, struct error *error)
+{
+	bool device = card->driver == DRIVER_MODBUS;
+
+	*column = point_is_wired(point) ? COLUMN_LINE : COLUMN_REGISTER;
+	if (device && point_is_wired(point))
+		return error_set(
+			error, -EINVAL,
+			"card %s is a Modbus device, and has no lines; leave this empty, and give a register or a signal",
+			point->card);
+	if (device && point->source != POINT_POLLED)
+		return error_set(
+			error, -EINVAL,
+			"is empty, and a point of the Modbus device %s needs one, or a signal",
+			point->card);
+
+	*column = COLUMN_CARD;
+	if (!device && card->driver != DRIVER_TRACE && !point_is_wired(point))
+		return error_set(error, -EINVAL,
+				 "%s has only lines; this point needs a card with driver = modbus",
+				 point->card);
+	return 0;
+}
+
 /* Sets @column to the one at fault. */
 static int check_wiring(const struct config *config, const struct point *point, enum column *column,
 			struct error *error)
@@ -107,13 +132,18 @@ static int check_wiring(const struct config *config, const struct point *point, 
 	size_t card = 0;
 
 	*column = COLUMN_CARD;
+	if (point->source == POINT_CALCULATED)
+		return 0;
 	while (card < config->settings.card_count && !streq(cards[card].name, point->card))
 		card++;
 	if (card == config->settings.card_count)
 		return unknown_card(config, point->card, error);
 
+	if (check_source(&config->cards[card], point, column, error) < 0)
+		return -EINVAL;
+
 	*column = COLUMN_LINE;
-	for (unsigned int bit = 0; cards[card].supervised && bit < point->bits; bit++)
+	for (unsigned int bit = 0; cards[card].supervised && bit < point->line_count; bit++)
 		if (point->lines[bit] == cards[card].supervision_line)
 			return error_set(error, -EINVAL,
 					 "line %u is the supervision_line of card %s in %s",
@@ -135,7 +165,7 @@ static int check_horn(const struct config *config, struct error *error)
 	if (!point)
 		return error_set(error, -EINVAL, "there is no point \"%s\" in %s", config->horn,
 				 points_name(config));
-	if (point->output != OUTPUT_LATCHED || point->bits != 1)
+	if (point->output != OUTPUT_LATCHED || point->line_count != 1)
 		return error_set(error, -EINVAL,
 				 "%s must be a point of one line whose output is \"latched\"",
 				 config->horn);
@@ -210,6 +240,9 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 						soed_conf_parse(config, &reading, &horn_line, error);
 	if (r >= 0)
 		r = write_in_station(config, error);
+	for (size_t i = 0; i < config->settings.card_count; i++)
+		if (config->cards[i].device.max_gap == DEVICE_GAP_UNSET)
+			config->cards[i].device.max_gap = 0;
 	if (r < 0)
 		return r;
 	if (config->missing && edit)
@@ -258,10 +291,11 @@ void config_free(struct config *config)
 {
 	if (!config)
 		return;
-	for (size_t i = 0; i < config->settings.card_count; i++) {
-		free(config->cards[i].chip);
-		free(config->cards[i].file);
-	}
+	for (size_t i = 0; i < config->settings.card_count; i++)
+		card_config_done(&config->cards[i]);
+	for (size_t i = 0; i < config->serial_count; i++)
+		free(config->serials[i].device);
+	free(config->serials);
 	free(config->cards);
 	free(config->settings.cards);
 	point_list_done(&config->points);

@@ -10,17 +10,56 @@ enum driver {
 	DRIVER_AUTO,
 	DRIVER_RING,
 	DRIVER_GPIOD,
-	DRIVER_TRACE
+	DRIVER_TRACE,
+	DRIVER_MODBUS
+};
+enum framing {
+	FRAMING_RTU,
+	FRAMING_ASCII
+};
+enum parity {
+	PARITY_NONE,
+	PARITY_EVEN,
+	PARITY_ODD
 };
 
-extern const struct names driver_names;
+extern const struct names driver_names, framing_names, parity_names;
+
+#define SERIALS_MAX 64
+#define SERIAL_CARDS_MAX 32
+
+/* A [serial NAME] section: one RS-485 or RS-232 line. */
+struct serial_config {
+	char name[CARD_NAME_MAX + 1];
+	char *device; /* absolute */
+	unsigned int baud;
+	enum parity parity;
+	unsigned int data_bits;
+	unsigned int stop_bits;
+	enum framing framing;
+};
+
+/* Of a card with driver = modbus. Its scan_ns is in its card_settings. */
+struct device_config {
+	char *host; /* NULL on a serial line */
+	unsigned int port;
+	const struct serial_config *serial; /* one of the config's; NULL over TCP */
+	unsigned int address; /* the unit id */
+	char *profile; /* NULL if there is none */
+	int64_t timeout_ns;
+	unsigned int retries; /* after the first try */
+	int64_t slow_scan_ns; /* never less than scan_ns */
+	unsigned int max_gap; /* unused registers that one request may span */
+	unsigned int max_registers; /* in one request, 2 to 125 */
+};
 
 /* Goes with the card_settings of the same index. */
 struct card_config {
 	enum driver driver;
-	char *chip; /* label or ID_PATH; NULL with the trace driver */
+	char *chip; /* label or ID_PATH; NULL with the trace and modbus drivers */
 	char *file; /* of the trace driver, as an absolute path; else NULL */
 	unsigned int poll_hz;
+	struct device_config device;
 };
 
 struct config {
@@ -35,6 +74,10 @@ struct config {
 	char *horn; /* tag of a latched output of one line, or NULL */
 	uint64_t store_max_bytes;
 	int64_t store_max_age_ns; /* 0 is no limit */
+	uint64_t history_max_bytes;
+	int64_t history_max_age_ns; /* 0 is no limit */
+	struct serial_config *serials;
+	size_t serial_count;
 	struct settings settings;
 	struct card_config *cards; /* settings.card_count of them */
 	struct point_list points;

@@ -35,6 +35,8 @@ static const char *const synonyms[COLUMN_COUNT] = {
 };
 
 static const enum column required[] = { COLUMN_TAG, COLUMN_CARD, COLUMN_LINE };
+static const enum column instead_of_line[] = { COLUMN_TYPE, COLUMN_SIGNAL, COLUMN_REGISTER,
+					       COLUMN_FORMULA };
 
 /* Returns the column that a heading names, or -ENOENT. */
 static int identify(const char *heading)
@@ -128,6 +130,9 @@ static int check_required(const struct point_sheet *sheet, enum column column, s
 
 	if (sheet->places[column] != NO_SUCH_COLUMN)
 		return 0;
+	for (size_t i = 0; column != COLUMN_TAG && i < ARRAY_SIZE(instead_of_line); i++)
+		if (sheet->places[instead_of_line[i]] != NO_SUCH_COLUMN)
+			return 0;
 	for (size_t i = 0; i < header->used; i++)
 		if (streq(likely_column(sheet, header->cells[i].text) ?: "", column_name(column)))
 			return error_set(

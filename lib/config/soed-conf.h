@@ -4,6 +4,11 @@
 
 #include "config/config.h"
 
+#define DEVICE_GAP_MAX 123
+#define DEVICE_GAP_UNSET (DEVICE_GAP_MAX + 1) /* until the profile is read */
+
+void card_config_done(struct card_config *card);
+
 /*
  * Fills in the settings and cards of a @config that has only its path and text. @horn_line is where
  * the horn is named, as only the point list can tell whether that is right.

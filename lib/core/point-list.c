@@ -70,7 +70,7 @@ int point_list_find_line(const struct point_list *list, const char *card, unsign
 	for (size_t i = 0; i < list->count; i++) {
 		const struct point *point = list->points[i];
 
-		for (unsigned int bit = 0; bit < point->bits; bit++)
+		for (unsigned int bit = 0; bit < point->line_count; bit++)
 			if (point->lines[bit] == line && streq(point->card, card))
 				return (int)i;
 	}
@@ -92,6 +92,9 @@ int point_list_resolve(const struct point_list *list, const char *text,
 	position = point_list_position(list, tag);
 	if (position < 0)
 		return error_set(error, -EINVAL, "there is no point \"%s\"", tag);
+
+	if (point_is_numeric(list->points[position]))
+		return error_set(error, -EINVAL, "%s has no states; name a digital point", tag);
 
 	*reference = (struct point_reference){ position, -1 };
 	if (!equals)
@@ -129,6 +132,7 @@ static int check_point(const struct point_list *list, size_t position, struct po
 		       struct error *error)
 {
 	const struct point *point = list->points[position];
+	uint16_t currents[BREAKER_CURRENTS_MAX];
 	int first = point_list_position(list, point->tag);
 
 	if ((size_t)first != position) {
@@ -136,7 +140,7 @@ static int check_point(const struct point_list *list, size_t position, struct po
 		return error_set(error, -EINVAL, "duplicate tag \"%s\"", point->tag);
 	}
 
-	for (unsigned int bit = 0; bit < point->bits; bit++) {
+	for (unsigned int bit = 0; bit < point->line_count; bit++) {
 		first = point_list_find_line(list, point->card, point->lines[bit]);
 		if ((size_t)first == position)
 			continue;
@@ -148,24 +152,28 @@ static int check_point(const struct point_list *list, size_t position, struct po
 	*fault = (struct point_fault){ position, COLUMN_SUPPRESS_WHEN, -1 };
 	if (check_reference(list, position, fault->column, error) < 0)
 		return -EINVAL;
+	fault->column = COLUMN_CURRENT;
+	if (point->cells[COLUMN_CURRENT] && point_list_currents(list, point, currents, error) < 0)
+		return -EINVAL;
 	fault->column = COLUMN_FEEDBACK;
 	return check_reference(list, position, fault->column, error);
 }
 
 int point_list_check(const struct point_list *list, struct point_fault *fault, struct error *error)
 {
+	uint16_t order[POINTS_MAX];
 	size_t lines = 0;
 
 	for (size_t i = 0; i < list->count; i++) {
 		if (check_point(list, i, fault, error) < 0)
 			return -EINVAL;
 
-		lines += list->points[i]->bits;
+		lines += list->points[i]->line_count;
 		if (lines > LINES_MAX) {
 			*fault = (struct point_fault){ i, COLUMN_LINE, -1 };
 			return error_set(error, -EINVAL, "the points use more than %d lines",
 					 LINES_MAX);
 		}
 	}
-	return 0;
+	return point_list_calculation_order(list, order, fault, error) < 0 ? -EINVAL : 0;
 }

@@ -10,13 +10,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/formula.h"
 #include "core/pack.h"
+#include "core/register.h"
 #include "core/text.h"
 
 #define POINT_BITS_MAX 4
 #define POINT_VALUES_MAX (1 << POINT_BITS_MAX)
 #define POINT_LINE_MAX 65535
 #define POINT_NAME_MAX 128 /* bytes of a tag, a group or a state */
+#define POINT_UNIT_MAX 32 /* bytes */
 #define POINT_CELL_MAX 1024 /* bytes of any cell */
 #define POINT_CHATTER_LIMIT_MAX 6000
 #define CARD_NAME_MAX 63
@@ -53,9 +56,52 @@ enum column {
 	COLUMN_FEEDBACK,
 	COLUMN_FEEDBACK_MS,
 	COLUMN_UNCOMMANDED_ALARM,
+	COLUMN_SIGNAL,
+	COLUMN_FORMULA,
+	COLUMN_REGISTER,
+	COLUMN_FORMAT,
+	COLUMN_WORD_ORDER,
+	COLUMN_BITS,
+	COLUMN_SIGN_BIT,
+	COLUMN_SCALE,
+	COLUMN_OFFSET,
+	COLUMN_UNIT,
+	COLUMN_NOMINAL,
+	COLUMN_DECIMALS,
+	COLUMN_LOW_LOW,
+	COLUMN_LOW,
+	COLUMN_HIGH,
+	COLUMN_HIGH_HIGH,
+	COLUMN_DEADBAND,
+	COLUMN_RATE_LIMIT,
+	COLUMN_FROZEN_MS,
+	COLUMN_RANGE_MIN,
+	COLUMN_RANGE_MAX,
+	COLUMN_ROLLOVER,
+	COLUMN_COUNTING,
+	COLUMN_CURRENT,
 	COLUMN_COUNT,
 };
 
+/* The columns from here on are passed over on a wired point, except for a breaker's currents. */
+#define COLUMN_UNWIRED COLUMN_SIGNAL
+
+enum point_type {
+	POINT_DIGITAL,
+	POINT_ANALOG,
+	POINT_COUNTER
+};
+/* Where its values come from. On a trace, whatever is not calculated is found by its tag. */
+enum point_source {
+	POINT_WIRED, /* lines of a card; always digital */
+	POINT_POLLED, /* a register of a device */
+	POINT_TRACED, /* analog or counter, with neither register nor formula; may have no card */
+	POINT_CALCULATED /* a formula; has no card */
+};
+enum counting {
+	COUNTING_RUNNING,
+	COUNTING_INTERVAL
+};
 enum priority {
 	PRIORITY_URGENT,
 	PRIORITY_NORMAL,
@@ -74,15 +120,25 @@ enum mode {
 };
 enum role {
 	ROLE_NONE,
-	ROLE_BREAKER
+	ROLE_BREAKER,
+	ROLE_VOLTAGE,
+	ROLE_CURRENT,
+	ROLE_ENERGY,
+	ROLE_POWER,
+	ROLE_TEMPERATURE,
+	ROLE_TAP,
+	ROLE_FREQUENCY,
+	ROLE_POWER_FACTOR
 };
 enum output {
 	OUTPUT_NONE,
 	OUTPUT_LATCHED,
-	OUTPUT_PULSED
+	OUTPUT_PULSED,
+	OUTPUT_SETPOINT /* analog, in a holding register, from range_min to range_max */
 };
 
 extern const struct names priority_names, alarm_on_names, mode_names, role_names, output_names;
+extern const struct names point_type_names, counting_names;
 
 /* Texts are never NULL once the point is finished. */
 struct point {
@@ -94,9 +150,12 @@ struct point {
 	const char *card;
 	const char *colour;
 	const char *group;
-	char line[POINT_BITS_MAX * 6]; /* "3" or "3+4" */
+	enum point_type type;
+	enum point_source source;
+	char line[POINT_BITS_MAX * 6]; /* "3" or "3+4"; "" unless wired */
 	uint16_t lines[POINT_BITS_MAX];
-	unsigned int bits;
+	unsigned int line_count; /* 0 unless wired */
+	unsigned int bits; /* of a digital value, wired or not; 0 for a number */
 	unsigned int inverted; /* levels ^ inverted is the value */
 
 	int64_t debounce_ns;
@@ -118,6 +177,21 @@ struct point {
 	enum output output;
 	int64_t pulse_ns;
 	int64_t feedback_ns;
+
+	struct register_spec reg; /* if polled */
+	struct formula *formula; /* if calculated, else NULL */
+
+	/* In engineering units. Whatever is not given is NAN, so no comparison with it holds. */
+	const char *unit;
+	int decimals; /* to show; -1 if not given */
+	double nominal;
+	double low_low, low, high, high_high; /* those that are given rise */
+	double deadband; /* 0 if not given */
+	double rate_limit; /* a second, either way */
+	int64_t frozen_ns; /* 0 is off */
+	double range_min, range_max;
+	double rollover;
+	enum counting counting;
 };
 
 const char *column_name(enum column column);
@@ -135,8 +209,11 @@ int point_set(struct point *point, enum column column, const char *text);
 /* Reads the cells. On -EINVAL, @column is the one at fault and @error has the cause alone. */
 int point_finish(struct point *point, enum column *column, struct error *error);
 
+/* Whether a row with these cells is a wired point. Either may be NULL. */
+bool point_cells_are_wired(const char *type, const char *line);
+
 bool point_same_cells(const struct point *a, const struct point *b);
-/* Whether both read, or both drive, the same lines in the same way. */
+/* Whether both read, or both drive, the same lines, register or formula in the same way. */
 bool point_same_wiring(const struct point *a, const struct point *b);
 
 /* Packs the cells by name. Unpacking gives a finished point, -EBADMSG or -ENOMEM. */
@@ -145,6 +222,25 @@ int point_unpack(struct unpack *unpack, struct point **point);
 
 /* Returns the value that a state's word (in any case) or number stands for, or -EINVAL. */
 int point_parse_state(const struct point *point, const char *text, struct error *error);
+
+static inline bool point_is_wired(const struct point *point)
+{
+	return point->source == POINT_WIRED;
+}
+
+/* Analog or counter. */
+static inline bool point_is_numeric(const struct point *point)
+{
+	return point->type != POINT_DIGITAL;
+}
+
+/* The levels of a digital point that is not wired: a single bit is set by anything but 0. */
+static inline unsigned int point_levels_of(const struct point *point, double reading)
+{
+	if (point->bits > 1)
+		return reading >= 0 && reading < BIT(point->bits) ? (unsigned int)reading : 0;
+	return reading != 0;
+}
 
 static inline unsigned int point_all_bits(const struct point *point)
 {

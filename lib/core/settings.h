@@ -15,6 +15,8 @@ struct card_settings {
 	bool supervised;
 	unsigned int supervision_line;
 	bool supervision_level; /* while all is well */
+	bool polled; /* a device, whose points come as readings */
+	int64_t scan_ns; /* if polled */
 };
 
 struct settings {
@@ -23,6 +25,7 @@ struct settings {
 	bool commands_enabled;
 	int64_t select_timeout_ns;
 	int64_t shelve_limit_ns;
+	unsigned int period_minutes; /* of the history, 1 to 1440 */
 	/* A card that only the points name is taken as one without supervision. */
 	struct card_settings *cards;
 	size_t card_count;
@@ -31,4 +34,5 @@ struct settings {
 #define SETTINGS_DEFAULT                                        \
 	((struct settings){ .order_window_ns = 250 * NS_PER_MS, \
 			    .select_timeout_ns = 30 * NS_PER_S, \
+			    .period_minutes = 15,               \
 			    .shelve_limit_ns = NS_PER_S * 30 * 24 * 3600 })
