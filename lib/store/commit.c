@@ -153,6 +153,7 @@ static int write_batch(struct store *store, struct txn *txn, void *context)
 	r = r ?: revisions_write(txn, store->revision, store->header.last_id + 1);
 	r = r ?: write_events(store, txn);
 	r = r ?: retention_note_time(txn, store->boot, batch->mono_ns);
+	r = r ?: history_write(store, txn);
 	if (r == 0 && batch->save)
 		r = write_state(store, txn, batch);
 	batch->header = txn->header;
@@ -165,6 +166,8 @@ static void forget_pending(struct store *store)
 
 	store->pending.size = 0;
 	store->pending_count = 0;
+	store->history.pending.size = 0;
+	store->history.pending_count = 0;
 	if (!revision)
 		return;
 	revision->pending_before = 0;
@@ -193,8 +196,8 @@ int store_commit(struct store *store, int64_t mono_ns, store_save_fn save, void 
 
 	/* It is on disk, so whatever fails from here on is for the next commit to report. */
 	store->header = batch.header;
-	if (store->pending_count)
-		home_mark(&store->folder, store->header.last_id);
+	if (store->pending_count || store->history.pending_count)
+		home_mark(&store->folder, header_mark(&store->header));
 	forget_pending(store);
 	if (store_refresh(store) == 0)
 		rewrite_if_due(store, mono_ns);

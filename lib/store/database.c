@@ -21,6 +21,9 @@ static const struct {
 	[TABLE_DEFINITIONS] = { "definitions" },
 	[TABLE_REVISIONS] = { "revisions" },
 	[TABLE_STATE] = { "state" },
+	[TABLE_SERIES] = { "series" },
+	[TABLE_PERIODS] = { "periods" },
+	[TABLE_BUNDLES] = { "bundles" },
 };
 
 const char *table_name(enum table table)
@@ -96,6 +99,11 @@ static int write_header(struct txn *txn)
 	pack_signed(pack, header->run_ns);
 	pack_signed(pack, header->run_offset_ns);
 	span_pack(&header->span, pack);
+	if (txn_has_table(txn, TABLE_PERIODS)) {
+		pack_unsigned(pack, header->period_count);
+		pack_unsigned(pack, header->last_seq);
+		pack_unsigned(pack, header->series);
+	}
 	return put_meta(txn, HEADER_KEY, pack);
 }
 
@@ -117,7 +125,15 @@ static int read_header(struct txn *txn)
 	header->run_ns = unpack_signed(&body);
 	header->run_offset_ns = unpack_signed(&body);
 	span_unpack(&body, &header->span);
-	if (body.failed || !header->first_id || header->first_id > header->last_id + 1)
+	if (txn_has_table(txn, TABLE_PERIODS)) {
+		header->period_count = unpack_unsigned(&body);
+		header->last_seq = unpack_below(&body, INT64_MAX);
+		header->series = (uint32_t)unpack_unsigned(&body);
+	} else if (body.size) {
+		return -ESTALE;
+	}
+	if (body.failed || !header->first_id || header->first_id > header->last_id + 1 ||
+	    header->period_count > header->last_seq)
 		return damaged(txn->db, "its header is malformed");
 	return 0;
 }
@@ -126,6 +142,7 @@ static int write_format(struct txn *txn)
 {
 	struct pack *pack = txn_scratch(txn);
 
+	txn->format = STORE_FORMAT;
 	pack_unsigned(pack, STORE_FORMAT);
 	return put_meta(txn, FORMAT_KEY, pack);
 }
@@ -144,6 +161,7 @@ static int check_format(struct txn *txn)
 				 "it has format %" PRIu64
 				 " and this release reads up to %d; install a newer release",
 				 format, STORE_FORMAT);
+	txn->format = (unsigned int)format;
 	return format ? 0 : damaged(txn->db, "its format number is malformed");
 }
 
@@ -176,8 +194,13 @@ static int open_table(struct txn *txn, enum table table, bool create)
 
 static int finish(struct txn *txn)
 {
+	int r;
+
 	close_cursors(txn);
-	return lmdb_errno(mdb_txn_commit(TAKE_PTR(txn->mdb)));
+	r = lmdb_errno(mdb_txn_commit(TAKE_PTR(txn->mdb)));
+	if (r == 0)
+		txn->db->format = txn->format;
+	return r;
 }
 
 static int open_tables(struct database *db, const struct header *header)
@@ -190,7 +213,7 @@ static int open_tables(struct database *db, const struct header *header)
 	/* A newer format may have other tables. */
 	r = r ?: header ? write_format(&txn) : check_format(&txn);
 	for (enum table table = TABLE_META + 1; r == 0 && table < TABLES; table++)
-		r = open_table(&txn, table, header);
+		r = txn_has_table(&txn, table) ? open_table(&txn, table, header) : 0;
 	if (r < 0)
 		return r;
 	if (!header)
@@ -239,9 +262,22 @@ int txn_begin(struct txn *txn, struct database *db, bool write)
 	int r = lmdb_errno(mdb_txn_begin(db->env, NULL, write ? 0 : MDB_RDONLY, &txn->mdb));
 
 	txn->db = db;
+	txn->format = db->format;
 	for (enum table table = 0; r == 0 && table < TABLES; table++)
-		r = open_cursor(txn, table);
+		r = txn_has_table(txn, table) ? open_cursor(txn, table) : 0;
 	return r ?: read_header(txn);
+}
+
+/* Format 2 only adds to format 1, so no record is touched. */
+int txn_upgrade(struct txn *txn)
+{
+	int r = 0;
+
+	if (txn->format == STORE_FORMAT)
+		return 0;
+	for (enum table table = 0; r == 0 && table < TABLES; table++)
+		r = txn_has_table(txn, table) ? 0 : open_table(txn, table, true);
+	return r ?: write_format(txn);
 }
 
 int txn_commit(struct txn *txn)

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "store/periods.h"
 #include "store/private.h"
 
 #define CHUNK 4096 /* events or members in one transaction */
@@ -18,6 +19,7 @@ struct exam {
 	uint64_t last_id;
 	struct place place;
 	struct name name;
+	struct period_key period;
 };
 
 /* Returns 1 to be called again, in a new transaction. */
@@ -89,8 +91,11 @@ static int examine_table(struct txn *txn, enum table table)
 	uint64_t expected, count = 0;
 	struct unpack body;
 	MDB_val key;
-	int r = table_count(txn, table, &expected);
+	int r;
 
+	if (!txn_has_table(txn, table))
+		return 0;
+	r = table_count(txn, table, &expected);
 	while (r >= 0 && count <= expected &&
 	       (r = record_get(txn, table, &key, count ? MDB_NEXT : MDB_FIRST, &body)) > 0)
 		count++;
@@ -102,7 +107,7 @@ static int examine_table(struct txn *txn, enum table table)
 static int examine_small_tables(struct exam *exam, struct txn *txn)
 {
 	static const enum table small[] = { TABLE_STATE, TABLE_SPANS, TABLE_BOOTS, TABLE_REVISIONS,
-					    TABLE_DEFINITIONS };
+					    TABLE_DEFINITIONS, TABLE_SERIES };
 	int r = 0;
 
 	for (size_t i = 0; r == 0 && i < ARRAY_SIZE(small); i++) {
@@ -237,6 +242,53 @@ static int examine_names(struct exam *exam, struct txn *txn)
 	return r;
 }
 
+static int examine_period_count(_unused_ struct exam *exam, struct txn *txn)
+{
+	uint64_t count = 0;
+	int r = txn_has_table(txn, TABLE_PERIODS) ? table_count(txn, TABLE_PERIODS, &count) : 0;
+
+	if (r == 0 && count != txn->header.period_count)
+		return damaged(txn->db, "it should have %" PRIu64 " periods, but has %" PRIu64,
+			       txn->header.period_count, count);
+	return r;
+}
+
+static int examine_period(void *context, uint64_t seq, _unused_ const char *tag,
+			  _unused_ const struct period *period)
+{
+	((struct exam *)context)->id = seq;
+	return 0;
+}
+
+/* Here the ids are sequence numbers, and that in hand is the last one done. */
+static int examine_periods(struct exam *exam, struct txn *txn)
+{
+	char what[64];
+	int r;
+
+	if (exam->id >= exam->last_id)
+		return 0;
+	snprintf(what, sizeof(what), "the periods after %" PRIu64, exam->id);
+	exam->progress(what);
+	r = periods_visit(txn, exam->id, MIN(CHUNK, exam->last_id - exam->id), examine_period, exam);
+	return MIN(r, 1);
+}
+
+/* Every period was found by its key. This walks them as queries do. */
+static int examine_period_order(struct exam *exam, struct txn *txn)
+{
+	struct unpack body;
+	int r;
+
+	if (!txn->header.period_count)
+		return 0;
+	exam->progress("table periods");
+	r = periods_seek(txn, &exam->period, &body);
+	for (size_t count = 0; r > 0 && count < CHUNK; count++)
+		r = periods_step(txn, &exam->period, &body);
+	return r;
+}
+
 static int run_part(struct exam *exam, part_fn part)
 {
 	int r;
@@ -256,6 +308,28 @@ static int run_events(struct exam *exam, uint64_t first_id, uint64_t last_id)
 	return run_part(exam, examine_events);
 }
 
+static int run_periods(struct exam *exam, uint64_t after_seq, uint64_t last_seq)
+{
+	exam->id = after_seq;
+	exam->last_id = last_seq;
+	return run_part(exam, examine_periods);
+}
+
+static int run_history(struct exam *exam)
+{
+	const struct header *header = &exam->store->header;
+	uint64_t last_seq = header->last_seq, after_seq = last_seq - header->period_count;
+	int r = run_part(exam, examine_period_count);
+
+	if (!exam->thorough && header->period_count > PRUNE_MAX + NEWEST_CHECKED) {
+		r = r ?: run_periods(exam, after_seq, after_seq + PRUNE_MAX);
+		return r ?: run_periods(exam, last_seq - NEWEST_CHECKED, last_seq);
+	}
+	r = r ?: run_periods(exam, after_seq, last_seq);
+	exam->period = (struct period_key){ .start_ns = INT64_MIN };
+	return r < 0 || !exam->thorough ? r : run_part(exam, examine_period_order);
+}
+
 int store_examine(struct store *store, bool thorough, progress_fn progress)
 {
 	static const part_fn parts[] = { examine_pages, examine_counts, examine_small_tables,
@@ -266,6 +340,7 @@ int store_examine(struct store *store, bool thorough, progress_fn progress)
 
 	for (size_t i = 0; r == 0 && i < ARRAY_SIZE(parts); i++)
 		r = run_part(&exam, parts[i]);
+	r = r ?: run_history(&exam);
 	if (!thorough && last_id + 1 - first_id > PRUNE_MAX + NEWEST_CHECKED) {
 		r = r ?: run_events(&exam, first_id, first_id + PRUNE_MAX);
 		return r ?: run_events(&exam, last_id - NEWEST_CHECKED + 1, last_id);

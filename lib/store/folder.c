@@ -291,14 +291,14 @@ bool folder_find_aside(const struct folder *folder, char aside[PATH_MAX])
 	return count > 0;
 }
 
-/* Returns 0 if there is no such file, or if it has seen ids beyond @last_id. */
-static uint64_t identify(const struct folder *folder, const char *name, uint64_t last_id)
+/* Returns 0 if there is no such file, or if it has a mark beyond @mark. */
+static uint64_t identify(const struct folder *folder, const char *name, uint64_t mark)
 {
 	_cleanup_(close_fd) int fd = openat(folder->fd, name, O_RDONLY | O_CLOEXEC);
 	struct home_file file;
 	struct statx status;
 
-	if (fd < 0 || read(fd, &file, sizeof(file)) != sizeof(file) || file.mark > last_id ||
+	if (fd < 0 || read(fd, &file, sizeof(file)) != sizeof(file) || file.mark > mark ||
 	    statx(fd, "", AT_EMPTY_PATH, STATX_INO | STATX_BTIME, &status) < 0)
 		return 0;
 	if (status.stx_mask & STATX_BTIME)
@@ -330,20 +330,20 @@ int home_settle(const struct folder *folder)
 	return r ?: folder_sync(folder);
 }
 
-void home_mark(const struct folder *folder, uint64_t last_id)
+void home_mark(const struct folder *folder, uint64_t mark)
 {
 	_cleanup_(close_fd) int fd = openat(folder->fd, HOME_FILE, O_WRONLY | O_CLOEXEC);
 
 	if (fd >= 0)
 		TEMP_FAILURE_RETRY(
-			pwrite(fd, &last_id, sizeof(last_id), offsetof(struct home_file, mark)));
+			pwrite(fd, &mark, sizeof(mark), offsetof(struct home_file, mark)));
 }
 
-bool home_is_here(const struct folder *folder, uint64_t home, uint64_t last_id)
+bool home_is_here(const struct folder *folder, uint64_t home, uint64_t mark)
 {
-	if (home && identify(folder, NEW_HOME_FILE, last_id) == home) {
+	if (home && identify(folder, NEW_HOME_FILE, mark) == home) {
 		home_settle(folder);
 		return true;
 	}
-	return home && identify(folder, HOME_FILE, last_id) == home;
+	return home && identify(folder, HOME_FILE, mark) == home;
 }

@@ -67,9 +67,14 @@ bool folder_find_aside(const struct folder *folder, char aside[PATH_MAX]);
 int home_prepare(const struct folder *folder, uint64_t *home);
 int home_settle(const struct folder *folder);
 /*
- * Notes an id that is on disk, which shows up an older copy even from within one run. It is not
+ * Notes how much is on disk, which shows up an older copy even from within one run. It is not
  * synced: a mark that lags does no harm.
  */
-void home_mark(const struct folder *folder, uint64_t last_id);
+void home_mark(const struct folder *folder, uint64_t mark);
 /* Completes a move that a crash cut short. */
-bool home_is_here(const struct folder *folder, uint64_t home, uint64_t last_id);
+bool home_is_here(const struct folder *folder, uint64_t home, uint64_t mark);
+
+static inline uint64_t header_mark(const struct header *header)
+{
+	return header->last_id + header->last_seq;
+}

@@ -22,6 +22,13 @@ struct rewrite {
 	int64_t not_before_ns;
 };
 
+struct history {
+	uint64_t used_bytes;
+	int64_t oldest_run_ns; /* while there are periods */
+	struct pack pending;
+	size_t pending_count;
+};
+
 struct store {
 	struct folder folder;
 	struct database db;
@@ -29,6 +36,7 @@ struct store {
 		header; /* for the writer, as of the last commit that is known to be on disk */
 	uint64_t used_bytes;
 	uint64_t file_bytes;
+	struct history history;
 	struct point_cache points;
 	unsigned int visitors; /* callbacks in progress, whose points must stay in the cache */
 
@@ -84,8 +92,20 @@ int retention_run_time(struct txn *txn, struct place place, int64_t *run_ns);
 int retention_make_room(struct store *store);
 /* Prunes one step, if one is due. */
 int retention_prune(struct store *store, struct txn *txn, int64_t mono_ns);
+/* The most that the file may have, or 0 for no limit. */
+uint64_t retention_file_limit(const struct store *store);
+/* The most that the history's pages may have, likewise. */
+uint64_t retention_history_room(const struct store *store);
 /* Whether the file is over its limit, while its contents are not. */
 bool retention_wants_rewrite(const struct store *store, int64_t mono_ns);
+
+/* history-write.c */
+
+int history_write(struct store *store, struct txn *txn);
+/* Drops about @count periods, and after them some of those from before a running time. */
+int history_prune(struct store *store, struct txn *txn, uint64_t count, int64_t before_ns);
+/* Brings the size and the age in @store->history up to date. */
+int history_measure(struct store *store, struct txn *txn);
 
 /* rewrite.c */
 

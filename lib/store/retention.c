@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Keeping a store within its limits, by dropping the events with the lowest ids.
+ * Keeping a store within its limits, by dropping the events with the lowest ids and the periods
+ * that were stored first. Each kind has its own limits, and never goes for the sake of the other.
  *
  * Size is judged by live pages, so a reader that pins old ones erases nothing. Age is judged by
  * recorded running time, so no setting of the clock does either.
@@ -8,6 +9,7 @@
 #include "store/private.h"
 
 #define EVENT_BYTES 128 /* on disk, with its indexes; enough for all but those with long texts */
+#define PERIOD_BYTES_MIN 48 /* on disk */
 #define KEPT_MIN 256 /* events that stay even if points and state fill the store */
 
 int retention_note_time(struct txn *txn, uint32_t boot, int64_t mono_ns)
@@ -42,11 +44,43 @@ int retention_run_time(struct txn *txn, struct place place, int64_t *run_ns)
 }
 
 /* For the pages that commits copy and that readers pin: deleting needs room as well. */
+static uint64_t headroom_of(uint64_t max_bytes)
+{
+	return max_bytes / 8 + MIN(max_bytes / 4, UINT64_C(8) << 20);
+}
+
 static uint64_t headroom_bytes(const struct store *store)
 {
-	uint64_t max_bytes = store->limits.max_bytes;
+	return headroom_of(store->limits.max_bytes);
+}
 
-	return max_bytes / 8 + MIN(max_bytes / 4, UINT64_C(8) << 20);
+uint64_t retention_history_room(const struct store *store)
+{
+	return store->limits.history_max_bytes - headroom_of(store->limits.history_max_bytes);
+}
+
+uint64_t retention_file_limit(const struct store *store)
+{
+	const struct store_limits *limits = &store->limits;
+
+	if (!store->header.period_count && !store->history.pending_count)
+		return limits->max_bytes;
+	if (!limits->max_bytes || !limits->history_max_bytes)
+		return 0;
+	return limits->max_bytes + limits->history_max_bytes;
+}
+
+/* All that is not history counts against the limit of the events. */
+static uint64_t log_bytes(const struct store *store)
+{
+	return store->used_bytes - MIN(store->used_bytes, store->history.used_bytes);
+}
+
+static uint64_t history_excess_bytes(const struct store *store)
+{
+	uint64_t room_bytes = retention_history_room(store) ?: UINT64_MAX;
+
+	return store->history.used_bytes - MIN(store->history.used_bytes, room_bytes);
 }
 
 static uint64_t target_bytes(const struct store *store)
@@ -67,21 +101,21 @@ static uint64_t event_count(const struct store *store)
 /* The most events that may go for the sake of size, if @extra_bytes are to be added. */
 static uint64_t expendable(const struct store *store, uint64_t extra_bytes)
 {
-	if (!store->limits.max_bytes || store->used_bytes + extra_bytes <= target_bytes(store))
+	if (!store->limits.max_bytes || log_bytes(store) + extra_bytes <= target_bytes(store))
 		return 0;
 	return event_count(store) - MIN(event_count(store), KEPT_MIN);
 }
 
-/* Events before this running time have expired. */
-static int64_t expiry_ns(const struct store *store, int64_t mono_ns)
+/* What is from before this running time has expired. */
+static int64_t expiry_ns(const struct store *store, int64_t mono_ns, int64_t max_age_ns)
 {
 	int64_t run_ns = store->header.run_ns;
 
-	if (store->limits.max_age_ns <= 0)
+	if (max_age_ns <= 0)
 		return INT64_MIN;
 	if (store->boot == store->header.boot)
 		run_ns = MAX(run_ns, time_less(store->header.run_offset_ns, -mono_ns));
-	return time_less(run_ns, store->limits.max_age_ns);
+	return time_less(run_ns, max_age_ns);
 }
 
 static int has_expired(struct txn *txn, struct place place, int64_t before_ns)
@@ -143,7 +177,14 @@ static uint64_t events_to_prune(const struct store *store, uint64_t extra_bytes)
 
 int retention_prune(struct store *store, struct txn *txn, int64_t mono_ns)
 {
-	return prune(store, txn, events_to_prune(store, 0), expiry_ns(store, mono_ns));
+	const struct store_limits *limits = &store->limits;
+	int r = prune(store, txn, events_to_prune(store, 0),
+		      expiry_ns(store, mono_ns, limits->max_age_ns));
+
+	if (r < 0)
+		return r;
+	return history_prune(store, txn, history_excess_bytes(store) / PERIOD_BYTES_MIN,
+			     expiry_ns(store, mono_ns, limits->history_max_age_ns));
 }
 
 static int prune_step(struct store *store, struct txn *txn, void *context)
@@ -175,8 +216,19 @@ int retention_make_room(struct store *store)
 
 bool retention_wants_rewrite(const struct store *store, int64_t mono_ns)
 {
-	return store->limits.max_bytes && store->file_bytes > store->limits.max_bytes &&
-	       store->used_bytes <= target_bytes(store) && mono_ns >= store->rewrite.not_before_ns;
+	uint64_t limit_bytes = retention_file_limit(store);
+
+	return limit_bytes && store->file_bytes > limit_bytes &&
+	       log_bytes(store) <= target_bytes(store) && history_excess_bytes(store) < PERIOD_BYTES_MIN &&
+	       mono_ns >= store->rewrite.not_before_ns;
+}
+
+static bool history_needs_pruning(const struct store *store, int64_t mono_ns)
+{
+	return store->header.period_count &&
+	       (history_excess_bytes(store) >= PERIOD_BYTES_MIN ||
+		store->history.oldest_run_ns <
+			expiry_ns(store, mono_ns, store->limits.history_max_age_ns));
 }
 
 bool store_needs_pruning(struct store *store, int64_t mono_ns)
@@ -185,13 +237,13 @@ bool store_needs_pruning(struct store *store, int64_t mono_ns)
 	struct place place;
 	int r;
 
-	if (expendable(store, 0) || retention_wants_rewrite(store, mono_ns))
+	if (expendable(store, 0) || history_needs_pruning(store, mono_ns) || retention_wants_rewrite(store, mono_ns))
 		return true;
 	if (store->limits.max_age_ns <= 0 || !event_count(store))
 		return false;
 	r = store_begin_reading(store, &txn);
 	r = r ?: event_read_place(&txn, txn.header.first_id, &place);
-	r = r ?: has_expired(&txn, place, expiry_ns(store, mono_ns));
+	r = r ?: has_expired(&txn, place, expiry_ns(store, mono_ns, store->limits.max_age_ns));
 	/* If the oldest event cannot be read, a commit will say why. */
 	return store_explain(store, r, NULL) != 0;
 }

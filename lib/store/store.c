@@ -53,8 +53,8 @@ int store_begin_reading(struct store *store, struct txn *txn)
 {
 	int r = store_attach(store) ?: txn_begin(txn, &store->db, false);
 
-	/* The writer has outgrown our map. */
 	if (r == -ESTALE) {
+		txn_end(txn);
 		folder_detach(&store->folder, &store->db);
 		r = store_attach(store) ?: txn_begin(txn, &store->db, false);
 	}
@@ -62,6 +62,10 @@ int store_begin_reading(struct store *store, struct txn *txn)
 	if (r == 0 && store->folder.write && store->header.first_id) {
 		txn->header.id = store->header.id;
 		txn->header.last_id = MIN(txn->header.last_id, store->header.last_id);
+		if (txn->header.last_seq > store->header.last_seq) {
+			txn->header.period_count -= txn->header.last_seq - store->header.last_seq;
+			txn->header.last_seq = store->header.last_seq;
+		}
 	}
 	return r;
 }
@@ -82,6 +86,7 @@ int store_refresh(struct store *store)
 	/* LMDB's statistics leave out the pages of sets, so count what is not free. */
 	r = store_begin_reading(store, &txn);
 	r = r ?: txn_visit_free_pages(&txn, count_pages, &free_pages);
+	r = r ?: history_measure(store, &txn);
 	r = r ?: lmdb_errno(mdb_env_info(store->db.env, &info));
 	if (r < 0)
 		return r;
@@ -105,6 +110,7 @@ void store_make_unborn(struct store *store)
 {
 	store->header = (struct header){ .id = random_id(), .first_id = 1 };
 	store->used_bytes = 0;
+	store->history.used_bytes = 0;
 	store->file_bytes = 0;
 	store->unborn = true;
 }
@@ -145,7 +151,7 @@ static int open_writer(struct store *store)
 		r = store_refresh(store);
 		if (store->unborn && is_disk_fault(r))
 			r = 0;
-	} else if (r == 0 && !home_is_here(&store->folder, header->home, header->last_id)) {
+	} else if (r == 0 && !home_is_here(&store->folder, header->home, header_mark(header))) {
 		store->header.id = random_id();
 		store->header.home = 0;
 		/* A store that never held anything was cut short while being made. */
@@ -202,6 +208,7 @@ void store_close(struct store *store)
 	point_cache_empty(&store->points);
 	revision_free(store->revision);
 	pack_done(&store->pending);
+	pack_done(&store->history.pending);
 	free(store->indexer);
 	free(store);
 }
@@ -226,8 +233,17 @@ void store_get_info(struct store *store, struct store_info *info)
 		.boot = MAX(store->boot, store->header.boot),
 		.pending = store->pending_count,
 		.pending_bytes = store->pending.size,
+		.history = {
+			.count = store->header.period_count,
+			.last_seq = store->header.last_seq,
+			.used_bytes = store->history.used_bytes,
+			.room_bytes = retention_history_room(store),
+			.pending = store->history.pending_count,
+		},
 		.renewed = store->renewed,
 	};
+	if (info->history.count)
+		info->history.age_ns = time_less(store->header.run_ns, store->history.oldest_run_ns);
 	store_format_id(&store->header, info->id);
 }
 
@@ -236,6 +252,8 @@ void store_set_limits(struct store *store, const struct store_limits *limits)
 	store->limits = limits ? *limits : (struct store_limits){};
 	if (store->limits.max_bytes)
 		store->limits.max_bytes = MAX(store->limits.max_bytes, STORE_SIZE_MIN);
+	if (store->limits.history_max_bytes)
+		store->limits.history_max_bytes = MAX(store->limits.history_max_bytes, STORE_SIZE_MIN);
 }
 
 int store_load_points(struct store *store, struct point_list *points, struct error *error)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The event log on disk, in LMDB.
+ * The event log on disk, in LMDB. history.h adds the periods of measurements to it.
  *
  * A writer appends events in memory and commits them in batches, together with its own state.
  * Nothing is visible to a reader, and no id is given, until the commit is on disk.
@@ -16,7 +16,7 @@
 #include "core/point-list.h"
 #include "core/selection.h"
 
-#define STORE_FORMAT 1
+#define STORE_FORMAT 2
 #define STORE_SIZE_MIN (UINT64_C(4) << 20)
 
 struct store;
@@ -28,9 +28,20 @@ enum store_flags {
 };
 
 struct store_limits {
-	uint64_t max_bytes; /* of the file; 0 is no limit */
+	uint64_t max_bytes; /* of the file, but for its history; 0 is no limit */
 	int64_t max_age_ns; /* 0 is no limit */
+	uint64_t history_max_bytes; /* what the file may have on top, once it holds periods */
+	int64_t history_max_age_ns;
 } _designated_;
+
+struct history_info {
+	uint64_t count; /* of periods */
+	uint64_t last_seq;
+	uint64_t used_bytes; /* a part of the store's */
+	uint64_t room_bytes; /* beyond which the oldest periods go; 0 is no limit */
+	int64_t age_ns; /* of the oldest period, in running time */
+	size_t pending;
+};
 
 struct store_info {
 	char id[STORE_ID_SIZE];
@@ -42,10 +53,14 @@ struct store_info {
 	uint32_t boot; /* of the latest store_begin_boot(), here or before; 0 before the first */
 	size_t pending; /* events appended and not yet committed */
 	size_t pending_bytes;
+	struct history_info history;
 	bool renewed; /* the writer found a copy or a restored backup, and gave it a new id */
 };
 
-/* @limits is NULL for none. Opening takes the same time whatever the size of the store. */
+/*
+ * @limits is NULL for none. Opening takes the same time whatever the size of the store. A writer
+ * brings an older format up to date with its first transaction; a reader changes nothing.
+ */
 int store_open(const char *directory, enum store_flags flags, const struct store_limits *limits,
 	       struct store **store, struct error *error);
 void store_close(struct store *store);

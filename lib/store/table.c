@@ -36,6 +36,16 @@ int table_count(struct txn *txn, enum table table, uint64_t *count)
 	return r;
 }
 
+int table_add_bytes(struct txn *txn, enum table table, uint64_t *bytes)
+{
+	MDB_stat stat = {};
+	int r = lmdb_errno(mdb_stat(txn->mdb, txn->db->tables[table], &stat));
+
+	*bytes += ((uint64_t)stat.ms_branch_pages + stat.ms_leaf_pages + stat.ms_overflow_pages) *
+		  stat.ms_psize;
+	return r;
+}
+
 int record_put(struct txn *txn, enum table table, MDB_val key, MDB_val body, unsigned int flags)
 {
 	MDB_val value = { .mv_size = CHECKSUM_SIZE + body.mv_size };
@@ -70,11 +80,16 @@ int record_get(struct txn *txn, enum table table, MDB_val *key, MDB_cursor_op ho
 		if (memcmp(&sum, value.mv_data, CHECKSUM_SIZE) == 0)
 			return 1;
 	}
-	if (table == TABLE_STATE || key->mv_size != sizeof(uint64_t))
+	if (table == TABLE_STATE || table == TABLE_SERIES || key->mv_size != sizeof(uint64_t))
 		return damaged(txn->db, "a record of table %s has a wrong checksum",
 			       table_name(table));
 	return damaged(txn->db, "record %" PRIu64 " of table %s has a wrong checksum",
 		       number_of(*key), table_name(table));
+}
+
+int record_delete(struct txn *txn, enum table table, MDB_val key)
+{
+	return lmdb_errno(mdb_del(txn->mdb, txn->db->tables[table], &key, NULL));
 }
 
 int numbered_put(struct txn *txn, enum table table, uint64_t number, MDB_val body,
@@ -114,9 +129,8 @@ int numbered_seek(struct txn *txn, enum table table, uint64_t *number, struct un
 int numbered_delete(struct txn *txn, enum table table, uint64_t number)
 {
 	uint64_t wanted = htobe64(number);
-	MDB_val key = bytes_of(&wanted, sizeof(wanted));
 
-	return lmdb_errno(mdb_del(txn->mdb, txn->db->tables[table], &key, NULL));
+	return record_delete(txn, table, bytes_of(&wanted, sizeof(wanted)));
 }
 
 struct pack *txn_scratch(struct txn *txn)

@@ -25,6 +25,10 @@ enum table {
 	TABLE_DEFINITIONS,
 	TABLE_REVISIONS,
 	TABLE_STATE,
+	/* Format 1 lacks the rest. */
+	TABLE_SERIES,
+	TABLE_PERIODS,
+	TABLE_BUNDLES,
 	TABLES,
 };
 
@@ -50,10 +54,14 @@ struct header {
 	int64_t run_ns; /* recorded running time, over all boots */
 	int64_t run_offset_ns; /* running time less the monotonic time of @boot */
 	struct span span; /* the newest, which is not in its table yet */
+	uint64_t period_count;
+	uint64_t last_seq; /* of a period */
+	uint32_t series; /* the last number given */
 };
 
 struct database {
 	MDB_env *env; /* NULL while closed */
+	unsigned int format;
 	MDB_dbi tables[TABLES];
 	size_t page_bytes;
 	struct pack scratch;
@@ -63,6 +71,7 @@ struct database {
 struct txn {
 	struct database *db;
 	MDB_txn *mdb;
+	unsigned int format;
 	MDB_cursor *cursors[TABLES];
 	struct header header;
 };
@@ -77,8 +86,13 @@ int database_open(struct database *db, const char *path, unsigned int lmdb_flags
 void database_close(struct database *db);
 void database_done(struct database *db);
 
-/* @txn starts zeroed, and needs txn_end() whatever happens. */
+/*
+ * @txn starts zeroed, and needs txn_end() whatever happens. -ESTALE asks for the database to be
+ * opened anew, as another process has enlarged or upgraded it.
+ */
 int txn_begin(struct txn *txn, struct database *db, bool write);
+/* Makes the transaction, and with its commit the database, one of STORE_FORMAT. */
+int txn_upgrade(struct txn *txn);
 /* Writes the header too. */
 int txn_commit(struct txn *txn);
 void txn_end(struct txn *txn);
@@ -86,6 +100,13 @@ void txn_end(struct txn *txn);
 typedef int (*free_pages_fn)(void *context, const uint8_t *numbers, size_t count);
 int txn_visit_free_pages(struct txn *txn, free_pages_fn visit, void *context);
 int table_count(struct txn *txn, enum table table, uint64_t *count);
+/* Adds the size of its pages to @bytes. Not for a table of sets. */
+int table_add_bytes(struct txn *txn, enum table table, uint64_t *bytes);
+
+static inline bool txn_has_table(const struct txn *txn, enum table table)
+{
+	return txn->format > 1 || table <= TABLE_STATE;
+}
 
 static inline MDB_val bytes_of(const void *data, size_t size)
 {
@@ -96,6 +117,7 @@ static inline MDB_val bytes_of(const void *data, size_t size)
 int record_put(struct txn *txn, enum table table, MDB_val key, MDB_val body, unsigned int flags);
 int record_get(struct txn *txn, enum table table, MDB_val *key, MDB_cursor_op how,
 	       struct unpack *body);
+int record_delete(struct txn *txn, enum table table, MDB_val key);
 
 /* Records by number. One that numbered_get() does not find is damage. */
 int numbered_put(struct txn *txn, enum table table, uint64_t number, MDB_val body,

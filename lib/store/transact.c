@@ -24,14 +24,14 @@ static int resize_map(struct store *store, uint64_t bytes)
 /* The map is what keeps the file within its limit. */
 static uint64_t map_limit(const struct store *store)
 {
-	uint64_t bytes = store->limits.max_bytes ?: UINT64_MAX;
+	uint64_t bytes = retention_file_limit(store) ?: UINT64_MAX;
 
 	return MAX(bytes - bytes % store->db.page_bytes, store->file_bytes);
 }
 
 static int fit_map(struct store *store)
 {
-	uint64_t needed = store->file_bytes + 2 * (uint64_t)store->pending.size;
+	uint64_t needed = store->file_bytes + 2 * ((uint64_t)store->pending.size + store->history.pending.size);
 
 	return resize_map(store,
 			  MIN((needed / MAP_SPARE_BYTES + 2) * MAP_SPARE_BYTES, map_limit(store)));
@@ -40,17 +40,20 @@ static int fit_map(struct store *store)
 static int write_once(struct store *store, store_write_fn write, void *context)
 {
 	_cleanup_(txn_end) struct txn txn = {};
-	uint64_t last_id = store->header.last_id;
+	uint64_t last_id = store->header.last_id, last_seq = store->header.last_seq;
 	int r = txn_begin(&txn, &store->db, true);
 
 	if (r < 0)
 		return r;
 	/* A commit that was reported as failed may have added pending events, but no others. */
-	if (txn.header.last_id < last_id || txn.header.last_id > last_id + store->pending_count)
+	if (txn.header.last_id < last_id || txn.header.last_id > last_id + store->pending_count ||
+	    txn.header.last_seq < last_seq ||
+	    txn.header.last_seq > last_seq + store->history.pending_count)
 		return damaged(&store->db, "it was changed behind the recorder's back");
 	txn.header.id = store->header.id;
 	txn.header.home = store->header.home;
-	if (write)
+	r = txn_upgrade(&txn);
+	if (r == 0 && write)
 		r = write(store, &txn, context);
 	r = r ?: txn_commit(&txn);
 	if (r == 0)
