@@ -62,6 +62,15 @@ static struct key_bytes encode_key(struct period_key key)
 				   htobe32(key.seq) };
 }
 
+int period_body_unpack(struct txn *txn, struct period_key key, struct unpack body,
+		       struct period *period)
+{
+	if (period_unpack(&body, period) < 0 || period->start_ns != key.start_ns ||
+	    period->end_ns <= period->start_ns)
+		return damaged(txn->db, "a record of table periods is malformed");
+	return 0;
+}
+
 int periods_put(struct txn *txn, struct period_key key, MDB_val body)
 {
 	struct key_bytes bytes = encode_key(key);

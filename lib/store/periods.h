@@ -32,8 +32,6 @@ struct period_key {
 	uint32_t seq; /* its low bits */
 };
 
-/* Leaves out the start, which is in the key. */
-void period_body_pack(const struct period *period, struct pack *pack);
 int period_body_unpack(struct txn *txn, struct period_key key, struct unpack body,
 		       struct period *period);
 
