@@ -73,8 +73,9 @@
       ListReadings:
 
       A page of the analog and counter points, in the order of the list, of at most limit (0, or
-      above 4096, means 4096): tag, reading, its time, and quality. The reading is the last valid
-      one; it is NaN, and its time 0, while there has been none.
+      above 1024, means 1024): tag, reading, its time, quality, and by name "type", "unit", "card",
+      "description", "priority", "alarm_state" and, if the point has them, "decimals". The reading
+      is the last valid one; it is NaN, and its time 0, while there has been none.
     -->
     <method name="ListReadings">
       <arg name="offset" type="u" direction="in"/>
@@ -85,7 +86,8 @@
     <!--
       Readings:
 
-      Those of ListReadings whose reading or quality has changed, at most once a second.
+      Points that have been read or have gone invalid, each at most once a second. They are as in
+      ListReadings, without the details by name.
     -->
     <signal name="Readings">
       <arg name="readings" type="a(sdxasa{sv})"/>
@@ -529,7 +531,12 @@
     <property name="Driver" type="s" access="read"/>
     <!-- Capture: The worst of its lines: "interrupt", "threaded" or "polled"; or empty. -->
     <property name="Capture" type="s" access="read"/>
-    <!-- State: "ok", "missing", "unpowered" (its supervision line is down), or "off-scan". -->
+    <!--
+      State:
+
+      "ok", "missing", or "unpowered" while its supervision line is down. A polled device
+      is "ok", "lost" or "off-scan".
+    -->
     <property name="State" type="s" access="read"/>
     <!-- Problem: Why it is not recording, or not all of it; or empty. -->
     <property name="Problem" type="s" access="read"/>
@@ -571,10 +578,11 @@
       is attached and alive.
 
       A device is its number, its name, whether it is on scan, and its settings as in soed.conf(5)
-      with the defaults filled in: "address", "scan_ms", "slow_scan_ms", "timeout_ms", "retries"
-      and "max_gap" (u); then either "host" (s) and "port" (u), or "serial", "device", "parity",
-      "framing" (s), "baud", "data_bits" and "stop_bits" (u). A point is its position, the number
-      of its device, and its cells, those from a profile included. Disabled points are left out.
+      with the defaults filled in: "address", "scan_ms", "slow_scan_ms", "timeout_ms", "retries",
+      "max_gap" and "max_registers" (u); then either "host" (s) and "port" (u), or "serial",
+      "device", "parity", "framing" (s), "baud", "data_bits" and "stop_bits" (u). A point is its
+      position, the number of its device, and its cells, those from a profile included. Disabled
+      points are left out.
     -->
     <method name="Attach">
       <arg name="revision" type="u" direction="out"/>

@@ -20,6 +20,8 @@ static inline size_t command_words(const struct command *command)
 
 int run_status(struct call *call);
 int run_points(struct call *call);
+int run_values(struct call *call);
+int run_devices(struct call *call);
 int run_events(struct call *call);
 int run_watch(struct call *call);
 extern const struct own_format export_formats[];
@@ -36,6 +38,7 @@ int run_shelve(struct call *call);
 int run_note(struct call *call);
 int run_select(struct call *call);
 int run_operate(struct call *call);
+int run_set_scan(struct call *call);
 int run_reload(struct call *call);
 int run_edit_point(struct call *call);
 int run_import(struct call *call);

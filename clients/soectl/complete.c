@@ -178,6 +178,7 @@ static const struct placeholder {
 } placeholders[] = {
 	{ "TAG", .offer = offer_tags },
 	{ "TAGS", .offer = offer_tags, .list = true },
+	{ "CARD", .offer = offer_cards },
 	{ "CARDS", .offer = offer_cards, .list = true },
 	{ "GROUP", .offer = offer_groups },
 	{ "COLUMN=VALUE", .offer = offer_columns },

@@ -2,6 +2,7 @@
 /* Commands to outputs: select, then operate. */
 #include "commands.h"
 #include "core/point-list.h"
+#include "core/real.h"
 #include "follow.h"
 #include "options.h"
 #include "output.h"
@@ -9,12 +10,16 @@
 
 /* Beyond the point's own times, which leaves room for a restart of soed. */
 #define RESULT_GRACE_NS (30 * NS_PER_S)
+/* soed waits this long for the answer of a polled device. */
+#define DEVICE_GRACE_NS (60 * NS_PER_S)
 
 struct order {
 	struct call *call;
 	const char *tag;
 	int64_t bit; /* -1 for the whole point */
 	unsigned int value;
+	bool is_setpoint;
+	double setpoint;
 	int64_t result_within_ns;
 	uint64_t number;
 };
@@ -92,6 +97,22 @@ static int parse_value(const struct order *order, const struct point *point, con
 	return r == -EINVAL ? error_prefix(error, WRONG_CALL, "%s", point->tag) : r;
 }
 
+static int parse_setpoint(struct order *order)
+{
+	struct call *call = order->call;
+
+	order->is_setpoint = true;
+	if (order->bit >= 0)
+		return error_set(&call->error, WRONG_CALL, "%s is a set-point, and has no bits",
+				 order->tag);
+	if (call->operand_count < 2)
+		return error_set(&call->error, WRONG_CALL, "%s is a set-point, and needs a number",
+				 order->tag);
+	if (real_parse(call->operands[1], &order->setpoint, &call->error) < 0)
+		return error_prefix(&call->error, WRONG_CALL, "%s", order->tag);
+	return 0;
+}
+
 static int read_order(struct call *call, struct order *order)
 {
 	_cleanup_(point_freep) struct point *point = NULL;
@@ -106,7 +127,9 @@ static int read_order(struct call *call, struct order *order)
 	if (!point->output)
 		return error_set(&call->error, -EINVAL, "%s is not an output", point->tag);
 
-	if (call->operand_count > 1)
+	if (point->output == OUTPUT_SETPOINT)
+		r = parse_setpoint(order);
+	else if (call->operand_count > 1)
 		r = parse_value(order, point, call->operands[1]);
 	else if (point->output == OUTPUT_PULSED && (point->bits == 1 || order->bit >= 0))
 		r = 1;
@@ -118,6 +141,8 @@ static int read_order(struct call *call, struct order *order)
 				      "");
 	order->value = r;
 	order->result_within_ns = point->pulse_ns + point->feedback_ns + RESULT_GRACE_NS;
+	if (!point_is_wired(point))
+		order->result_within_ns += DEVICE_GRACE_NS;
 	return MIN(r, 0);
 }
 
@@ -125,6 +150,12 @@ static int send_order(const struct order *order, sd_bus_message **reply)
 {
 	struct call *call = order->call;
 
+	if (order->is_setpoint)
+		return client_call(&call->client,
+				   call->command->run == run_select ? "SelectSetPoint" :
+								      "OperateSetPoint",
+				   reply, &call->error, "sds", order->tag, order->setpoint,
+				   call_comment(call));
 	return client_call(&call->client, call->command->method, reply, &call->error, "sius",
 			   order->tag, (int32_t)order->bit, order->value, call_comment(call));
 }

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "destination.h"
+#include "core/real.h"
 #include "formats/spelling.h"
 #include "formats/time.h"
 #include "output.h"
@@ -176,6 +177,18 @@ static int take_option(struct call *call, int found, const char *word)
 	return refuse_option(call, found, word);
 }
 
+/* As getopt_long(), but a negative number, such as a set-point, is an operand. */
+static int next_word(int argc, char **argv, const char *letters, const struct option *long_options)
+{
+	double number;
+
+	if (optind < 2 || optind >= argc || *argv[optind] != '-' ||
+	    real_parse(argv[optind], &number, NULL) < 0)
+		return getopt_long(argc, argv, letters, long_options, NULL);
+	optarg = argv[optind++];
+	return 1;
+}
+
 int options_read(struct call *call, int argc, char **argv)
 {
 	struct option long_options[OPTIONS + 1] = {};
@@ -193,7 +206,7 @@ int options_read(struct call *call, int argc, char **argv)
 	}
 
 	call->operands = argv + 1;
-	while ((found = getopt_long(argc, argv, letters, long_options, NULL)) >= 0) {
+	while ((found = next_word(argc, argv, letters, long_options)) >= 0) {
 		if (found == 1)
 			call->operands[call->operand_count++] = optarg;
 		else if (take_option(call, found, argv[optind - 1]) < 0)

@@ -173,10 +173,19 @@ bool output_selects(const struct call *call, const char *tag, const char *card, 
 	       (!priorities || (priority >= 0 && (priorities & BIT(priority))));
 }
 
+enum style output_card_style(const char *state)
+{
+	if (streq(state, "off-scan"))
+		return STYLE_WARNING;
+	return streq(state, "ok") ? STYLE_GOOD : STYLE_URGENT;
+}
+
 static struct cell value_cell(const struct value *value, enum cell_type type)
 {
 	if (type == CELL_TEXT)
 		return cell_text(value->text);
+	if (type == CELL_REAL)
+		return cell_real(value->real);
 	if (type == CELL_WORDS)
 		return (struct cell){ .present = value->words, .words = value->words };
 	/* The bus has 0 for "never". */

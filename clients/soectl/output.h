@@ -29,6 +29,7 @@ int output_check(struct call *call, int code);
 int output_row(struct call *call, const struct cell *cells);
 /* Whether a point or an alarm passes --tag, --card and --priority. */
 bool output_selects(const struct call *call, const char *tag, const char *card, int priority);
+enum style output_card_style(const char *state);
 /* Fills each cell with the value of @record that its column's source, or else its name, names. */
 void output_fill(const struct table_layout *layout, const struct record *record,
 		 struct cell *cells);

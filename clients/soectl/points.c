@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The points and their present states. */
 #include "commands.h"
+#include "formats/cell.h"
 #include "formats/event-table.h"
 #include "log.h"
 #include "output.h"
@@ -12,6 +13,7 @@ enum {
 	AT_STATE,
 	AT_OFF_NORMAL,
 	AT_REMARKS,
+	AT_READING = 25,
 };
 
 static const struct table_column columns[] = {
@@ -40,6 +42,9 @@ static const struct table_column columns[] = {
 	{ "changes", CELL_NUMBER, "Changes" },
 	{ "glitches", CELL_NUMBER, "Glitches" },
 	{ "lost_edges", CELL_NUMBER, "LostEdges" },
+	[AT_READING] = { "reading", CELL_REAL, "Reading" },
+	{ "unit", CELL_TEXT, "Unit" },
+	{ "type", CELL_TEXT, "Type" },
 };
 
 static const struct table_layout layout = { columns, ARRAY_SIZE(columns),
@@ -69,8 +74,22 @@ static void gather_remarks(const struct record *point, const char **remarks)
 	remarks[count] = NULL;
 }
 
+/* For people, a reading takes the place of the state that its point does not have. */
+static struct cell spell_reading(const struct call *call, const struct record *point,
+				 const struct cell *reading, struct pack *text)
+{
+	const char *unit = record_text(point, "Unit");
+
+	cell_spell(text, &columns[AT_READING], reading, &call->table_options);
+	text->size = text->failed ? 0 : strlen((char *)text->data);
+	pack_bytes(text, " ", !!*unit);
+	pack_bytes(text, unit, strlen(unit) + 1);
+	return cell_text(text->failed ? NULL : (char *)text->data);
+}
+
 static int print_point(struct call *call, const struct record *point)
 {
+	_cleanup_(pack_done) struct pack reading = {};
 	struct cell cells[ARRAY_SIZE(columns)];
 	const char *remarks[REMARKS_MAX + 1];
 	int priority = names_parse(&priority_names, record_text(point, "Priority"), NULL);
@@ -83,6 +102,8 @@ static int print_point(struct call *call, const struct record *point)
 	cells[AT_REMARKS] = (struct cell){ true, STYLE_WARNING, .words = remarks };
 	if (cells[AT_VALUE].number < 0)
 		cells[AT_VALUE].present = cells[AT_OFF_NORMAL].present = false;
+	if (cells[AT_READING].present && output_is_for_people(call))
+		cells[AT_STATE] = spell_reading(call, point, &cells[AT_READING], &reading);
 	if (cells[AT_OFF_NORMAL].number)
 		cells[AT_STATE].style = priority_style(priority);
 	return output_row(call, cells);
@@ -112,6 +133,8 @@ static int print_stored_point(struct call *call, const struct point *point)
 		{ "Colour", point->colour },
 		{ "Role", names_get(&role_names, point->role) },
 		{ "Output", names_get(&output_names, point->output) },
+		{ "Type", names_get(&point_type_names, point->type) },
+		{ "Unit", point->unit },
 	};
 
 	return print_point(call, &(struct record){ .values = values, .count = ARRAY_SIZE(values) });

@@ -185,7 +185,7 @@ static int print_cards(struct call *call, const struct records *cards)
 
 		output_fill(&card_layout, &cards->items[i], cells);
 		cells[CARD_COLUMN_STATE].style =
-			card_is_ok(&cards->items[i]) ? STYLE_GOOD : STYLE_URGENT;
+			output_card_style(record_text(&cards->items[i], "State"));
 		r = output_row(call, cells);
 	}
 	return r;

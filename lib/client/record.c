@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "client/record.h"
 
-#define PAGE_ALARMS 1024
+#define PAGE_RECORDS 1024
 
 void record_done(struct record *record)
 {
@@ -74,6 +74,8 @@ static int read_value(sd_bus_message *message, const char *type, struct value *v
 		return read_words(message, type[1] == '{', value);
 	if (*type == 's')
 		return sd_bus_message_read_basic(message, 's', &value->text);
+	if (*type == 'd')
+		return sd_bus_message_read_basic(message, 'd', &value->real);
 	if (*type == 'x' || *type == 't')
 		return sd_bus_message_read_basic(message, *type, &value->number);
 	if (!strchr("biu", *type))
@@ -97,6 +99,22 @@ static int add_value(struct record *record, sd_bus_message *message, const char 
 	return read_value(message, type, &values[record->count++]);
 }
 
+static int add_counts(struct record *record, sd_bus_message *message)
+{
+	int r = sd_bus_message_enter_container(message, 'a', "{st}");
+
+	while (r >= 0 && (r = sd_bus_message_enter_container(message, 'e', "st")) > 0) {
+		const char *name;
+
+		r = sd_bus_message_read_basic(message, 's', &name);
+		if (r >= 0)
+			r = add_value(record, message, name, "t");
+		if (r >= 0)
+			r = sd_bus_message_exit_container(message);
+	}
+	return r < 0 ? r : sd_bus_message_exit_container(message);
+}
+
 static int add_entry(struct record *record, sd_bus_message *message)
 {
 	const char *name, *type;
@@ -107,7 +125,8 @@ static int add_entry(struct record *record, sd_bus_message *message)
 	if (r >= 0)
 		r = sd_bus_message_enter_container(message, 'v', type);
 	if (r >= 0)
-		r = add_value(record, message, name, type);
+		r = streq(type, "a{st}") ? add_counts(record, message) :
+					   add_value(record, message, name, type);
 	return r < 0 ? r : sd_bus_message_exit_container(message);
 }
 
@@ -135,8 +154,13 @@ static int add_record(struct records *records, sd_bus_message *message, const ch
 	records->items = items;
 	record = &items[records->count++];
 	*record = (struct record){};
-	for (size_t i = 0; r >= 0 && names && names[i]; i++)
-		r = add_value(record, message, names[i], (char[]){ types[i], '\0' });
+	for (size_t i = 0; r >= 0 && names && names[i]; i++) {
+		char type[3] = { *types++ };
+
+		if (*type == 'a')
+			type[1] = *types++;
+		r = add_value(record, message, names[i], type);
+	}
 	return r < 0 ? r : add_dictionary(record, message);
 }
 
@@ -243,28 +267,42 @@ int client_get_objects(struct client *client, struct records *points, struct rec
 	return client_check(r, error);
 }
 
-int client_get_alarms(struct client *client, struct records *alarms, struct error *error)
+static int get_pages(struct client *client, const char *method, const char *types,
+		     const char *const *names, struct records *records, struct error *error)
 {
-	static const char *const names[] = { "tag",	 "type",	"state",
-					     "priority", "occurrence",	"count",
-					     "time",	 "description", NULL };
 	uint32_t offset, total;
 
 	do {
 		_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
 		int r;
 
-		offset = alarms->count;
-		r = client_call(client, "ListAlarms", &reply, error, "uu", offset, PAGE_ALARMS);
+		offset = records->count;
+		r = client_call(client, method, &reply, error, "uu", offset, PAGE_RECORDS);
 		if (r < 0)
 			return r;
-		r = add_structures(alarms, reply, ALARM_MEMBERS, names);
+		r = add_structures(records, reply, types, names);
 		if (r >= 0)
 			r = sd_bus_message_read(reply, "u", &total);
 		if (r < 0)
 			return client_check(r, error);
-	} while (alarms->count > offset && alarms->count < total);
+	} while (records->count > offset && records->count < total);
 	return 0;
+}
+
+int client_get_alarms(struct client *client, struct records *alarms, struct error *error)
+{
+	static const char *const names[] = { "tag",	 "type",	"state",
+					     "priority", "occurrence",	"count",
+					     "time",	 "description", NULL };
+
+	return get_pages(client, "ListAlarms", ALARM_MEMBERS, names, alarms, error);
+}
+
+int client_get_readings(struct client *client, struct records *readings, struct error *error)
+{
+	static const char *const names[] = { "tag", "reading", "time", "quality", NULL };
+
+	return get_pages(client, "ListReadings", READING_MEMBERS, names, readings, error);
 }
 
 int client_get_findings(struct client *client, struct records *findings, struct error *error)

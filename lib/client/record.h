@@ -13,6 +13,7 @@ struct value {
 	const char *text; /* NULL unless it is one */
 	int64_t number;
 	const char **words; /* up to a NULL; for a dictionary of texts, keys and values in turn */
+	double real;
 };
 
 /* Both start zeroed, and must be released even after a failure. */
@@ -37,13 +38,15 @@ int64_t record_number(const struct record *record, const char *name);
 
 /* These go by the names of their properties. Points and cards come in their configured order. */
 int client_get_recorder(struct client *client, struct record *recorder, struct error *error);
-/* Either list may be NULL. */
+/* Either list may be NULL. A card's statistics are values of their own. */
 int client_get_objects(struct client *client, struct records *points, struct records *cards,
 		       struct error *error);
 
 /* tag, type, state, priority, occurrence, count, time, description, and what applies of the rest.
  */
 int client_get_alarms(struct client *client, struct records *alarms, struct error *error);
+/* tag, reading, time, quality, and the details of ListReadings. */
+int client_get_readings(struct client *client, struct records *readings, struct error *error);
 /* subject, verdict, finding and advice. */
 int client_get_findings(struct client *client, struct records *findings, struct error *error);
 
