@@ -21,7 +21,8 @@ demo:
 
 # One sentence in place of a screenful of errors about missing headers.
 $(foreach flavour,obj asan,$(call objects,$(flavour),$(LIB_SOURCES) $(SOED_SOURCES) \
-	$(SOECTL_SOURCES) $(PRINTER_SOURCES) $(UNIT_SOURCES) $(UNIT_SUPPORT))): | libraries
+	$(SOECTL_SOURCES) $(PRINTER_SOURCES) $(MODBUS_SOURCES) \
+	$(UNIT_SOURCES) $(UNIT_SUPPORT))): | libraries
 
 libraries:
 	@{ pkg-config --exists $(LIBRARIES) && command -v scdoc && \

@@ -19,6 +19,7 @@ INSTALL_MODULES = $(foreach file,soe.ko soe-sim.ko, \
 INSTALL_TEMPLATES = \
 	systemd/soed.service.in:$(SYSTEM_LIBDIR)/systemd/system/soed.service \
 	systemd/soe-printer.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-printer.service \
+	systemd/soe-modbus.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-modbus.service \
 	systemd/tmpfiles.conf.in:$(SYSTEM_LIBDIR)/tmpfiles.d/soe.conf
 INSTALL_DATA = \
 	systemd/sysusers.conf:$(SYSTEM_LIBDIR)/sysusers.d/soe.conf \

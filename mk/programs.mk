@@ -2,7 +2,7 @@
 #
 # The programs, and the unit tests, which use a second build of lib/ under ASan and UBSan.
 
-LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib libzip expat xlsxwriter
+LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib libzip expat xlsxwriter libmodbus
 
 CFLAGS ?= -O2 -g
 SOE_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Ilib -DSOE_VERSION='"$(VERSION)"' \
@@ -19,10 +19,11 @@ LIB_SOURCES := $(filter-out $(GPIO_UNUSED),$(wildcard lib/*/*.c))
 SOED_SOURCES := $(wildcard daemon/*.c daemon/*/*.c)
 SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
 PRINTER_SOURCES := $(wildcard clients/printer/*.c)
+MODBUS_SOURCES := $(wildcard clients/modbus/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
 
-PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer
+PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer $(BUILD)/bin/soe-modbus
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
 
 objects = $(2:%.c=$(BUILD)/$(1)/%.o)
@@ -50,6 +51,8 @@ $(BUILD)/%/libsoe.a:
 $(BUILD)/bin/soed: $(call objects,obj,$(SOED_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soectl: $(call objects,obj,$(SOECTL_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-printer: $(call objects,obj,$(PRINTER_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-modbus: $(call objects,obj,$(MODBUS_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-modbus: SOE_LDLIBS += -pthread
 $(PROGRAMS):
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)

@@ -17,7 +17,8 @@ from harness.trace import Trace
 DOCS = CHECKOUT / "docs"
 PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
 MAN_PAGES = sorted(DOCS.glob("man/*.scd"))
-PROGRAMS = {"soectl": "soectl.1", "soed": "soed.8", "soe-printer": "soe-printer.8"}
+PROGRAMS = {"soectl": "soectl.1", "soed": "soed.8", "soe-printer": "soe-printer.8",
+            "soe-modbus": "soe-modbus.8"}
 
 
 def find(pattern, *globs):
@@ -55,7 +56,8 @@ class Reference(unittest.TestCase):
             self.assertEqual(taken[program] - set(re.findall(r"--([a-z-]+)", man(page))), set())
 
     def test_the_help_lists_every_option_of_the_services(self):
-        for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer")):
+        for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer"),
+                                ("soe-modbus", "clients/modbus")):
             self.assertEqual(options(program=program),
                              set(find(r'"([a-z-]+)", \w+_argument', f"{source}/main.c")))
 
