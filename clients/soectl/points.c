@@ -80,8 +80,7 @@ static struct cell spell_reading(const struct call *call, const struct record *p
 {
 	const char *unit = record_text(point, "Unit");
 
-	cell_spell(text, &columns[AT_READING], reading, &call->table_options);
-	text->size = text->failed ? 0 : strlen((char *)text->data);
+	text->size = strlen(cell_spell(text, &columns[AT_READING], reading, &call->table_options));
 	pack_bytes(text, " ", !!*unit);
 	pack_bytes(text, unit, strlen(unit) + 1);
 	return cell_text(text->failed ? NULL : (char *)text->data);

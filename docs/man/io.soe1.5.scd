@@ -8,7 +8,8 @@ io.soe1 - D-Bus interface of the sequence-of-events recorder
 
 # DESCRIPTION
 
-*soed*(8) owns the name *io.soe1* on the system bus. Anyone on the machine may read. The interface
+*soed*(8) owns the name *io.soe1* on the system bus. Anyone on the machine may read, and
+*io.soe1.Feed* alone is closed to all but *soe-modbus*. The interface
 is installed as _/usr/share/dbus-1/interfaces/io.soe1.xml_, for code generators.
 
 Times are nanoseconds since the epoch, in UTC. Words and dictionary keys are those of the JSON
@@ -28,7 +29,8 @@ The message of an error is a sentence for people. These names begin with *io.soe
 	The files or the edit are refused, and the old configuration stays in force.
 
 *WrongState*
-	The request does not apply to the alarm, point or revision as it now stands.
+	The request does not apply to the alarm, point or revision as it now stands; or the feeder is not
+	attached.
 
 *NewerOccurrence*
 	Only alarms that rose after the given occurrence are waiting.
@@ -40,7 +42,7 @@ The message of an error is a sentence for people. These names begin with *io.soe
 	The caller has no such selection.
 
 *Busy*, *WorkPermit*, *CardUnavailable*
-	Another command, a work permit or the state of its card stands in the way.
+	Another command, a work permit or the state of its card stands in the way; or another feeder.
 
 *StoreFailing*
 	The store cannot be written or read.

@@ -43,7 +43,17 @@ command it shows the status.
 	*online* or *offline*, and *printer_problem* says why.
 
 *points*
-	Each point with its present state. Takes *--tag*, *--card*, *--priority* and *--columns*.
+	Each point with its present state. Takes *--tag*, *--card*, *--priority* and *--columns*. In
+	tables, the state of an analog point or a counter is its reading.
+
+*values*
+	The latest reading of each analog point and counter, and its time. Takes the same options.
+	A reading that no longer holds stays, with the quality *invalid*; a point that has never
+	been read is blank.
+
+*devices*
+	The polled devices, each *ok*, *lost* or *off-scan*, with the statistics since *soe-modbus*
+	started. Takes *--card* and *--columns*.
 
 *events*
 	The log in true order: by boot, then by monotonic time, also across a step of the clock.
@@ -154,8 +164,9 @@ starts the ids again, and which events retention removed before they could be re
 *text*
 	Pages for a printer. Times are as in *table*.
 
-The last two are for *events*, *points*, *alarms*, *replay* and *report*. They have a head, with the
-period and the time zone; that of a report also names the station, and stands above its table too.
+The last two are for *events*, *points*, *values*, *devices*, *alarms*, *replay* and *report*. They
+have a head, with the period and the time zone; that of a report also names the station, and stands
+above its table too.
 
 All are UTF-8 and stream in constant memory. JSON escapes control characters, and the others replace
 them. In CSV, a text that starts with *=*, *+*, *-* or *@* gets an apostrophe before it, so that a
@@ -176,8 +187,18 @@ time,tag,edges,bounce_ns*. The fields of each listing are:
 *points*
 	*tag*, *card*, *line*, *value*, *state*, *off_normal*, *since*, *quality*, *priority*,
 	*description*, *group*, *mode*, *alarm_state*, *provisional*, *states*, *colour*, *role*,
-	*output*, *command*, *permit*, *line_names*, *changes*, *glitches*, *lost_edges*. Only in
-	tables, or by *--columns*: *remarks*.
+	*output*, *command*, *permit*, *line_names*, *changes*, *glitches*, *lost_edges*,
+	*reading*, *unit*, *type*. Only in tables, or by *--columns*: *remarks*.
+
+*values*
+	*tag*, *reading*, *unit*, *time*, *quality*, *alarm_state*, *type*, *card*, *priority*,
+	*description*. Only in tables, or by *--columns*: *remarks*.
+
+*devices*
+	*card*, *state*, *link*, *address*, *points*, *scan_ms*, *problem*. Counts: *scans*, and
+	*overruns* for those that did not keep to *scan_ms*; *requests*, *replies*, *timeouts*,
+	*exceptions* (refusals by the device), *bad_frames* and *late_replies*. Of the latest scan:
+	*response_us* and *scan_us*.
 
 *alarms*
 	*tag*, *state*, *priority*, *type*, *time*, *occurrence*, *count*, *active*, *first_out*,
@@ -272,17 +293,21 @@ soectl operate CB1-CMD Open -m "switching order 14"
 *select TAG [VALUE]* reserves an output, and *operate TAG [VALUE]* drives it; see _commands.md_.
 *operate* repeats the value of the same user's *select*, as a guard against a slip. It prints that
 the command is accepted, waits for the result, and exits with 1 if that is a failure; *--no-wait*
-returns on acceptance. If there is no result 30 s after the point's own pulse and feedback times, it
-says that the result is not known.
+returns on acceptance. If there is no result 30 s after the point's own pulse and feedback times (90 s
+on a polled device), it says that the result is not known.
 
 The value is a number, a state of the output, or a state of its feedback point. *--bit N* commands
-one bit. A pulsed output of one line, or one bit of a pulsed output, needs no value.
+one bit. A pulsed output of one line, or one bit of a pulsed output, needs no value. That of a
+set-point is a number in its unit, such as *11.2* or *-5*.
 
 *cancel TAG*
 	Drops a selection.
 
 *permit place TAG*, *permit lift TAG*
 	A work permit blocks the point's commands until it is lifted.
+
+*devices off CARD...*, *devices on CARD...*
+	Takes polled devices off scan, and back. Their points are invalid meanwhile.
 
 # CONFIGURATION
 

@@ -361,7 +361,7 @@ static int write_standing(struct load *load)
 		struct alarm_tally *tally = (struct alarm_tally *)load->tallies.entries[i];
 
 		/* A point that is removed takes its alarm along. */
-		if (tally->entry.aspect >= POINT_ALARMS ||
+		if (alarm_type_is_fault(tally->entry.aspect) ||
 		    point_list_find(&report->points, tally->entry.tag))
 			r = end_standing(load, tally, report->until_ns, true);
 	}

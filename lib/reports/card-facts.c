@@ -109,7 +109,7 @@ int card_list_load(const struct logbook *book, const struct point_list *points,
 	int r = (book->store ? read_cards : ask_cards)(book, list);
 
 	for (size_t i = 0; r >= 0 && i < points->count; i++)
-		if (!card_list_find(list, points->points[i]->card) &&
+		if (*points->points[i]->card && !card_list_find(list, points->points[i]->card) &&
 		    !add_card(list, points->points[i]->card))
 			return logbook_out_of_memory(book);
 	return MIN(r, 0);

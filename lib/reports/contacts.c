@@ -230,7 +230,7 @@ int contacts_report_write(struct report *report)
 	for (size_t i = 0; r >= 0 && i < report->points.count; i++) {
 		const struct point *point = report->points.points[i];
 
-		if (!point->output && report_selects_point(report, point))
+		if (point_is_wired(point) && !point->output && report_selects_point(report, point))
 			r = add_contact(report, point, &contacts[i], &present[i]);
 		unseen |= r > 0;
 	}

@@ -96,12 +96,13 @@ static void put_field(FILE *stream, const char *text)
 static void write_channel(FILE *config, size_t number, const struct point *point, unsigned int bit)
 {
 	fprintf(config, "%zu,", number);
-	if (strchr(point->tag, ','))
+	if (strchr(point->tag, ',') && point_is_wired(point)) {
 		fprintf(config, "%s:%u", point->card, point->lines[bit]);
-	else if (point->bits > 1)
-		fprintf(config, "%s[%u]", point->tag, bit);
-	else
-		fputs(point->tag, config);
+	} else {
+		export_put(config, point->tag, ",", ' ');
+		if (point->bits > 1)
+			fprintf(config, "[%u]", bit);
+	}
 	fputs(",,", config);
 	put_field(config, strchr(point->tag, ',') ? point->tag : point->description);
 	fprintf(config, ",%d" LINE_END, export_level(point, 0, bit));

@@ -86,7 +86,7 @@ static bool is_mistakable(const struct point_list *points, const struct point *p
 static void declare_point(const struct timeline *timeline, size_t position, FILE *stream)
 {
 	const struct point *point = timeline->points.points[position];
-	bool by_line = is_mistakable(&timeline->points, point);
+	bool by_line = point_is_wired(point) && is_mistakable(&timeline->points, point);
 	char line[CARD_NAME_MAX + sizeof(":65535")];
 
 	for (int bit = 0; bit < (int)point->bits; bit++) {

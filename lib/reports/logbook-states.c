@@ -54,7 +54,7 @@ static int look_at(void *context, const struct event *event)
 	struct point_state *state = position < 0 ? NULL : &search->states[position];
 
 	round->place = place_of_event(event);
-	if (state && state->value < 0) {
+	if (state && state->value < 0 && !point_is_numeric(search->points->points[position])) {
 		bool unsettled = state->unsettled;
 
 		round->found += point_state_follow(state, event);
@@ -83,7 +83,8 @@ static int search_some(const struct search *search, size_t first, size_t end)
 				     .expected = DETOUR_EVENTS };
 
 		for (size_t i = first; i < end; i++)
-			if (search->states[i].value < 0)
+			if (search->states[i].value < 0 &&
+			    !point_is_numeric(search->points->points[i]))
 				selection.tags[selection.tag_count++] =
 					search->points->points[i]->tag;
 		round = (struct round){ search, from, selection.tag_count };
@@ -102,7 +103,7 @@ static int recall_missing(const struct search *search, int64_t at_ns)
 		struct point_state *state = &search->states[i];
 		int r;
 
-		if (state->value >= 0)
+		if (state->value >= 0 || point_is_numeric(search->points->points[i]))
 			continue;
 		r = present ? 0 : logbook_get_present(search->book, search->points, &present);
 		if (r < 0)

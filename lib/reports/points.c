@@ -37,23 +37,61 @@ static const struct table_column columns[] = {
 	{ "feedback" },
 	MS("feedback_ms"),
 	{ "uncommanded_alarm", CELL_BOOL },
+	{ "type" },
+	{ "current" },
+	{ "signal" },
+	{ "formula" },
+	{ "register" },
+	{ "format" },
+	{ "word_order" },
+	{ "bits" },
+	{ "sign_bit", CELL_NUMBER },
+	{ "scale", CELL_REAL },
+	{ "offset", CELL_REAL },
+	{ "unit" },
+	{ "decimals", CELL_NUMBER },
+	{ "nominal", CELL_REAL },
+	{ "low_low", CELL_REAL },
+	{ "low", CELL_REAL },
+	{ "high", CELL_REAL },
+	{ "high_high", CELL_REAL },
+	{ "deadband", CELL_REAL },
+	{ "rate_limit", CELL_REAL },
+	MS("frozen_ms"),
+	{ "range_min", CELL_REAL },
+	{ "range_max", CELL_REAL },
+	{ "rollover", CELL_REAL },
+	{ "counting" },
 };
 
 DEFINE_REPORT_LAYOUT(points,
 		     "tag,card,line,contact,debounce_ms,states,priority,mode,group,description")
 
+static struct cell real_if(bool applies, double real)
+{
+	return cell_real(applies ? real : NAN);
+}
+
+static struct cell name_if(bool applies, const struct names *names, int number)
+{
+	return cell_text(applies ? names_get(names, number) : NULL);
+}
+
 static int add_point(struct report *report, const struct point *point)
 {
 	const char *states[POINT_VALUES_MAX + 1] = {};
 	const char *feedback = point->cells[COLUMN_FEEDBACK];
+	bool wired = point_is_wired(point), numeric = point_is_numeric(point);
+	bool polled = point->source == POINT_POLLED;
+	bool in_words = polled && !register_is_bit(&point->reg);
 	const struct cell cells[ARRAY_SIZE(columns)] = {
 		cell_text(point->tag),
 		cell_text(point->description),
 		cell_text(point->card),
 		cell_text(point->line),
-		cell_text(point->inverted ? "NC" : "NO"),
-		cell_number(point->debounce_ns / NS_PER_US),
-		{ .present = true, .words = states },
+		cell_text(numeric ? NULL : point->inverted ? "NC" : "NO"),
+		cell_if(wired, point->debounce_ns / NS_PER_US),
+		{ .present = !numeric, .words = states },
 		cell_text(point->bits == 1 ? point->states[0] : NULL),
 		cell_text(point->bits == 1 ? point->states[1] : NULL),
 		cell_text(names_get(&priority_names, point->priority)),
@@ -63,9 +101,9 @@ static int add_point(struct report *report, const struct point *point)
 		cell_text(point->group),
 		cell_text(names_get(&role_names, point->role)),
 		cell_text(point->colour),
-		cell_number(point->unstable_ns / NS_PER_US),
+		cell_if(wired, point->unstable_ns / NS_PER_US),
 		cell_if(point->chatter_limit, point->chatter_limit),
-		cell_number(point->log_glitches),
+		cell_if(wired, point->log_glitches),
 		cell_if(point->bits > 1, point->travel_ns / NS_PER_US),
 		cell_number(point->on_delay_ns / NS_PER_US),
 		cell_text(point->cells[COLUMN_ALARM_STATES]),
@@ -75,6 +113,32 @@ static int add_point(struct report *report, const struct point *point)
 		cell_text(feedback),
 		cell_if(feedback, point->feedback_ns / NS_PER_US),
 		cell_number(point->uncommanded_alarm),
+		cell_text(names_get(&point_type_names, point->type)),
+		cell_text(point->role == ROLE_BREAKER ? point->cells[COLUMN_CURRENT] : NULL),
+		cell_text(polled ? point->cells[COLUMN_SIGNAL] : NULL),
+		cell_text(point->formula ? point->cells[COLUMN_FORMULA] : NULL),
+		cell_text(polled ? point->cells[COLUMN_REGISTER] : NULL),
+		name_if(in_words, &register_format_names, point->reg.format),
+		name_if(in_words && register_words(&point->reg) > 1, &word_order_names,
+			point->reg.word_order),
+		cell_text(in_words ? point->cells[COLUMN_BITS] : NULL),
+		cell_if(in_words && point->reg.has_sign_bit, point->reg.sign_bit),
+		real_if(polled && numeric, point->reg.scale),
+		real_if(polled && numeric, point->reg.offset),
+		cell_text(numeric ? point->unit : NULL),
+		cell_if(numeric && point->decimals >= 0, point->decimals),
+		real_if(numeric, point->nominal),
+		real_if(numeric, point->low_low),
+		real_if(numeric, point->low),
+		real_if(numeric, point->high),
+		real_if(numeric, point->high_high),
+		real_if(numeric, point->deadband),
+		real_if(numeric, point->rate_limit),
+		cell_if(numeric && point->frozen_ns, point->frozen_ns / NS_PER_US),
+		real_if(numeric, point->range_min),
+		real_if(numeric, point->range_max),
+		real_if(numeric, point->rollover),
+		name_if(point->type == POINT_COUNTER, &counting_names, point->counting),
 	};
 
 	for (unsigned int value = 0; value <= point_all_bits(point); value++)

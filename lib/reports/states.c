@@ -77,7 +77,8 @@ int states_report_write(struct report *report)
 		/* Only the recorder knows that a value has gone invalid without changing. */
 		if (at_ns == NS_NEVER && present[i].known)
 			states[i].quality = present[i].quality;
-		if (report_selects_point(report, report->points.points[i]) &&
+		if (!point_is_numeric(report->points.points[i]) &&
+		    report_selects_point(report, report->points.points[i]) &&
 		    states[i].since_ns >= request->selection.since_ns)
 			r = add_state(report, report->points.points[i], &states[i]);
 	}

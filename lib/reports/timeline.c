@@ -48,7 +48,7 @@ static void choose(struct timeline *timeline, size_t position, struct point_stat
 	unsigned int priorities = BIT(point->priority) | BIT(point->normal_priority);
 
 	timeline->tracks[position] = (struct track){
-		selection_matches_names(selection, point->tag, point->card) &&
+		!point_is_numeric(point) && selection_matches_names(selection, point->tag, point->card) &&
 			(!selection->priorities || selection->priorities & priorities),
 		before.value >= 0, before.value, before
 	};
@@ -70,7 +70,15 @@ static int describe(struct point *point, const struct event *event)
 		r = point_set(point, column, event->point->cells[column]);
 	for (size_t i = 0; !event->point && r == 0 && i < ARRAY_SIZE(told); i++)
 		r = point_set(point, told[i].column, event_text(event, told[i].field));
-	return r;
+	if (r < 0 || event->point || event_has(event, FIELD_LINE))
+		return r;
+
+	/* It was calculated or polled. All that matters here is that it has room for its value. */
+	if (!event_has(event, FIELD_CARD))
+		return point_set(point, COLUMN_FORMULA, "0");
+	return point_set(point, COLUMN_REGISTER, "holding:0") ?:
+		       point_set(point, COLUMN_BITS,
+				 event->value > 3 ? "0-3" : event->value > 1 ? "0-1" : "0");
 }
 
 /* A point that has been removed since still belongs to the period. */

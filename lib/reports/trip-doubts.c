@@ -74,6 +74,8 @@ static int64_t lag_of(const struct trip *trip, const struct event *event)
 {
 	const struct card_facts *card;
 
+	if (event_has(event, FIELD_UNCERTAINTY_NS))
+		return MAX(event->uncertainty_ns, LAG_INTERRUPT_NS);
 	if (!(event->quality & QUALITY_POLLED))
 		return event->quality & QUALITY_THREADED ? LAG_THREAD_NS : LAG_INTERRUPT_NS;
 	card = card_list_find(&trip->cards, event_text(event, FIELD_CARD));
@@ -146,7 +148,7 @@ static int tell_points(const struct audit *audit, bool unsettled)
 	char text[REPORT_TEXT_SIZE];
 
 	for (size_t i = 0; i < points->count; i++)
-		if (points->points[i]->mode != MODE_DISABLED &&
+		if (points->points[i]->mode != MODE_DISABLED && !point_is_numeric(points->points[i]) &&
 		    (unsettled ? trip->before[i].unsettled : trip->before[i].value < 0) &&
 		    !run.count++)
 			snprintf(run.first_tag, sizeof(run.first_tag), "%s",

@@ -205,7 +205,7 @@ static void write_before(const struct trip *trip)
 		const struct point *point = report->points.points[i];
 		struct cell cells[AT_COUNT] = { cell_text("before") };
 
-		if (!report_selects_point(report, point))
+		if (point_is_numeric(point) || !report_selects_point(report, point))
 			continue;
 		fill_state(cells, point, &trip->before[i]);
 		if (report->flat || cells[AT_OFF_NORMAL].number || !cells[AT_VALUE].present ||
