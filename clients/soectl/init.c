@@ -8,6 +8,7 @@
 #include "commands.h"
 #include "config/ini-file.h"
 #include "config/point-sheet.h"
+#include "config/profile.h"
 #include "consent.h"
 #include "formats/sheet-row.h"
 #include "formats/trace.h"
@@ -16,9 +17,9 @@
 #include "receipt.h"
 #include "system/chips.h"
 
-#define HEADER \
-	"tag,description,card,line,contact,debounce_ms,normal_text,alarm_text,priority,group\n"
-#define DEFAULT_CELLS "NO,8,NORMAL,ALARM,normal,\n"
+#define HEADER "tag,description,card,line,contact,debounce_ms,normal_text,alarm_text,priority,group"
+#define DEFAULT_CELLS "NO,8,NORMAL,ALARM,normal,"
+#define EMPTY_CELLS ",,,,,,"
 
 struct start {
 	struct call *call;
@@ -26,6 +27,7 @@ struct start {
 	struct chips chips;
 	struct pack list;
 	size_t points, cards;
+	bool has_devices; /* so the list has a column for their signals */
 	struct pack sections; /* for soed.conf, of the chips that are no cards yet */
 	unsigned int last_number; /* in the names of those */
 };
@@ -60,7 +62,7 @@ static void add_point(struct start *start, const char *tag, const char *descript
 	put_cell(start, description);
 	put_cell(start, card);
 	put_cell(start, line);
-	put(&start->list, DEFAULT_CELLS);
+	put(&start->list, start->has_devices ? DEFAULT_CELLS ",,\n" : DEFAULT_CELLS "\n");
 	start->points++;
 }
 
@@ -107,6 +109,32 @@ static int add_trace(struct start *start, const struct card_settings *card, cons
 	return r;
 }
 
+static int add_device(struct start *start, const struct card_settings *card, const char *name,
+		      struct error *error)
+{
+	_cleanup_(profile_done) struct profile profile = {};
+	int r;
+
+	if (!name)
+		return error_set(error, -ENOENT, "it has no profile to tell its registers");
+	r = profile_load(&profile, start->config, name, &(struct config_options){}, error);
+	for (size_t i = 0; r >= 0 && i < profile.signals.count; i++) {
+		const struct point *signal = profile.signals.points[i];
+		char tag[CARD_NAME_MAX + POINT_NAME_MAX + 2];
+
+		snprintf(tag, sizeof(tag), "%s-%s", card->name, signal->tag);
+		put_cell(start, tag);
+		put_cell(start, signal->description);
+		put_cell(start, card->name);
+		put(&start->list, EMPTY_CELLS ",");
+		put_cell(start, signal->tag);
+		put(&start->list, "\n");
+		start->points++;
+	}
+	start->cards += r >= 0;
+	return r;
+}
+
 static void add_configured(struct start *start)
 {
 	const struct config *config = start->config;
@@ -116,6 +144,11 @@ static void add_configured(struct start *start)
 		const struct chip *chip = NULL;
 		struct error why;
 
+		if (config->cards[i].driver == DRIVER_MODBUS) {
+			if (add_device(start, card, config->cards[i].device.profile, &why) < 0)
+				output_remark("card %s is left out: %s", card->name, why.text);
+			continue;
+		}
 		if (config->cards[i].chip)
 			chip = chips_find(&start->chips, config->cards[i].chip, &why);
 		if (chip)
@@ -192,7 +225,9 @@ static int gather(struct start *start)
 	chips_scan(chips);
 	if (chips->count)
 		qsort(chips->chips, chips->count, sizeof(*chips->chips), compare_chips);
-	put(&start->list, HEADER);
+	for (size_t i = 0; i < start->config->settings.card_count; i++)
+		start->has_devices |= start->config->cards[i].driver == DRIVER_MODBUS;
+	put(&start->list, start->has_devices ? HEADER ",signal,nominal\n" : HEADER "\n");
 	add_configured(start);
 	takes_all = !start->cards || call->given[OPTION_ALL];
 	for (size_t i = 0; takes_all && i < chips->count; i++)
@@ -268,6 +303,14 @@ static int save(struct start *start)
 			    "start soed or run \"soectl reload\"");
 }
 
+/* The profiles were judged as they were read; what is left to judge is the tags. */
+static int take_signal(_unused_ void *context, struct point *point, struct error *error)
+{
+	return point_set(point, COLUMN_TYPE, names_get(&point_type_names, POINT_ANALOG)) < 0 ?
+		       error_set(error, -ENOMEM, "out of memory") :
+		       0;
+}
+
 int run_init(struct call *call)
 {
 	_cleanup_(start_done) struct start start = { call };
@@ -283,7 +326,8 @@ int run_init(struct call *call)
 
 	if (r < 0)
 		return r;
-	if (point_sheet_load(&made, &points, &rows, &flaw) < 0)
+	if (point_sheet_load_signals(&made, &(struct signal_resolver){ .resolve = take_signal },
+				     &points, &rows, &flaw) < 0)
 		output_remark("this needs editing before soed takes it: %s", flaw.text);
 	if (!call->operand_count || !streq(call->operands[0], "-"))
 		return save(&start);

@@ -7,10 +7,18 @@
 
 #include "config/ini-file.h"
 #include "config/point-sheet.h"
+#include "config/profile.h"
 #include "config/soed-conf.h"
 #include "formats/whole-file.h"
 
 #define ENCODING_NAME_SIZE 64
+
+/* By card. One that several cards name is read once, for the first of them. */
+struct profiles {
+	const struct config *config;
+	struct profile read[CARDS_MAX];
+	const struct profile *of_card[CARDS_MAX];
+};
 
 /* Links are not resolved, so "relative to the file" means what the user sees. */
 static char *absolute_path(const char *path)
@@ -183,6 +191,56 @@ static int take_import(struct config *config, const struct point_edit *edit, str
 	return 0;
 }
 
+static void profiles_done(struct profiles *profiles)
+{
+	for (size_t i = 0; i < CARDS_MAX; i++)
+		profile_done(&profiles->read[i]);
+}
+
+static int load_profiles(struct profiles *profiles, struct config *config,
+			 const struct config_options *options, struct error *error)
+{
+	profiles->config = config;
+	for (size_t i = 0; i < config->settings.card_count; i++) {
+		struct device_config *device = &config->cards[i].device;
+		size_t first = 0;
+
+		if (!device->profile)
+			continue;
+		while (!streq(text_or_empty(config->cards[first].device.profile), device->profile))
+			first++;
+		profiles->of_card[i] = &profiles->read[first];
+		if (first == i &&
+		    profile_load(&profiles->read[i], config, device->profile, options, error) < 0)
+			return error_prefix(error, -EINVAL, "%s, [card %s], profile", config->path,
+					    config->settings.cards[i].name);
+		if (device->max_gap == DEVICE_GAP_UNSET)
+			device->max_gap = profiles->of_card[i]->max_gap;
+	}
+	return 0;
+}
+
+static int resolve_signal(void *context, struct point *point, struct error *error)
+{
+	const struct profiles *profiles = context;
+	const struct settings *settings = &profiles->config->settings;
+	const char *card = text_or_empty(point->cells[COLUMN_CARD]);
+	size_t i = 0;
+
+	while (i < settings->card_count && !streq(settings->cards[i].name, card))
+		i++;
+	if (i < settings->card_count && profiles->of_card[i])
+		return profile_apply(profiles->of_card[i], point, error);
+
+	/* Without a profile, the signal is a remark on a point that says all by itself. */
+	if (point->cells[COLUMN_REGISTER] || point->cells[COLUMN_FORMULA] ||
+	    (point->cells[COLUMN_TYPE] &&
+	     (i == settings->card_count || !settings->cards[i].polled)))
+		return 0;
+	return error_set(error, -EINVAL, "needs a profile, and %s gives none for card \"%.80s\"",
+			 profiles->config->path, card);
+}
+
 static int load_points(struct config *config, const struct point_edit *edit,
 		       const struct config_options *options, struct error *error)
 {
@@ -191,8 +249,12 @@ static int load_points(struct config *config, const struct point_edit *edit,
 		.max_bytes = POINT_SHEET_BYTES_MAX,
 		.options.encoding = config->encoding,
 	};
-	int r;
+	_cleanup_(profiles_done) struct profiles profiles = {};
+	const struct signal_resolver signals = { .resolve = resolve_signal, .context = &profiles };
+	int r = load_profiles(&profiles, config, options, error);
 
+	if (r < 0)
+		return r;
 	/* An edit is judged by reading the very bytes that would be saved. */
 	if (edit) {
 		r = edit->verb == POINT_IMPORT ?
@@ -208,7 +270,7 @@ static int load_points(struct config *config, const struct point_edit *edit,
 		.warn = options->warn,
 		.context = options->context,
 	};
-	r = point_sheet_load(&source, &config->points, &config->rows, error);
+	r = point_sheet_load_signals(&source, &signals, &config->points, &config->rows, error);
 
 	for (size_t i = 0; r == 0 && i < config->points.count; i++) {
 		enum column column;
@@ -240,9 +302,6 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 						soed_conf_parse(config, &reading, &horn_line, error);
 	if (r >= 0)
 		r = write_in_station(config, error);
-	for (size_t i = 0; i < config->settings.card_count; i++)
-		if (config->cards[i].device.max_gap == DEVICE_GAP_UNSET)
-			config->cards[i].device.max_gap = 0;
 	if (r < 0)
 		return r;
 	if (config->missing && edit)
@@ -254,6 +313,9 @@ int config_load_edited(const char *path, const struct point_edit *edit,
 		return r;
 	if (config->horn && !options->without_points && check_horn(config, error) < 0)
 		return ini_file_blame(config->path, horn_line, "horn", -EINVAL, error);
+	for (size_t i = 0; i < config->settings.card_count; i++)
+		if (config->cards[i].device.max_gap == DEVICE_GAP_UNSET)
+			config->cards[i].device.max_gap = 0;
 
 	*ret = TAKE_PTR(config);
 	return 0;
@@ -271,6 +333,37 @@ int config_save_points(const struct config *config, struct error *error)
 				     0;
 }
 
+/* A list on its own takes its profiles from the soed.conf beside it, once it needs one. */
+struct neighbour {
+	const char *list_path;
+	struct config *config;
+	struct profiles profiles;
+};
+
+static void neighbour_done(struct neighbour *neighbour)
+{
+	profiles_done(&neighbour->profiles);
+	config_free(neighbour->config);
+}
+
+static int resolve_by_neighbour(void *context, struct point *point, struct error *error)
+{
+	const struct config_options options = { .may_be_missing = true, .without_points = true };
+	struct neighbour *neighbour = context;
+	const char *slash = strrchr(neighbour->list_path, '/');
+	_cleanup_free_ char *path = NULL;
+	int r;
+
+	if (neighbour->config)
+		return resolve_signal(&neighbour->profiles, point, error);
+	if (asprintf(&path, "%.*ssoed.conf", slash ? (int)(slash + 1 - neighbour->list_path) : 0,
+		     neighbour->list_path) < 0)
+		return error_set(error, -ENOMEM, "out of memory");
+	r = config_load(path, &options, &neighbour->config, error);
+	r = r ?: load_profiles(&neighbour->profiles, neighbour->config, &options, error);
+	return r ?: resolve_signal(&neighbour->profiles, point, error);
+}
+
 int config_load_points(const char *path, const struct read_options *options,
 		       struct point_list *points, struct error *error)
 {
@@ -280,7 +373,10 @@ int config_load_points(const char *path, const struct read_options *options,
 		.options = *options,
 	};
 	_cleanup_free_ size_t *rows = NULL;
-	int r = point_sheet_load(&source, points, &rows, error);
+	_cleanup_(neighbour_done) struct neighbour neighbour = { path };
+	const struct signal_resolver signals = { .resolve = resolve_by_neighbour,
+						 .context = &neighbour };
+	int r = point_sheet_load_signals(&source, &signals, points, &rows, error);
 
 	if (r < 0)
 		point_list_done(points);

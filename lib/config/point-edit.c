@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "config/point-sheet.h"
+#include "core/real.h"
 
 struct rewrite {
 	struct point_sheet list;
@@ -46,11 +47,14 @@ static void add_columns(struct rewrite *rewrite)
 static void put_new_cell(struct rewrite *rewrite, enum column column)
 {
 	const char *text = rewrite->edit.cells[column];
+	double number;
 	char *point;
 
 	text += strspn(text, " \t\r\n");
 	rewrite->cell.size = 0;
-	pack_bytes(&rewrite->cell, "'", sheet_needs_guard(text));
+	pack_bytes(&rewrite->cell, "'",
+		   sheet_needs_guard(text) && !(*text == '-' && column_is_decimal(column) &&
+						real_parse(text, &number, NULL) == 0));
 	pack_bytes(&rewrite->cell, text, strlen(text) + 1);
 	rewrite->text.failed |= rewrite->cell.failed;
 	if (rewrite->cell.failed)
@@ -131,6 +135,18 @@ static int finish_rows(struct rewrite *rewrite, struct error *error)
 	return 0;
 }
 
+static bool gives(const struct point_edit *edit, enum column column)
+{
+	return edit->cells[column] && !sheet_is_blank(edit->cells[column]);
+}
+
+static bool does_without(const struct point_edit *edit, enum column column)
+{
+	return gives(edit, COLUMN_FORMULA) ||
+	       (column == COLUMN_LINE && (gives(edit, COLUMN_REGISTER) ||
+					  gives(edit, COLUMN_SIGNAL) || gives(edit, COLUMN_TYPE)));
+}
+
 /* A row that reads back as an empty one, or as a remark, would drop its point unseen. */
 static int check_edit(const struct point_edit *edit, struct error *error)
 {
@@ -143,6 +159,8 @@ static int check_edit(const struct point_edit *edit, struct error *error)
 	for (size_t i = 0; i < ARRAY_SIZE(needed); i++) {
 		const char *text = edit->cells[needed[i]];
 
+		if (does_without(edit, needed[i]))
+			continue;
 		if (text ? sheet_is_blank(text) : edit->verb == POINT_ADD)
 			return error_set(error, -EINVAL, "%s: is empty, and every point needs one",
 					 column_name(needed[i]));

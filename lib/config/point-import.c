@@ -127,7 +127,8 @@ static int check_faults(const struct text_source *source, const struct pack *fau
 	for (; r == 0 && count; fault++, count--) {
 		enum column column = point_sheet_column_at(&list, fault->column);
 
-		if (column < COLUMN_COUNT && fault->row >= sheet_header(list.sheet)->number) {
+		/* The other columns refuse an error's text by themselves, where they are in use. */
+		if (column < COLUMN_UNWIRED && fault->row >= sheet_header(list.sheet)->number) {
 			error_set(
 				error, 0,
 				fault->uncalculated ?

@@ -19,6 +19,7 @@ struct merge {
 	char separator;
 	size_t carried[CARRIED_MAX]; /* places in the old list */
 	size_t carried_count;
+	bool foreign[COLUMN_COUNT]; /* ours by name, but the old list uses it for its own ends */
 	struct pack headings;
 	struct tail *tails;
 	size_t tail_count;
@@ -63,11 +64,14 @@ static void put_cell(struct merge *merge, struct pack *out, const struct sheet_r
 		sheet_write_cell(out, (const char *)merge->cell.data, merge->separator);
 }
 
-static void put_carried(struct merge *merge, struct pack *out, const struct sheet_row *row)
+/* With @unwired, the list of such a row, the cells that meant something to us are left out. */
+static void put_carried(struct merge *merge, struct pack *out, const struct sheet_row *row,
+			const struct point_sheet *unwired)
 {
 	for (size_t i = 0; i < merge->carried_count; i++) {
 		pack_bytes(out, &merge->separator, 1);
-		put_cell(merge, out, row, merge->carried[i]);
+		if (!unwired || point_sheet_column_at(unwired, merge->carried[i]) == COLUMN_COUNT)
+			put_cell(merge, out, row, merge->carried[i]);
 	}
 }
 
@@ -80,14 +84,35 @@ static bool has_heading(const struct sheet_row *header, const char *heading)
 	return false;
 }
 
+static void find_foreign(struct merge *merge, const struct text_source *source)
+{
+	_cleanup_(point_sheet_done) struct point_sheet old = {};
+	const struct sheet_row *row;
+	bool all_wired = true;
+
+	if (point_sheet_open(&old, source, NULL) < 0)
+		return;
+	while (sheet_read(old.sheet, &row, NULL) > 0) {
+		bool wired = point_sheet_row_is_wired(&old, row);
+
+		all_wired &= wired;
+		for (int column = COLUMN_UNWIRED; wired && column < COLUMN_COUNT; column++)
+			merge->foreign[column] |= column != COLUMN_CURRENT &&
+						  *sheet_row_text(row, old.places[column]);
+	}
+	for (int column = COLUMN_UNWIRED; column < COLUMN_COUNT; column++)
+		merge->foreign[column] |= all_wired;
+}
+
 static int choose_carried(struct merge *merge, const struct point_sheet *old, struct error *error)
 {
 	const struct sheet_row *header = sheet_header(old->sheet);
 
 	for (size_t place = 0; place < header->used; place++) {
 		const char *heading = header->cells[place].text;
+		enum column column = point_sheet_column_at(old, place);
 
-		if (!*heading || point_sheet_column_at(old, place) < COLUMN_COUNT ||
+		if (!*heading || (column < COLUMN_COUNT && !merge->foreign[column]) ||
 		    has_heading(sheet_header(merge->list.sheet), heading))
 			continue;
 		if (merge->carried_count == CARRIED_MAX)
@@ -96,7 +121,7 @@ static int choose_carried(struct merge *merge, const struct point_sheet *old, st
 					 CARRIED_MAX);
 		merge->carried[merge->carried_count++] = place;
 	}
-	put_carried(merge, &merge->headings, header);
+	put_carried(merge, &merge->headings, header, NULL);
 	return 0;
 }
 
@@ -108,6 +133,7 @@ static int read_old(struct merge *merge, const struct text_source *source, struc
 
 	if (!source || point_sheet_open(&old, source, NULL) < 0)
 		return 0;
+	find_foreign(merge, source);
 	r = choose_carried(merge, &old, error);
 	if (r < 0 || !merge->carried_count)
 		return r;
@@ -120,7 +146,8 @@ static int read_old(struct merge *merge, const struct text_source *source, struc
 
 		tail->tag = strdup(sheet_row_text(row, old.places[COLUMN_TAG]));
 		tail->start = merge->tail_text.size;
-		put_carried(merge, &merge->tail_text, row);
+		put_carried(merge, &merge->tail_text, row,
+			    point_sheet_row_is_wired(&old, row) ? NULL : &old);
 		tail->size = merge->tail_text.size - tail->start;
 		if (!tail->tag || merge->tail_text.failed)
 			return error_set(error, -ENOMEM, "out of memory");
@@ -137,7 +164,7 @@ static void put_tail(struct merge *merge, const char *tag)
 			return;
 		}
 	}
-	put_carried(merge, &merge->text, &(struct sheet_row){});
+	put_carried(merge, &merge->text, &(struct sheet_row){}, NULL);
 }
 
 static void put_entry(struct merge *merge, const struct sheet_entry *entry)

@@ -60,7 +60,7 @@ static unsigned int rate_header(const struct sheet_row *row, _unused_ const stru
 	for (size_t i = 0; i < MIN(row->used, RATED_CELLS_MAX); i++) {
 		int column = identify(row->cells[i].text);
 
-		found |= column < 0 ? 0 : BIT_ULL(column);
+		found |= column < 0 || column >= COLUMN_UNWIRED ? 0 : BIT_ULL(column);
 	}
 	rating = __builtin_popcountll(found);
 	for (size_t i = 0; i < ARRAY_SIZE(required); i++)
@@ -75,6 +75,37 @@ static const struct sheet_layout layout = {
 	.max_rows = POINT_SHEET_ROWS_MAX,
 };
 
+static unsigned int rate_profile_header(const struct sheet_row *row,
+					_unused_ const struct sheet_row *next)
+{
+	bool has_signal = false, has_register = false;
+
+	for (size_t i = 0; i < MIN(row->used, RATED_CELLS_MAX); i++) {
+		has_signal |= identify(row->cells[i].text) == COLUMN_SIGNAL;
+		has_register |= identify(row->cells[i].text) == COLUMN_REGISTER;
+	}
+	return has_signal && has_register;
+}
+
+static const struct sheet_layout profile_layout = {
+	.rate_header = rate_profile_header,
+	.sure_rating = 1,
+	.header_hint = "name the columns signal and register",
+	.max_rows = POINT_SHEET_ROWS_MAX,
+};
+
+static int name_twins(const struct point_sheet *sheet, enum column column, struct error *error)
+{
+	const struct sheet_cell *headings = sheet_header(sheet->sheet)->cells;
+	size_t first = sheet->places[column], second = sheet->twins[column];
+
+	return error_set(
+		error, -EINVAL,
+		"columns %zu (\"%.80s\") and %zu (\"%.80s\") could both be the %s; rename one",
+		first + 1, headings[first].text, second + 1, headings[second].text,
+		column_name(column));
+}
+
 static int place_column(struct point_sheet *sheet, enum column column, const char *names,
 			struct error *error)
 {
@@ -84,13 +115,13 @@ static int place_column(struct point_sheet *sheet, enum column column, const cha
 	for (size_t i = 0; i < header->used; i++) {
 		if (!spelling_in_list(header->cells[i].text, names))
 			continue;
-		if (*place != NO_SUCH_COLUMN)
-			return error_set(
-				error, -EINVAL,
-				"columns %zu (\"%.80s\") and %zu (\"%.80s\") could both be the %s; rename one",
-				*place + 1, header->cells[*place].text, i + 1,
-				header->cells[i].text, column_name(column));
-		*place = i;
+		if (*place == NO_SUCH_COLUMN) {
+			*place = i;
+			continue;
+		}
+		sheet->twins[column] = i;
+		if (column < COLUMN_UNWIRED)
+			return name_twins(sheet, column, error);
 	}
 	return 0;
 }
@@ -103,7 +134,7 @@ static int place_columns(struct point_sheet *sheet, struct error *error)
 	for (int column = 0; r == 0 && column < COLUMN_COUNT; column++) {
 		char own[SPELLING_MAX];
 
-		sheet->places[column] = NO_SUCH_COLUMN;
+		sheet->places[column] = sheet->twins[column] = NO_SUCH_COLUMN;
 		r = place_column(sheet, column, spelling_fold(column_name(column), own), error);
 		if (r == 0 && sheet->places[column] == NO_SUCH_COLUMN && synonyms[column])
 			r = place_column(sheet, column, synonyms[column], error);
@@ -112,13 +143,14 @@ static int place_columns(struct point_sheet *sheet, struct error *error)
 }
 
 /* Returns the column that the list lacks and that a heading may have been meant for, or NULL. */
-static const char *likely_column(const struct point_sheet *sheet, const char *heading)
+static const char *likely_column(const struct point_sheet *sheet, const char *heading,
+				 enum column first, enum column end)
 {
 	struct suggestion suggestion = { heading };
 
 	if (identify(heading) >= 0)
 		return NULL;
-	for (int column = 0; column < COLUMN_COUNT; column++)
+	for (enum column column = first; column < end; column++)
 		if (sheet->places[column] == NO_SUCH_COLUMN)
 			spelling_offer(&suggestion, column_name(column));
 	return suggestion.name;
@@ -134,13 +166,29 @@ static int check_required(const struct point_sheet *sheet, enum column column, s
 		if (sheet->places[instead_of_line[i]] != NO_SUCH_COLUMN)
 			return 0;
 	for (size_t i = 0; i < header->used; i++)
-		if (streq(likely_column(sheet, header->cells[i].text) ?: "", column_name(column)))
+		if (streq(likely_column(sheet, header->cells[i].text, 0, COLUMN_UNWIRED) ?: "",
+			  column_name(column)))
 			return error_set(
 				error, -EINVAL,
 				"the header has no column \"%s\"; is \"%.80s\" meant for it?",
 				column_name(column), header->cells[i].text);
 	return error_set(error, -EINVAL, "the header has no column \"%s\"; it must %s",
 			 column_name(column), layout.header_hint);
+}
+
+void point_sheet_suggest(const struct point_sheet *sheet, const struct text_source *source,
+			 enum column first, enum column end)
+{
+	const struct sheet_row *header = sheet_header(sheet->sheet);
+
+	for (size_t i = 0; i < header->used; i++) {
+		const char *likely = likely_column(sheet, header->cells[i].text, first, end);
+
+		if (likely)
+			read_warn(&source->options,
+				  "%s: row %zu: column \"%.80s\" is passed over; did you mean %s?",
+				  source->path, header->number, header->cells[i].text, likely);
+	}
 }
 
 int point_sheet_open(struct point_sheet *sheet, const struct text_source *source,
@@ -157,15 +205,22 @@ int point_sheet_open(struct point_sheet *sheet, const struct text_source *source
 		r = check_required(sheet, required[i], error);
 	if (r < 0)
 		return sheet_blame(source->path, header->number, NULL, r, error);
+	point_sheet_suggest(sheet, source, 0, COLUMN_UNWIRED);
+	return 0;
+}
 
-	for (size_t i = 0; i < header->used; i++) {
-		const char *likely = likely_column(sheet, header->cells[i].text);
+int point_sheet_open_profile(struct point_sheet *sheet, const struct text_source *source,
+			     struct error *error)
+{
+	int r = sheet_open(source, &profile_layout, &sheet->sheet, error);
 
-		if (likely)
-			read_warn(&source->options,
-				  "%s: row %zu: column \"%.80s\" is passed over; did you mean %s?",
-				  source->path, header->number, header->cells[i].text, likely);
-	}
+	if (r < 0)
+		return r;
+	r = place_columns(sheet, error);
+	if (r < 0)
+		return sheet_blame(source->path, sheet_header(sheet->sheet)->number, NULL, r,
+				   error);
+	point_sheet_suggest(sheet, source, 0, COLUMN_COUNT);
 	return 0;
 }
 
@@ -189,9 +244,9 @@ enum column point_sheet_column_at(const struct point_sheet *sheet, size_t place)
  */
 static int check_grouping(const char *text, char separator, struct error *error)
 {
-	int whole = (int)strspn(text, DIGITS);
+	int sign = *text == '-', whole = sign + (int)strspn(text + sign, DIGITS);
 
-	if (*text == '0' || whole < 1 || whole > 3 ||
+	if (text[sign] == '0' || whole == sign || whole > sign + 3 ||
 	    text[whole] != (separator == ';' ? '.' : ',') || strspn(text + whole + 1, DIGITS) != 3)
 		return 0;
 	return error_set(
@@ -200,13 +255,26 @@ static int check_grouping(const char *text, char separator, struct error *error)
 		text, whole, text, text + whole + 1, whole + 4, text);
 }
 
-static int fill_point(const struct point_sheet *sheet, const struct sheet_row *row,
-		      struct point *point, enum column *column, struct error *error)
+bool point_sheet_row_is_wired(const struct point_sheet *sheet, const struct sheet_row *row)
 {
+	return point_cells_are_wired(sheet_row_text(row, sheet->places[COLUMN_TYPE]),
+				     sheet_row_text(row, sheet->places[COLUMN_LINE]));
+}
+
+int point_sheet_fill(const struct point_sheet *sheet, const struct sheet_row *row,
+		     struct point *point, enum column *column, struct error *error)
+{
+	bool wired = point_sheet_row_is_wired(sheet, row);
+
 	for (*column = 0; *column < COLUMN_COUNT; (*column)++) {
 		const char *text = sheet_row_text(row, sheet->places[*column]);
 		char number[SHEET_NUMBER_MAX];
 
+		if (wired && *column >= COLUMN_UNWIRED && *column != COLUMN_CURRENT)
+			continue;
+		if (!wired && sheet->twins[*column] != NO_SUCH_COLUMN &&
+		    (*text || *sheet_row_text(row, sheet->twins[*column])))
+			return name_twins(sheet, *column, error);
 		if (column_is_decimal(*column)) {
 			if (check_grouping(text, sheet_separator(sheet->sheet), error) < 0)
 				return -EINVAL;
@@ -215,62 +283,5 @@ static int fill_point(const struct point_sheet *sheet, const struct sheet_row *r
 		if (point_set(point, *column, text) < 0)
 			return error_set(error, -ENOMEM, "out of memory");
 	}
-	return point_finish(point, column, error);
-}
-
-static int add_point(const struct point_sheet *sheet, const char *path, const struct sheet_row *row,
-		     struct point_list *points, struct error *error)
-{
-	_cleanup_(point_freep) struct point *point = point_new();
-	enum column column;
-	int r;
-
-	if (!point)
-		return error_set(error, -ENOMEM, "%s: out of memory", path);
-	r = fill_point(sheet, row, point, &column, error);
-	if (r < 0)
-		return sheet_blame(path, row->number, column_name(column), r, error);
-
-	r = point_list_add(points, TAKE_PTR(point));
-	if (r == -E2BIG)
-		return error_set(error, r, "%s: row %zu: is past the limit of %d points", path,
-				 row->number, POINTS_MAX);
-	return r < 0 ? error_set(error, r, "%s: out of memory", path) : 0;
-}
-
-static int check_list(const char *path, const struct point_list *points, const size_t *rows,
-		      struct error *error)
-{
-	struct point_fault fault;
-	struct error cause;
-
-	if (point_list_check(points, &fault, &cause) == 0)
-		return 0;
-	if (fault.other >= 0)
-		error_set(error, 0, "%s (see row %zu)", cause.text, rows[fault.other]);
-	else
-		error_set(error, 0, "%s", cause.text);
-	return sheet_blame(path, rows[fault.position], column_name(fault.column), -EINVAL, error);
-}
-
-int point_sheet_load(const struct text_source *source, struct point_list *points, size_t **rows,
-		     struct error *error)
-{
-	_cleanup_(point_sheet_done) struct point_sheet sheet = {};
-	const struct sheet_row *row;
-	int r = point_sheet_open(&sheet, source, error);
-
-	if (r < 0)
-		return r;
-	*rows = calloc(POINTS_MAX, sizeof(**rows));
-	if (!*rows)
-		return error_set(error, -ENOMEM, "%s: out of memory", source->path);
-
-	while ((r = sheet_read(sheet.sheet, &row, error)) > 0) {
-		r = add_point(&sheet, source->path, row, points, error);
-		if (r < 0)
-			return r;
-		(*rows)[points->count - 1] = row->number;
-	}
-	return r ?: check_list(source->path, points, *rows, error);
+	return 0;
 }
