@@ -7,6 +7,9 @@ DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 DOCDIR ?= $(DATADIR)/doc/soe
 MODULEDIR ?= /lib/modules/$(KVER)/extra
+PROFILEDIR = $(DATADIR)/soe/profiles
+
+$(BUILD)/obj/lib/config/profile.o: SOE_CPPFLAGS += -DSOE_PROFILE_DIR='"$(PROFILEDIR)"'
 
 # systemd and udev look under /usr and /usr/local only; the bus and polkit under /usr only.
 SYSTEM_LIBDIR ?= $(if $(filter /usr,$(PREFIX:/=)),/usr,/usr/local)/lib
@@ -30,6 +33,7 @@ INSTALL_DATA = \
 	completion/soectl.bash:$(DATADIR)/bash-completion/completions/soectl \
 	$(foreach page,$(MAN_PAGES),$(page):$(MANDIR)/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
 	$(call rows,docs/*.md,$(DOCDIR)) \
+	$(call rows,profiles/*.csv,$(PROFILEDIR)) \
 	$(call rows,systemd/*.catalog,$(SYSTEM_LIBDIR)/systemd/catalog) \
 	$(call rows,systemd/*.policy,$(POLKITDIR)/actions) \
 	$(call rows,systemd/*.rules,$(POLKITDIR)/rules.d)

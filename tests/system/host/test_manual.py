@@ -63,8 +63,8 @@ class Reference(unittest.TestCase):
 
     def test_keys_and_columns_are_those_of_the_code(self):
         for page, pattern, source in (
-                ("soed.conf.5", r'SECTION_\w+,\s+"(\w+)"', "lib/config/soed-conf.c"),
-                ("soe-points.5", r'\[COLUMN_\w+\] = { "(\w+)"', "lib/core/point.c")):
+                ("soed.conf.5", r'SECTION_\w+,\s+"(\w+)"', "lib/config/conf-keys.c"),
+                ("soe-points.5", r'\[COLUMN_\w+\] =\s+(?:{ |REAL\()"(\w+)"', "lib/core/point-*.c")):
             self.assertEqual(terms(page), set(find(pattern, source)))
         self.assertEqual({term for term in terms("soe-printer.8") if not term.startswith("-")},
                          set(find(r'{ "(\w+)", read_', "clients/printer/setup.c")))
