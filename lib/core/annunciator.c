@@ -13,6 +13,14 @@ static const char *const type_messages[] = {
 	[ALARM_TYPE_CARD] = "not recording",
 	[ALARM_TYPE_STORE] = "failing",
 	[ALARM_TYPE_CLOCK] = "not synchronised",
+	[ALARM_TYPE_LOW_LOW] = "very low",
+	[ALARM_TYPE_LOW] = "low",
+	[ALARM_TYPE_HIGH] = "high",
+	[ALARM_TYPE_HIGH_HIGH] = "very high",
+	[ALARM_TYPE_RATE] = "changing too fast",
+	[ALARM_TYPE_FROZEN] = "frozen",
+	[ALARM_TYPE_RANGE] = "out of range",
+	[ALARM_TYPE_COMMUNICATION] = "not answering",
 };
 
 static const char *const input_messages[ALARM_INPUTS] = {
@@ -30,7 +38,25 @@ static const char *const input_messages[ALARM_INPUTS] = {
 
 enum alarm_type alarm_type_of(const struct channel *channel, size_t slot)
 {
-	return slot ? (enum alarm_type)slot : channel->own_type;
+	if (slot < POINT_ALARMS)
+		return slot ? (enum alarm_type)slot : channel->own_type;
+	if (channel_is_monitor(channel))
+		return ALARM_TYPE_COMMUNICATION;
+	return ALARM_TYPE_LOW_LOW + slot - POINT_ALARMS;
+}
+
+size_t alarm_slot_of(enum alarm_type type)
+{
+	return POINT_ALARMS + (alarm_type_is_of_reading(type) ? type - ALARM_TYPE_LOW_LOW : 0);
+}
+
+void alarms_widen(struct channel *channel, size_t count)
+{
+	enum alarm_state state = channel->alarms[0].state;
+
+	for (; channel->alarm_count < count; channel->alarm_count++)
+		channel->alarms[channel->alarm_count] =
+			(struct alarm){ .state = alarm_is_blocked(state) ? state : ALARM_NORMAL };
 }
 
 const char *alarm_message(const struct channel *channel, size_t slot)
@@ -105,6 +131,8 @@ bool alarm_drive(struct recorder *recorder, struct channel *channel, size_t slot
 	event_set_number(event, FIELD_ALARM_STATE, state);
 	if (alarm->occurrence)
 		event_set_number(event, FIELD_OCCURRENCE, (int64_t)alarm->occurrence);
+	if (alarm_type_is_of_reading(event->alarm_type))
+		limits_explain(channel, event->alarm_type, event);
 	return true;
 }
 
@@ -112,7 +140,7 @@ void alarm_emit(struct recorder *recorder, struct event *event, enum alarm_input
 		const char *message)
 {
 	const char *type =
-		event->alarm_type < POINT_ALARMS ? type_messages[event->alarm_type] : NULL;
+		alarm_type_is_fault(event->alarm_type) ? NULL : type_messages[event->alarm_type];
 	char text[MESSAGE_SIZE];
 
 	if (input == ALARM_RAISE)
@@ -133,7 +161,7 @@ bool alarms_drive(struct recorder *recorder, struct channel *channel, enum alarm
 {
 	bool moved = alarm_drive(recorder, channel, 0, input, event);
 
-	for (size_t slot = 1; slot < POINT_ALARMS; slot++) {
+	for (size_t slot = 1; slot < channel->alarm_count; slot++) {
 		bool shown = channel->alarms[slot].state != ALARM_NORMAL &&
 			     !alarm_is_blocked(channel->alarms[slot].state);
 		struct event other;

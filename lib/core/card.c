@@ -22,9 +22,14 @@ bool card_vouches(struct recorder *recorder, struct card *card, const struct out
 
 static void touch_points(struct recorder *recorder, const struct card *card)
 {
-	for (size_t line = 0; line < card->terminal_count; line++)
-		if (card->terminals[line].channel)
-			channel_touch(recorder, card->terminals[line].channel);
+	for (size_t line = 0; line < card->terminal_count; line++) {
+		struct channel *channel = card->terminals[line].channel;
+
+		if (!channel)
+			continue;
+		channel_touch(recorder, channel);
+		calculate_follow(recorder, channel, 0);
+	}
 }
 
 void card_take_supervision(struct recorder *recorder, struct card *card, bool down)

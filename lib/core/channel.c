@@ -32,6 +32,8 @@ bool channel_is_invalid(const struct channel *channel)
 {
 	const struct card *card = channel->card;
 
+	if (!point_is_wired(channel->point))
+		return !channel->measure.valid;
 	return channel->known != point_all_bits(channel->point) || channel->value < 0 ||
 	       channel->seen != channel->value ||
 	       (!channel->point->output && (card->unpowered || card->recovering));
@@ -52,6 +54,8 @@ static void outcome_event(const struct channel *channel, const struct outcome *o
 	}
 	if (outcome->kind == KIND_CHANGE && outcome->travel_ns >= 0)
 		event_set_number(event, FIELD_TRAVEL_NS, outcome->travel_ns);
+	if (outcome->uncertainty_ns)
+		event_set_number(event, FIELD_UNCERTAINTY_NS, outcome->uncertainty_ns);
 }
 
 /* With a travel time, a value in transit is reported only when it has outstayed it. */
@@ -144,7 +148,7 @@ void channel_end_chatter(struct recorder *recorder, struct channel *channel)
 	follow_suppressor(recorder, channel);
 }
 
-static void take_value(struct recorder *recorder, struct channel *channel,
+void channel_take_value(struct recorder *recorder, struct channel *channel,
 		       const struct outcome *outcome)
 {
 	bool moved = outcome->kind == KIND_CHANGE && channel->value != (int)outcome->value;
@@ -160,6 +164,8 @@ static void take_value(struct recorder *recorder, struct channel *channel,
 
 	outcome_event(channel, outcome, &event);
 	uncommanded = moved && command_explain(channel, &event);
+	if (moved && channel->load.count)
+		load_explain(channel, &event);
 	if (outcome->kind != KIND_CHANGE || !count_chatter(recorder, channel, &event)) {
 		explain_transit(channel->point, &event, message);
 		alarm_follow_value(recorder, channel, moved, &event);
@@ -174,6 +180,7 @@ static void take_value(struct recorder *recorder, struct channel *channel,
 		}
 	}
 	command_follow_feedback(recorder, channel);
+	calculate_follow(recorder, channel, outcome->quality);
 }
 
 void channel_take_level(struct recorder *recorder, struct channel *channel, unsigned int value,
@@ -190,7 +197,9 @@ void channel_take_level(struct recorder *recorder, struct channel *channel, unsi
 	channel->seen = (int)value;
 	channel_touch(recorder, channel);
 	if (channel->value != (int)value)
-		take_value(recorder, channel, &outcome);
+		channel_take_value(recorder, channel, &outcome);
+	else
+		calculate_follow(recorder, channel, 0);
 }
 
 /* It goes in the log for what it may be worth, and moves neither the value nor an alarm. */
@@ -200,6 +209,7 @@ static void take_invalid(struct recorder *recorder, struct channel *channel,
 	struct event event;
 
 	channel->seen = (int)outcome->value;
+	calculate_follow(recorder, channel, 0);
 	if (outcome->kind == KIND_INITIAL)
 		return;
 	outcome_event(channel, outcome, &event);
@@ -219,7 +229,7 @@ static void take_valid(struct recorder *recorder, struct channel *channel,
 		return;
 	}
 	if (outcome->kind == KIND_CHANGE) {
-		take_value(recorder, channel, outcome);
+		channel_take_value(recorder, channel, outcome);
 		return;
 	}
 
@@ -256,6 +266,8 @@ void channel_review(struct recorder *recorder, struct channel *channel)
 	if (channel_is_monitor(channel)) {
 		if (channel->card && !channel->card->settings.supervised)
 			card_take_supervision(recorder, channel->card, false);
+		if (channel->card)
+			device_review(recorder, channel->card);
 		return;
 	}
 
@@ -265,7 +277,12 @@ void channel_review(struct recorder *recorder, struct channel *channel)
 	if (!recorder->settings.commands_enabled && channel->command.phase < COMMAND_RUNNING)
 		command_call_off(recorder, channel, "configuration", "commands were switched off");
 	alarm_follow_suppressor(recorder, channel);
+	if (channel->alarm_count == READING_ALARMS)
+		limits_review(recorder, channel);
+	if (channel->point->formula && !channel->measure.valid)
+		calculate_wake(recorder, channel, 0);
 	/* A point that has been rewired keeps its alarm until it is read. */
-	if ((channel->value >= 0 && !channel->chattered) || channel->point->mode != MODE_ENABLED)
+	if ((channel->value >= 0 && !channel->chattered) || channel->point->mode != MODE_ENABLED ||
+	    point_is_numeric(channel->point))
 		alarm_follow_value(recorder, channel, false, NULL);
 }

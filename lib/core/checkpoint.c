@@ -40,6 +40,22 @@ static int64_t transfer_number(struct transfer *t, int64_t number, int64_t min, 
 #define NUMBER(t, lvalue) RANGED(t, lvalue, INT64_MIN, INT64_MAX)
 #define BELOW(t, lvalue, limit) RANGED(t, lvalue, 0, (int64_t)(limit)-1)
 
+#define MONO(t, lvalue) RANGED(t, lvalue, -MONO_MAX_NS, MONO_MAX_NS)
+
+static void transfer_real(struct transfer *t, double *real)
+{
+	if (t->out)
+		pack_real(t->out, *real);
+	else
+		*real = unpack_real(&t->in);
+}
+
+/* Whether a record goes on. Those of the first release do not, nor those with no need to. */
+static bool transfer_part(const struct transfer *t, bool needed)
+{
+	return t->out ? needed : t->in.size > 0;
+}
+
 static const char *transfer_text(struct transfer *t, const char *text)
 {
 	if (!t->out)
@@ -65,7 +81,7 @@ static void transfer_copy(struct transfer *t, char **copy)
 
 static void transfer_stamp(struct transfer *t, struct stamp *stamp)
 {
-	RANGED(t, stamp->mono_ns, -MONO_MAX_NS, MONO_MAX_NS);
+	MONO(t, stamp->mono_ns);
 	NUMBER(t, stamp->utc_ns);
 	BELOW(t, stamp->clock, clock_names.count);
 	NUMBER(t, stamp->error_us);
@@ -143,10 +159,97 @@ static void transfer_timers(struct transfer *t, struct channel *channel)
 	}
 }
 
+static struct channel *transfer_reference(struct transfer *t, struct channel *channel)
+{
+	const char *tag = transfer_text(t, channel ? channel->point->tag : "");
+
+	return t->out ? channel : recorder_find_channel(t->recorder, tag);
+}
+
+static void transfer_alarms(struct transfer *t, struct channel *channel)
+{
+	size_t needed = channel->alarm_count;
+
+	RANGED(t, channel->alarm_count, POINT_ALARMS, READING_ALARMS);
+	for (size_t slot = 0; slot < channel->alarm_count; slot++)
+		transfer_alarm(t, &channel->alarms[slot]);
+	alarms_widen(channel, needed);
+}
+
+static void transfer_measured(struct transfer *t, struct measured *measured)
+{
+	transfer_real(t, &measured->value);
+	MONO(t, measured->taken_ns);
+	RANGED(t, measured->uncertainty_ns, 0, UNCERTAINTY_MAX_NS);
+}
+
+static void transfer_measure(struct transfer *t, struct measure *measure)
+{
+	bool has_period = measure->period.count;
+
+	NUMBER(t, measure->valid);
+	NUMBER(t, measure->known);
+	NUMBER(t, measure->continued);
+	NUMBER(t, measure->missed);
+	transfer_measured(t, &measure->last);
+	transfer_measured(t, &measure->before);
+	NUMBER(t, measure->time_ns);
+	MONO(t, measure->still_ns);
+	BELOW(t, measure->pending, BIT(LEVELS));
+	for (unsigned int level = 0; level < LEVELS; level++)
+		if (measure->pending & BIT(level))
+			MONO(t, measure->beyond_ns[level]);
+	NUMBER(t, measure->falling);
+	if (NUMBER(t, measure->travelling))
+		MONO(t, measure->travelling_ns);
+	NUMBER(t, measure->woken);
+	NUMBER(t, measure->woken_quality);
+
+	if (!NUMBER(t, has_period))
+		return;
+	if (t->out)
+		period_pack(&measure->period, t->out);
+	else
+		period_unpack(&t->in, &measure->period);
+}
+
+static void transfer_readings(struct transfer *t, struct channel *channel)
+{
+	struct load *load = &channel->load;
+
+	if (!transfer_part(t, load->count || !point_is_wired(channel->point)))
+		return;
+	MONO(t, load->moved_ns);
+	load->greatest = transfer_reference(t, load->greatest);
+	transfer_real(t, &load->value);
+	if (point_is_wired(channel->point))
+		return;
+
+	transfer_real(t, &channel->command.setpoint);
+	transfer_measure(t, &channel->measure);
+	if (channel->measure.valid && !point_is_numeric(channel->point) && channel->value < 0)
+		t->in.failed = true;
+}
+
+static void transfer_card(struct transfer *t, struct card *card)
+{
+	struct link *link = &card->link;
+
+	NUMBER(t, card->missing);
+	NUMBER(t, card->unpowered);
+	NUMBER(t, card->recovering);
+	if (!transfer_part(t, card->monitor.channel.alarm_count >= DEVICE_ALARMS))
+		return;
+	alarms_widen(&card->monitor.channel, DEVICE_ALARMS);
+	BELOW(t, link->state, LINK_STATES);
+	MONO(t, link->moved_ns);
+	NUMBER(t, link->heard_ns);
+	NUMBER(t, link->down_since_ns);
+	NUMBER(t, link->by_request);
+}
+
 static void transfer_channel(struct transfer *t, struct channel *channel)
 {
-	size_t alarms = POINT_ALARMS;
-
 	transfer_filter(t, &channel->filter);
 	NUMBER(t, channel->known);
 	NUMBER(t, channel->masked);
@@ -165,31 +268,21 @@ static void transfer_channel(struct transfer *t, struct channel *channel)
 
 	NUMBER(t, channel->alarming);
 	NUMBER(t, channel->suppressed);
-	BELOW(t, alarms, POINT_ALARMS + 1);
-	for (size_t slot = 0; slot < alarms; slot++)
-		transfer_alarm(t, &channel->alarms[slot]);
+	transfer_alarms(t, channel);
 	NUMBER(t, channel->stepped);
 	NUMBER(t, channel->tripped);
 	NUMBER(t, channel->first_out);
 	transfer_command(t, &channel->command);
 	transfer_copy(t, &channel->permit);
 
-	if (!channel_is_monitor(channel))
+	if (!channel_is_monitor(channel)) {
+		transfer_readings(t, channel);
 		return;
+	}
 	NUMBER(t, channel->faulty);
 	NUMBER(t, channel->faulty_since_ns);
-	if (!channel->card)
-		return;
-	NUMBER(t, channel->card->missing);
-	NUMBER(t, channel->card->unpowered);
-	NUMBER(t, channel->card->recovering);
-}
-
-static struct channel *transfer_reference(struct transfer *t, struct channel *channel)
-{
-	const char *tag = transfer_text(t, channel ? channel->point->tag : "");
-
-	return t->out ? channel : recorder_find_channel(t->recorder, tag);
+	if (channel->card)
+		transfer_card(t, channel->card);
 }
 
 static void transfer_item(struct transfer *t, struct item *item)
@@ -197,7 +290,7 @@ static void transfer_item(struct transfer *t, struct item *item)
 	struct outcome *outcome = &item->outcome;
 	struct unpack notice = { item->notice.data, item->notice.size };
 
-	RANGED(t, item->turn.type, ITEM_OUTCOME, ITEM_REVIEW);
+	RANGED(t, item->turn.type, ITEM_OUTCOME, ITEM_MOVEMENT);
 	item->turn.channel = transfer_reference(t, item->turn.channel);
 	NUMBER(t, item->turn.entry.expiry.key_ns);
 	transfer_instant(t, &outcome->at);
@@ -208,6 +301,8 @@ static void transfer_item(struct transfer *t, struct item *item)
 	NUMBER(t, outcome->bounce_ns);
 	NUMBER(t, outcome->travel_ns);
 	BELOW(t, item->fault, FAULT_COUNT);
+	if (item->turn.type == ITEM_READING)
+		transfer_measured(t, &item->reading);
 
 	NUMBER(t, notice.size);
 	if (t->out) {
@@ -240,6 +335,24 @@ static void save_items(struct transfer *t)
 	transfer_more(t, false);
 }
 
+/* Not so for the supervision line of a card that is no longer configured, for one. */
+static bool can_be_taken(const struct turn *turn)
+{
+	const struct channel *channel = turn->channel;
+
+	switch (turn->type) {
+	case ITEM_OUTCOME:
+	case ITEM_MOVEMENT:
+		return channel && channel->card && point_is_wired(channel->point);
+	case ITEM_READING:
+		return channel && !point_is_wired(channel->point);
+	case ITEM_DEVICE:
+		return channel && channel->card && channel_is_monitor(channel);
+	default:
+		return turn->type != ITEM_REQUEST;
+	}
+}
+
 static void load_items(struct transfer *t)
 {
 	struct item *item;
@@ -248,8 +361,7 @@ static void load_items(struct transfer *t)
 		const struct instant *at = &item->outcome.at;
 
 		transfer_item(t, item);
-		/* The supervision line of a card that is no longer configured. */
-		if (item->turn.type == ITEM_OUTCOME && !item->turn.channel)
+		if (!can_be_taken(&item->turn))
 			item->turn.type = ITEM_REVIEW;
 		order_add(&t->recorder->order, &item->turn.entry, at->stamp.mono_ns, at->rank,
 			  item->turn.entry.expiry.key_ns);
@@ -270,6 +382,12 @@ static void transfer_group(struct transfer *t, struct group *group)
 		BELOW(t, step.type, STEP_TYPES);
 		NUMBER(t, step.mono_ns);
 		NUMBER(t, step.utc_ns);
+		if (step.type >= STEP_TRIPS_POLLED) {
+			NUMBER(t, step.earliest_ns);
+			NUMBER(t, step.latest_ns);
+		} else {
+			step.earliest_ns = step.latest_ns = step.mono_ns;
+		}
 		if (!t->out && step.channel)
 			first_out_defer(t->recorder, group, step);
 	}
@@ -312,6 +430,8 @@ static void transfer_recorder(struct transfer *t)
 	NUMBER(t, recorder->occurrence);
 	NUMBER(t, recorder->silenced);
 	NUMBER(t, recorder->command);
+	if (transfer_part(t, recorder->formula_count))
+		transfer_stamp(t, &recorder->woken);
 }
 
 static int put_scratch(struct recorder *recorder, const char *key, recorder_put_fn put,
@@ -347,8 +467,12 @@ int recorder_save(struct recorder *recorder, bool all, recorder_put_fn put, void
 
 void recorder_saved(struct recorder *recorder)
 {
-	for (size_t i = 0; i < recorder->channel_count; i++)
-		recorder->channels[i]->unsaved = false;
+	for (size_t i = 0; i < recorder->channel_count; i++) {
+		struct channel *channel = recorder->channels[i];
+
+		if (channel->unsaved)
+			channel->unsaved = channel->measure.unkept = false;
+	}
 }
 
 int recorder_load(struct recorder *recorder, const char *key, const void *data, size_t size)
@@ -376,7 +500,11 @@ void recorder_end_boot(struct recorder *recorder)
 		channel_blind(recorder, recorder->channels[i]);
 		notice_masking(recorder, recorder->channels[i], 0);
 	}
+	measure_queue_blind(recorder, NULL);
 	queue_run(recorder);
+	/* The formulas have yet to hear of all that. */
+	if (recorder->formula_count)
+		recorder_advance(recorder, stamp_at(recorder->now, recorder->now.mono_ns + 1));
 }
 
 void recorder_begin_boot(struct recorder *recorder, struct stamp now)
@@ -388,12 +516,14 @@ void recorder_begin_boot(struct recorder *recorder, struct stamp now)
 	recorder->now = recorder->turn = recorder->passed = now;
 	for (size_t i = 0; i < recorder->group_count; i++)
 		recorder->groups[i]->first_ns = -1;
+	for (size_t i = 0; i < recorder->card_count; i++)
+		recorder->cards[i]->link.moved_ns = 0;
 
 	for (size_t i = 0; i < recorder->channel_count; i++) {
 		struct channel *channel = recorder->channels[i];
 
 		command_call_off(recorder, channel, "interrupted", "the machine restarted");
-		channel->command.pulse_end_ns = 0;
+		channel->command.pulse_end_ns = channel->load.moved_ns = 0;
 		channel->chatter.count = 0;
 		channel_touch(recorder, channel);
 		for (enum item_type timer = 0; timer < TIMERS; timer++)

@@ -6,6 +6,9 @@
 #include "core/command-phase.h"
 #include "core/plant.h"
 
+/* A device may take all its time-outs and retries to answer. Whoever asks it reports sooner. */
+#define DEVICE_WITHIN_NS (60 * NS_PER_S)
+
 static const char *const actions[COMMAND_INPUTS] = {
 	[COMMAND_SELECT] = "select", [COMMAND_OPERATE] = "operate", [COMMAND_CONFIRM] = "confirm",
 	[COMMAND_CANCEL] = "cancel", [COMMAND_FAIL] = "fail",
@@ -60,13 +63,20 @@ static bool is_fulfilled(const struct channel *output)
 	return (value & command_mask(output->point, command->bit)) == wanted;
 }
 
-static void command_event(const struct recorder *recorder, const struct channel *channel, int bit,
-			  unsigned int value, struct event *event)
+static void command_event(const struct recorder *recorder, const struct channel *channel,
+			  struct event *event)
 {
+	const struct command *command = &channel->command;
+
 	event_init(event, KIND_COMMAND, recorder->turn);
-	if (bit >= 0)
-		event_set_number(event, FIELD_BIT, bit);
-	event_set_number(event, FIELD_VALUE, command_bits(bit, value));
+	if (channel->point->output == OUTPUT_SETPOINT) {
+		event_set_real(event, FIELD_READING, command->setpoint);
+		event_set_text(event, FIELD_UNIT, channel->point->unit);
+	} else {
+		event_set_number(event, FIELD_VALUE, command_bits(command->bit, command->value));
+	}
+	if (command->bit >= 0)
+		event_set_number(event, FIELD_BIT, command->bit);
 	channel_name_event(channel, event);
 }
 
@@ -93,8 +103,10 @@ static void step(struct recorder *recorder, struct channel *channel, enum comman
 	char message[2 * MESSAGE_SIZE];
 	struct event event;
 
-	command_event(recorder, channel, command->bit, command->value, &event);
-	if (command->bit < 0)
+	command_event(recorder, channel, &event);
+	if (channel->point->output == OUTPUT_SETPOINT)
+		snprintf(message, sizeof(message), "set-point %s", words);
+	else if (command->bit < 0)
 		snprintf(message, sizeof(message), "command \"%s\" %s",
 			 order_name(channel, command->value), words);
 	else
@@ -147,6 +159,24 @@ static bool has_command(const struct channel *channel)
 	return channel->command.phase != COMMAND_IDLE;
 }
 
+static int check_setpoint(const struct point *point, struct request *request)
+{
+	uint16_t words[REGISTER_WORDS_MAX];
+	struct error *error = &request->error;
+
+	if (point->output != OUTPUT_SETPOINT)
+		return error_set(error, -EINVAL, "%s takes a state, not a set-point", point->tag);
+	if (!request->has_setpoint)
+		return error_set(error, -EINVAL, "%s takes a set-point, not a state", point->tag);
+	if (!(request->setpoint >= point->range_min && request->setpoint <= point->range_max))
+		return error_set(error, -EINVAL, "%.15g is outside the range of %s, %.15g to %.15g",
+				 request->setpoint, point->tag, point->range_min, point->range_max);
+	if (register_encode(&point->reg, request->setpoint, words) < 0)
+		return error_set(error, -EINVAL, "%.15g does not fit the register of %s",
+				 request->setpoint, point->tag);
+	return 0;
+}
+
 static int check_value(const struct channel *channel, struct request *request)
 {
 	const struct point *point = channel->point;
@@ -154,6 +184,8 @@ static int check_value(const struct channel *channel, struct request *request)
 
 	if (!point->output)
 		return error_set(error, -EINVAL, "%s is not an output", point->tag);
+	if (point->output == OUTPUT_SETPOINT || request->has_setpoint)
+		return check_setpoint(point, request);
 	if (request->bit < -1 || request->bit >= (int)point->bits)
 		return error_set(error, -EINVAL, "%s has no bit %d", point->tag, request->bit);
 	if (request->value > (request->bit < 0 ? point_all_bits(point) : 1))
@@ -190,6 +222,10 @@ static int check_plant(const struct recorder *recorder, const struct channel *ch
 				 permitted->point->tag, permitted->permit);
 	if (channel->card->missing)
 		return error_set(error, -ENODEV, "card %s is missing", point->card);
+	if (channel->card->link.state == LINK_LOST)
+		return error_set(error, -ENODEV, "device %s does not answer", point->card);
+	if (channel->card->link.state == LINK_OFF_SCAN)
+		return error_set(error, -ENODEV, "device %s is off scan", point->card);
 	return 0;
 }
 
@@ -230,7 +266,8 @@ static int check_operate(const struct recorder *recorder, const struct channel *
 	if (!streq(command->user, text_or_empty(request->user)))
 		return error_set(&request->error, -ENOLCK, "%s was selected by %s",
 				 channel->point->tag, command->user);
-	if (command->bit != request->bit || command->value != request->value)
+	if (request->has_setpoint ? command->setpoint != request->setpoint :
+	    command->bit != request->bit || command->value != request->value)
 		return error_set(&request->error, -ENOLCK, "%s was selected for another value",
 				 channel->point->tag);
 	if (pulsing)
@@ -276,8 +313,9 @@ int command_select(struct recorder *recorder, struct channel *channel, struct re
 
 	free(command->user);
 	command->user = user;
-	command->bit = request->bit;
-	command->value = request->value;
+	command->bit = request->has_setpoint ? -1 : request->bit;
+	command->value = request->has_setpoint ? 0 : request->value;
+	command->setpoint = request->has_setpoint ? request->setpoint : 0;
 	command->number = 0;
 	step(recorder, channel, COMMAND_SELECT, request, NULL, "selected");
 	timer_start(recorder, channel, TIMER_COMMAND,
@@ -285,12 +323,21 @@ int command_select(struct recorder *recorder, struct channel *channel, struct re
 	return 0;
 }
 
+/* A polled feedback shows at the next scan but one, if one had just begun. */
+static int64_t feedback_time(const struct channel *output)
+{
+	const struct channel *feedback = output->feedback;
+	bool polled = feedback && !point_is_wired(feedback->point);
+
+	return output->point->feedback_ns + (polled ? 2 * feedback->measure.last.uncertainty_ns : 0);
+}
+
 static void await_feedback(struct recorder *recorder, struct channel *channel)
 {
 	if (channel->point->output == OUTPUT_PULSED)
 		channel->command.pulse_end_ns = recorder->turn.mono_ns + channel->point->pulse_ns;
 	timer_start(recorder, channel, TIMER_COMMAND,
-		    recorder->turn.mono_ns + channel->point->feedback_ns);
+		    recorder->turn.mono_ns + feedback_time(channel));
 }
 
 int command_operate(struct recorder *recorder, struct channel *channel, struct request *request)
@@ -305,7 +352,8 @@ int command_operate(struct recorder *recorder, struct channel *channel, struct r
 	step(recorder, channel, COMMAND_OPERATE, request, NULL, "given");
 	/* However short the wait for the feedback, it starts when the output has been driven. */
 	timer_start(recorder, channel, TIMER_COMMAND,
-		    recorder->turn.mono_ns + DRIVE_WITHIN_NS + channel->point->feedback_ns);
+		    recorder->turn.mono_ns + feedback_time(channel) +
+ (point_is_wired(channel->point) ? DRIVE_WITHIN_NS : DEVICE_WITHIN_NS));
 	return 0;
 }
 
@@ -338,6 +386,7 @@ bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64
 				bits :
 				command_mask(channel->point, command->bit),
 		.levels = bits ^ channel->point->inverted,
+		.setpoint = command->setpoint,
 		.deadline_ns = command->accepted_ns + DRIVE_WITHIN_NS,
 	};
 	return true;
@@ -368,7 +417,8 @@ int command_driven(struct recorder *recorder, struct channel *channel, struct re
 	await_feedback(recorder, channel);
 	if (!channel->feedback)
 		step(recorder, channel, COMMAND_CONFIRM, NULL, NULL,
-		     "written; there is no feedback point");
+		     point_is_wired(channel->point) ? "written; there is no feedback point" :
+						      "written, and taken by the device");
 	else if (!channel_is_invalid(channel->feedback))
 		confirm(recorder, channel);
 	return 0;

@@ -203,6 +203,28 @@ static void describe_fact(const struct event *event, char *line, size_t size)
 		add(line, size, ": ", "%s", names_get(&kind_names, event->kind));
 }
 
+static void add_real(char *line, size_t size, const char *before, double real, const char *unit,
+		     const char *after)
+{
+	add(line, size, "", "%s%.*g%s%s%s", before, real > -1e7 && real < 1e7 ? 7 : 15, real + 0.0,
+	    *unit ? " " : "", unit, after);
+}
+
+static void describe_measures(const struct event *event, char *line, size_t size)
+{
+	const char *unit = event_text(event, FIELD_UNIT);
+	bool has_limit = event_has(event, FIELD_LIMIT);
+
+	if (event_has(event, FIELD_READING)) {
+		add_real(line, size, " (", event->reading, unit, has_limit ? "" : ")");
+		if (has_limit)
+			add_real(line, size, ", limit ", event->limit, unit,
+				 event->alarm_type == ALARM_TYPE_RATE ? " a second)" : ")");
+	}
+	if (event_has(event, FIELD_CURRENT))
+		add_real(line, size, " at ", event->current, unit, "");
+}
+
 char *event_describe(const struct event *event, char *buffer, size_t size)
 {
 	snprintf(buffer, size, "%s", event_text(event, FIELD_DESCRIPTION));
@@ -210,6 +232,7 @@ char *event_describe(const struct event *event, char *buffer, size_t size)
 	if (event_has(event, FIELD_TRAVEL_NS))
 		add(buffer, size, " ", "after %" PRId64 ".%" PRId64 " ms",
 		    event->travel_ns / NS_PER_MS, event->travel_ns % NS_PER_MS / (NS_PER_MS / 10));
+	describe_measures(event, buffer, size);
 	if (event->kind == KIND_CHANGE && event_has(event, FIELD_CAUSE))
 		add(buffer, size, " ", "(cause: %s)", event_text(event, FIELD_CAUSE));
 	if (event->kind == KIND_CHANGE && event->first_out)

@@ -45,6 +45,7 @@ struct outcome {
 	uint64_t edges;
 	int64_t bounce_ns;
 	int64_t travel_ns; /* -1 unless it went from one end state to another */
+	int64_t uncertainty_ns; /* of a change that a reading showed */
 };
 
 /*

@@ -3,7 +3,8 @@
  * Which member of a group tripped first.
  *
  * A group judges its members' steps strictly in the order of their edges. A step that has missed
- * the order window waits here, for as long as an earlier burst in the group is open.
+ * the order window waits here, for as long as an earlier burst in the group is open. So does a trip
+ * that may be the first, until every polled member has been read again.
  */
 #include "core/plant.h"
 
@@ -25,6 +26,47 @@ static bool is_blocked(const struct recorder *recorder, struct group *group, int
 	return group->blocker;
 }
 
+static bool is_trip(const struct step *step)
+{
+	return step->type == STEP_TRIPS || step->type == STEP_TRIPS_POLLED ||
+	       step->type == STEP_CONTENDS;
+}
+
+static bool may_trip_unseen(const struct channel *member, int64_t mono_ns)
+{
+	const struct measure *measure = &member->measure;
+	const struct point *point = member->point;
+
+	return measure->valid && measure->last.uncertainty_ns && measure->last.taken_ns < mono_ns &&
+	       !point_is_numeric(point) && point->mode == MODE_ENABLED &&
+	       point->alarm_on != ALARM_ON_NONE;
+}
+
+static bool awaits_scan(const struct recorder *recorder, const struct group *group,
+			const struct step *step)
+{
+	if (!group->has_readings || group->decided || !is_trip(step) || recorder->running_out)
+		return false;
+	for (const struct channel *member = group->first_member; member;
+	     member = member->next_member)
+		if (member != step->channel && may_trip_unseen(member, step->latest_ns))
+			return true;
+	return false;
+}
+
+/* Marks the first of @count steps, and those that may have come before it, if there are any. */
+static void find_contenders(struct step *steps, size_t count)
+{
+	bool contested = false;
+
+	for (size_t i = 1; i < count; i++)
+		contested |= is_trip(&steps[i]) && steps[i].channel != steps->channel &&
+			     steps[i].earliest_ns < steps->latest_ns;
+	for (size_t i = 0; contested && i < count; i++)
+		if (is_trip(&steps[i]) && steps[i].earliest_ns <= steps->latest_ns)
+			steps[i].type = STEP_CONTENDS;
+}
+
 static void mark(struct recorder *recorder, struct channel *channel, bool first_out)
 {
 	if (channel->first_out == first_out)
@@ -38,7 +80,7 @@ static void mark(struct recorder *recorder, struct channel *channel, bool first_
 static bool judge(struct recorder *recorder, struct group *group, const struct step *step)
 {
 	struct channel *channel = step->channel;
-	bool first;
+	bool first, undecided;
 
 	group->tripped -= channel->tripped;
 	channel->tripped = step->type != STEP_CLEARS;
@@ -49,13 +91,17 @@ static bool judge(struct recorder *recorder, struct group *group, const struct s
 	if (step->type == STEP_CLEARS || step->type == STEP_STANDS)
 		return false;
 
-	if (!group->decided) {
+	undecided = !group->decided;
+	if (undecided) {
 		group->decided = true;
 		group->first_ns = step->type == STEP_TRIPS ? step->mono_ns : -1;
 		for (struct channel *other = group->first_member; other; other = other->next_member)
 			mark(recorder, other, false);
 	}
-	first = step->type == STEP_TRIPS && step->mono_ns == group->first_ns;
+	if (step->type == STEP_TRIPS_POLLED)
+		first = undecided;
+	else
+		first = step->type == STEP_TRIPS && step->mono_ns == group->first_ns;
 	if (first)
 		mark(recorder, channel, true);
 	return first;
@@ -89,7 +135,9 @@ static enum step_type step_type(bool trips, const struct event *cause)
 		return STEP_CLEARS;
 	if (!cause || cause->kind != KIND_CHANGE)
 		return STEP_STANDS;
-	return cause->quality & QUALITY_INFERRED ? STEP_TRIPPED_UNSEEN : STEP_TRIPS;
+	if (cause->quality & QUALITY_INFERRED)
+		return STEP_TRIPPED_UNSEEN;
+	return event_has(cause, FIELD_UNCERTAINTY_NS) ? STEP_TRIPS_POLLED : STEP_TRIPS;
 }
 
 void first_out_follow(struct recorder *recorder, struct channel *channel, struct event *cause)
@@ -99,16 +147,23 @@ void first_out_follow(struct recorder *recorder, struct channel *channel, struct
 	bool trips =
 		channel->alarming && state != ALARM_SUPPRESSED && state != ALARM_OUT_OF_SERVICE;
 	struct step step = { channel, step_type(trips, cause), recorder->turn.mono_ns,
-			     recorder->turn.utc_ns };
+			     recorder->turn.utc_ns, recorder->turn.mono_ns, recorder->turn.mono_ns };
 	struct group *group = channel->group;
 	bool first = false, blocked;
 
 	if (!group)
 		return;
 
+	if (step.type == STEP_TRIPS_POLLED) {
+		step.earliest_ns = channel->measure.before.taken_ns;
+		if (!channel->point->formula)
+			step.latest_ns = channel->measure.last.taken_ns;
+	}
 	blocked = is_blocked(recorder, group, step.mono_ns);
 	if (trips != channel->stepped) {
 		channel->stepped = trips;
+		blocked |= (group->has_readings && group->step_count) ||
+			   awaits_scan(recorder, group, &step);
 		if (blocked)
 			first_out_defer(recorder, group, step);
 		else
@@ -125,9 +180,15 @@ static void give_verdict(struct recorder *recorder, const struct step *step, boo
 	channel_event(recorder, step->channel, KIND_ALARM, &event);
 	event_set_stamp(&event, recorder->passed);
 	event_set_text(&event, FIELD_ACTION, "first-out");
-	event_set_number(&event, FIELD_FIRST_OUT, first);
 	event_set_number(&event, FIELD_SINCE, step->utc_ns);
-	event_set_text(&event, FIELD_MESSAGE, first ? "was first out" : "was not first out");
+	if (step->type == STEP_CONTENDS) {
+		event_set_text(&event, FIELD_MESSAGE,
+			       "may have been first out; polling is too slow to tell");
+	} else {
+		event_set_number(&event, FIELD_FIRST_OUT, first);
+		event_set_text(&event, FIELD_MESSAGE,
+			       first ? "was first out" : "was not first out");
+	}
 	if (first)
 		event.priority = step->channel->point->priority;
 	recorder_emit(recorder, &event);
@@ -138,13 +199,16 @@ static void catch_up(struct recorder *recorder, struct group *group, int64_t unt
 	size_t done = 0;
 
 	for (; done < group->step_count; done++) {
-		const struct step *step = &group->steps[done];
+		struct step *step = &group->steps[done];
 		bool first;
 
-		if (step->mono_ns > until_ns || is_blocked(recorder, group, step->mono_ns))
+		if (step->mono_ns > until_ns || is_blocked(recorder, group, step->mono_ns) ||
+		    awaits_scan(recorder, group, step))
 			break;
+		if (group->has_readings && !group->decided && is_trip(step))
+			find_contenders(step, group->step_count - done);
 		first = judge(recorder, group, step);
-		if (step->type == STEP_TRIPS)
+		if (is_trip(step))
 			give_verdict(recorder, step, first);
 	}
 	if (!done)

@@ -127,6 +127,8 @@ static void blind(struct recorder *recorder, struct card *card, bool with_output
 			channel_blind(recorder, channel);
 	}
 	channel_blind(recorder, &card->monitor.channel);
+	if (card->first_measured)
+		measure_queue_blind(recorder, &card->monitor.channel);
 	queue_run(recorder);
 }
 

@@ -21,6 +21,8 @@ void period_merge(struct period *into, const struct period *other)
 		return;
 	}
 
+	if (other->start_ns > into->end_ns || other->end_ns < into->start_ns)
+		into->flags |= PERIOD_PARTIAL;
 	into->start_ns = MIN(into->start_ns, other->start_ns);
 	into->end_ns = MAX(into->end_ns, other->end_ns);
 	into->count += other->count;

@@ -10,6 +10,7 @@ enum period_flag {
 	PERIOD_OPEN = 1 << 0, /* more readings may come */
 	PERIOD_PARTIAL = 1 << 1, /* for some of it, the point was invalid or nobody was reading */
 	PERIOD_LIVE = 1 << 2, /* it has a @live_min */
+	PERIOD_COUNTED = 1 << 3, /* @increase is known: a first reading alone shows none */
 };
 
 struct sample {
@@ -40,7 +41,7 @@ static inline double period_mean(const struct period *period)
 	return period->sum / (double)period->count;
 }
 
-/* Makes @into cover @other too. They may come in any order, and may overlap. */
+/* Makes @into cover @other too. They may overlap; a hole between them makes it partial. */
 void period_merge(struct period *into, const struct period *other);
 
 /* Part of the store format. Unpacking returns 0 or -EBADMSG, and leaves what follows unread. */

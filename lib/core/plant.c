@@ -21,7 +21,7 @@ struct parts {
 
 static void channel_init(struct channel *channel, const struct point *point, enum alarm_type type)
 {
-	*channel = (struct channel){ .point = point, .own_type = type, .value = -1, .seen = -1 };
+	*channel = (struct channel){ .point = point, .own_type = type, .value = -1, .seen = -1, .alarm_count = POINT_ALARMS };
 }
 
 static void monitor_init(struct monitor *monitor, enum alarm_type type, const char *card,
@@ -48,6 +48,8 @@ static void channel_done(struct channel *channel)
 	chatter_done(&channel->chatter);
 	free(channel->command.user);
 	free(channel->permit);
+	free(channel->load.currents);
+	free(channel->measure.operands);
 }
 
 /* Frees a point's channel, or the card whose monitor it is. */
@@ -98,6 +100,7 @@ void recorder_free(struct recorder *recorder)
 	free(recorder->channels);
 	free(recorder->cards);
 	free(recorder->groups);
+	free(recorder->formulas);
 	pack_done(&recorder->scratch);
 	free(recorder);
 }
@@ -157,12 +160,18 @@ static bool same_supervision(const struct card_settings *a, const struct card_se
 	       a->supervision_level == b->supervision_level;
 }
 
+/* Whether readings from before and after belong in one period, and on one counter. */
+static bool same_measure(const struct point *a, const struct point *b)
+{
+	return a->counting == b->counting && streq(text_or_empty(a->unit), text_or_empty(b->unit));
+}
+
 /* Finishes, under the old list, whatever the new one could not tell truly. */
 static void wind_up(struct recorder *recorder, struct channel *channel,
 		    const struct point_list *points, const struct settings *settings)
 {
 	const struct point *old = channel->point, *new = point_list_find(points, old->tag);
-	bool rewired = !new || !point_same_wiring(old, new);
+	bool rewired = !new || !point_same_wiring(old, new) || !same_measure(old, new);
 
 	if (channel_is_monitor(channel)) {
 		if (!channel->card ||
@@ -177,6 +186,12 @@ static void wind_up(struct recorder *recorder, struct channel *channel,
 	queue_flush(recorder, channel);
 	if (!new && channel->chattered)
 		channel_cut_chatter(recorder, channel);
+	/* Its last readings are still to be counted in the formulas that name it. */
+	if (timer_is_running(&recorder->clock.channel, TIMER_FORMULA))
+		calculate_woken(recorder, &recorder->clock.channel);
+	recorder->turn = recorder->now;
+	if (!point_is_wired(old))
+		measure_forget(recorder, channel);
 	recorder->turn = recorder->passed;
 	command_call_off(recorder, channel, "configuration", "the point was changed");
 	if (!new)
@@ -203,7 +218,8 @@ static struct card *need_card(const struct recorder *recorder, struct parts *par
 		monitor_init(&card->monitor, ALARM_TYPE_CARD, card->settings.name, "Card ");
 		card->monitor.channel.card = card;
 	}
-	card->settings.supervised = false;
+	card->settings.supervised = card->settings.polled = false;
+	card->first_measured = NULL;
 	card->terminal_count = 0;
 	return parts->cards[parts->card_count++] = card;
 }
@@ -250,6 +266,8 @@ static int build_card(const struct recorder *recorder, struct parts *parts,
 		return -ENOMEM;
 	card->settings = *settings;
 	card->monitor.point.inverted = settings->supervision_level;
+	if (settings->polled)
+		alarms_widen(&card->monitor.channel, DEVICE_ALARMS);
 	if (!settings->supervised)
 		return 0;
 	return connect_line(&card->monitor.channel, settings->supervision_line, 0);
@@ -272,11 +290,17 @@ static int build_channel(const struct recorder *recorder, struct parts *parts, s
 	if (channel->group != group)
 		channel->stepped = channel->tripped = channel->first_out = false;
 	channel->group = group;
-	channel->card = need_card(recorder, parts, point->card);
-	if (!channel->card || (*point->group && !group))
+	channel->card = *point->card ? need_card(recorder, parts, point->card) : NULL;
+	if ((*point->card && !channel->card) || (*point->group && !group))
 		return -ENOMEM;
 
-	for (unsigned int bit = 0; bit < point->bits && point->mode != MODE_DISABLED; bit++)
+	if (point_is_numeric(point))
+		alarms_widen(channel, READING_ALARMS);
+	if (channel->card && !point_is_wired(point)) {
+		channel->measure.next_of_card = channel->card->first_measured;
+		channel->card->first_measured = channel;
+	}
+	for (unsigned int bit = 0; bit < point->line_count && point->mode != MODE_DISABLED; bit++)
 		if (connect_line(channel, point->lines[bit], bit) < 0)
 			return -ENOMEM;
 	return chatter_set_limit(&channel->chatter, point->chatter_limit);
@@ -314,8 +338,10 @@ static struct channel *resolve(const struct recorder *recorder, const char *text
 /* Goes backwards, so that each list comes out in the order of the points. */
 static void link_channels(struct recorder *recorder)
 {
-	for (size_t i = 0; i < recorder->group_count; i++)
+	for (size_t i = 0; i < recorder->group_count; i++) {
 		recorder->groups[i]->first_member = NULL;
+		recorder->groups[i]->has_readings = false;
+	}
 	for (size_t i = 0; i < recorder->points->count; i++) {
 		struct channel *channel = recorder->channels[i];
 
@@ -329,7 +355,10 @@ static void link_channels(struct recorder *recorder)
 		if (channel->group) {
 			channel->next_member = channel->group->first_member;
 			channel->group->first_member = channel;
+			channel->group->has_readings |=
+				!point_is_wired(channel->point) && !point_is_numeric(channel->point);
 		}
+		recorder->failed |= load_link(recorder, channel) < 0;
 		channel->suppressor =
 			resolve(recorder, cells[COLUMN_SUPPRESS_WHEN], &channel->suppressing_value);
 		if (channel->suppressor) {
@@ -373,6 +402,8 @@ static void install(struct recorder *recorder, struct parts *parts, const struct
 		channel_touch(recorder, new.channels[i]);
 	}
 	link_channels(recorder);
+	recorder->failed |= calculate_link(recorder) < 0;
+	recorder->span = (struct span){};
 }
 
 static bool is_in_force(const struct recorder *recorder, const struct channel *channel)

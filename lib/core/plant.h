@@ -9,12 +9,17 @@
 
 #include "core/chatter.h"
 #include "core/filter.h"
+#include "core/measure.h"
 #include "core/notice.h"
 #include "core/order.h"
 #include "core/request.h"
 #include "core/view.h"
 
 #define MESSAGE_SIZE 512
+
+/* The slots of a channel's alarms: those of every point, then those of readings or of a device. */
+#define DEVICE_ALARMS (POINT_ALARMS + 1)
+#define READING_ALARMS (POINT_ALARMS + ALARM_TYPE_RANGE - ALARM_TYPE_LOW_LOW + 1)
 
 /* These numbers are in the store. */
 enum item_type {
@@ -23,12 +28,19 @@ enum item_type {
 	TIMER_CHATTER,
 	TIMER_COMMAND,
 	TIMER_SETTLE,
+	TIMER_LEVEL,
+	TIMER_FORMULA, /* these two serve all points, and are kept by the clock's monitor */
+	TIMER_PERIOD,
 	TIMERS,
 
 	ITEM_OUTCOME = 16,
 	ITEM_NOTICE,
 	ITEM_REVIEW, /* a new point list is in force */
 	ITEM_REQUEST,
+	ITEM_READING,
+	ITEM_DEVICE, /* it is lost, or answers */
+	ITEM_BLIND,
+	ITEM_MOVEMENT, /* a breaker's first edge comes next */
 };
 
 /* What waits in the order queue: a timer as it is, anything else as the head of an item. */
@@ -44,6 +56,7 @@ struct item {
 	struct pack notice; /* an event */
 	enum fault fault;
 	struct request *request;
+	struct measured reading;
 	struct item *next_spare;
 };
 
@@ -60,6 +73,7 @@ struct command {
 	enum command_phase phase;
 	int bit;
 	unsigned int value;
+	double setpoint;
 	uint64_t number;
 	int64_t accepted_ns;
 	int64_t pulse_end_ns;
@@ -71,7 +85,7 @@ struct channel {
 	const struct point *point;
 	enum alarm_type own_type; /* of alarms[0] */
 	size_t position;
-	struct card *card;
+	struct card *card; /* NULL if it has none, as a calculated point */
 	bool unsaved;
 	bool changed;
 
@@ -99,7 +113,8 @@ struct channel {
 
 	bool alarming; /* the value calls for an alarm, on-delay aside */
 	bool suppressed;
-	struct alarm alarms[POINT_ALARMS];
+	size_t alarm_count; /* of slots in use; it never falls */
+	struct alarm alarms[READING_ALARMS];
 	struct channel *suppressor;
 	int suppressing_value; /* -1 for any that is off-normal */
 	struct channel *first_suppressed, *next_suppressed;
@@ -115,6 +130,10 @@ struct channel {
 	struct channel *feedback;
 	int feedback_value; /* -1 for the value that is commanded */
 	struct channel *first_output, *next_output; /* those that have one feedback */
+
+	struct operand *first_use; /* in formulas */
+	struct load load;
+	struct measure measure;
 };
 
 /* A fault of the recorder, with a made-up point to name it. */
@@ -139,6 +158,8 @@ struct card {
 	bool missing;
 	bool unpowered;
 	bool recovering; /* the supply is back, and the inputs are given time to follow */
+	struct link link;
+	struct channel *first_measured;
 };
 
 enum step_type {
@@ -146,15 +167,18 @@ enum step_type {
 	STEP_TRIPS,
 	STEP_TRIPPED_UNSEEN, /* at a time that nobody knows */
 	STEP_STANDS, /* it was in that state before the group looked */
+	STEP_TRIPS_POLLED, /* between two readings */
+	STEP_CONTENDS, /* it may have been the first to trip, and so may another */
 	STEP_TYPES,
 };
 
-/* A member's move that its group cannot judge yet, as an earlier burst is open. */
+/* A member's move that its group cannot judge yet, as an earlier one may still come to light. */
 struct step {
 	struct channel *channel;
 	enum step_type type;
 	int64_t mono_ns;
 	int64_t utc_ns;
+	int64_t earliest_ns, latest_ns; /* both are @mono_ns, unless it was polled */
 };
 
 struct group {
@@ -162,11 +186,16 @@ struct group {
 	struct channel *first_member;
 	size_t tripped;
 	bool decided;
+	bool has_readings; /* some member is digital and not wired */
 	int64_t first_ns; /* the stamp of its first-out, or -1 if that is unknown */
 	struct step *steps; /* by stamp */
 	size_t step_count;
 	size_t step_capacity;
 	struct channel *blocker; /* the member last found with an earlier burst open */
+};
+
+struct span {
+	int64_t start_ns, end_ns;
 };
 
 struct recorder {
@@ -198,6 +227,14 @@ struct recorder {
 	uint64_t command; /* the last number given */
 	uint64_t view_changes;
 	uint64_t alarm_changes;
+	uint64_t reading_changes;
+
+	uint16_t *formulas; /* positions, each after those that it names */
+	size_t formula_count;
+	struct stamp woken; /* the turn for which they are to be evaluated */
+	struct period_keeper keeper;
+	struct span span; /* what the keeper last gave */
+	bool running_out; /* no reading is to come */
 
 	struct pack scratch;
 };
@@ -255,6 +292,8 @@ bool channel_is_invalid(const struct channel *channel);
 const char *transit_message(const struct point *point, unsigned int value);
 void channel_take_outcome(struct recorder *recorder, struct channel *channel,
 			  const struct outcome *outcome);
+void channel_take_value(struct recorder *recorder, struct channel *channel,
+			const struct outcome *outcome);
 void channel_take_level(struct recorder *recorder, struct channel *channel, unsigned int value,
 			unsigned int quality);
 void channel_end_chatter(struct recorder *recorder, struct channel *channel);
@@ -264,6 +303,10 @@ void channel_review(struct recorder *recorder, struct channel *channel);
 
 /* annunciator.c: a channel's alarms */
 enum alarm_type alarm_type_of(const struct channel *channel, size_t slot);
+/* For an alarm of readings, or of a device. */
+size_t alarm_slot_of(enum alarm_type type);
+/* Takes more slots into use, as shelved or the like as the others are. */
+void alarms_widen(struct channel *channel, size_t count);
 /* Gives an input to one alarm and writes what came of it into @event. Returns whether anything did.
  */
 bool alarm_drive(struct recorder *recorder, struct channel *channel, size_t slot,
@@ -327,6 +370,9 @@ void command_call_off(struct recorder *recorder, struct channel *channel, const 
 /* Writes the cause into a change. Returns whether nobody asked for it. */
 bool command_explain(const struct channel *channel, struct event *change);
 void command_follow_feedback(struct recorder *recorder, struct channel *feedback);
+
+/* device.c */
+request_fn device_scan;
 
 /* permit.c */
 request_fn permit_place, permit_lift;

@@ -2,10 +2,16 @@
 /* What goes through the recorder's order queue, and where it goes when its turn comes. */
 #include "core/plant.h"
 
+/* How much longer than the order window an item waits if it is unlikely to give an event. */
+#define PATIENCE_NS NS_PER_S
+
 static void (*const timer_handlers[TIMERS])(struct recorder *, struct channel *) = {
 	[TIMER_DELAY] = alarm_end_delay,       [TIMER_SHELF] = alarm_end_shelf,
 	[TIMER_CHATTER] = channel_end_chatter, [TIMER_COMMAND] = command_time_out,
 	[TIMER_SETTLE] = card_settle,
+	[TIMER_LEVEL] = limits_end_delay,
+	[TIMER_FORMULA] = calculate_woken,
+	[TIMER_PERIOD] = tally_close_ended,
 };
 
 static struct turn *turn_of(struct order_entry *entry)
@@ -40,10 +46,19 @@ static void recycle(struct recorder *recorder, struct turn *turn)
 	recorder->spare_items = item;
 }
 
+/* These come all the time. They must not hurry contacts out of order, nor wear out the disk. */
+static bool is_routine(enum item_type type)
+{
+	return type == ITEM_READING || type == ITEM_DEVICE || type == ITEM_MOVEMENT ||
+	       type == TIMER_FORMULA || type == TIMER_PERIOD;
+}
+
 void queue_add(struct recorder *recorder, struct item *item)
 {
+	int64_t wait_ns = recorder->order.window_ns + (is_routine(item->turn.type) ? PATIENCE_NS : 0);
+
 	order_add(&recorder->order, &item->turn.entry, item->outcome.at.stamp.mono_ns,
-		  item->outcome.at.rank, recorder->now.mono_ns + recorder->order.window_ns);
+		  item->outcome.at.rank, recorder->now.mono_ns + wait_ns);
 }
 
 void queue_done(struct recorder *recorder)
@@ -107,6 +122,19 @@ static void take_item(struct recorder *recorder, struct item *item)
 		for (size_t i = 0; i < recorder->channel_count; i++)
 			channel_review(recorder, recorder->channels[i]);
 		break;
+	case ITEM_READING:
+		measure_take_item(recorder, item);
+		break;
+	case ITEM_DEVICE:
+		device_take_item(recorder, item);
+		break;
+	case ITEM_BLIND:
+		measure_take_blind(recorder, item->turn.channel);
+		break;
+	case ITEM_MOVEMENT:
+		load_note(item->turn.channel, recorder->turn.mono_ns);
+		item->turn.channel->unsaved = true;
+		break;
 	default:
 		request_take(recorder, item->request);
 	}
@@ -119,8 +147,10 @@ static void take_turn(struct recorder *recorder, struct turn *turn)
 
 	first_out_catch_up(recorder, mono_ns);
 	order_dequeue(&recorder->order, &turn->entry);
-	if (turn->channel)
+	if (turn->channel && !is_routine(turn->type))
 		channel_touch(recorder, turn->channel);
+	else if (turn->type < TIMERS)
+		turn->channel->unsaved = true;
 
 	if (turn->type < TIMERS) {
 		recorder->turn = stamp_at(recorder->now, mono_ns);

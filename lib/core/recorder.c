@@ -64,6 +64,8 @@ void channel_blind(struct recorder *recorder, struct channel *channel)
 	if (filter_close(&channel->filter, channel->point, &outcome))
 		queue_outcome(recorder, channel, &outcome);
 	channel_track_filter(recorder, channel);
+	if (channel->known && channel->first_use)
+		measure_queue_blind(recorder, channel);
 	channel->known = 0;
 	channel_touch(recorder, channel);
 }
@@ -107,9 +109,15 @@ void recorder_run_out(struct recorder *recorder)
 {
 	int64_t deadline;
 
+	recorder->running_out = true;
+	timer_stop(recorder, &recorder->clock.channel, TIMER_PERIOD);
+	queue_run(recorder);
 	while ((deadline = recorder_deadline(recorder)) != NS_NEVER &&
 	       recorder_health(recorder) == 0)
 		recorder_advance(recorder, stamp_at(recorder->now, deadline));
+	for (size_t i = 0; i < recorder->channel_count; i++)
+		tally_close(recorder, recorder->channels[i]);
+	recorder->running_out = false;
 }
 
 struct stamp recorder_now(const struct recorder *recorder)
@@ -180,6 +188,14 @@ static bool take_bounce(struct recorder *recorder, struct channel *channel, unsi
 	return true;
 }
 
+static void queue_movement(struct recorder *recorder, struct channel *breaker)
+{
+	struct item *item = queue_new_item(recorder, ITEM_MOVEMENT, breaker);
+
+	if (item)
+		queue_add(recorder, item);
+}
+
 static void take_level(struct recorder *recorder, struct channel *channel, unsigned int bit,
 		       const struct input *input)
 {
@@ -199,6 +215,8 @@ static void take_level(struct recorder *recorder, struct channel *channel, unsig
 		return;
 	if (input->type != INPUT_EDGE && value != filter->live)
 		quality |= QUALITY_INFERRED;
+	if (channel->load.count && filter->phase == FILTER_IDLE)
+		queue_movement(recorder, channel);
 
 	if (filter_edge(filter, channel->point, next_instant(recorder, input->stamp), value,
 			quality, &outcome))

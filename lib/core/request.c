@@ -31,7 +31,7 @@ static bool acknowledge_channel(struct recorder *recorder, struct channel *chann
 {
 	bool newer = false;
 
-	for (size_t slot = 0; slot < POINT_ALARMS; slot++) {
+	for (size_t slot = 0; slot < channel->alarm_count; slot++) {
 		enum alarm_state state = channel->alarms[slot].state;
 		struct event event;
 
@@ -154,7 +154,7 @@ static int reset(struct recorder *recorder, struct channel *channel, struct requ
 	struct event event;
 
 	channel->changes = channel->glitches = channel->lost_edges = 0;
-	for (size_t slot = 0; slot < POINT_ALARMS; slot++)
+	for (size_t slot = 0; slot < channel->alarm_count; slot++)
 		channel->alarms[slot].count = 0;
 	recorder->alarm_changes++;
 
@@ -240,6 +240,8 @@ static const struct {
 	[VERB_LIFT_PERMIT] = { permit_lift, TAG },
 	[VERB_DRIVEN] = { command_driven, TAG },
 	[VERB_WAIT] = { NULL, NO_TAG },
+	[VERB_SCAN_OFF] = { device_scan, NO_TAG },
+	[VERB_SCAN_ON] = { device_scan, NO_TAG },
 };
 
 static int dispatch(struct recorder *recorder, struct request *request)

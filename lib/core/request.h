@@ -28,7 +28,7 @@ enum verb {
 	VERB_LIFT_PERMIT,
 	VERB_DRIVEN, /* the caller's report on command @number; @cause and @comment if it failed */
 	VERB_WAIT, /* does nothing but take its turn */
-	VERB_SCAN_OFF, /* the target is a card, which the caller knows to be a polled device */
+	VERB_SCAN_OFF, /* the target is a card */
 	VERB_SCAN_ON,
 	VERBS,
 };
@@ -82,8 +82,8 @@ struct drive {
 
 /*
  * The caller drives an output once the acceptance of its command is on disk, and reports with
- * VERB_DRIVEN: for a polled output, when the device has answered the write. Its feedback, or else
- * its own next readings, then confirm it. Returns false if the command has been called off, or is about to be.
+ * VERB_DRIVEN: for a polled output, once it is written and read back.
+ * Returns false if the command has been called off, or is about to be.
  */
 bool recorder_get_drive(const struct recorder *recorder, const char *tag, uint64_t number,
 			struct drive *drive);
