@@ -20,10 +20,11 @@ SOED_SOURCES := $(wildcard daemon/*.c daemon/*/*.c)
 SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
 PRINTER_SOURCES := $(wildcard clients/printer/*.c)
 MODBUS_SOURCES := $(wildcard clients/modbus/*.c)
+REPORT_SOURCES := $(wildcard clients/report/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
 
-PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer $(BUILD)/bin/soe-modbus
+PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer $(BUILD)/bin/soe-report $(BUILD)/bin/soe-modbus
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
 
 objects = $(2:%.c=$(BUILD)/$(1)/%.o)
@@ -53,6 +54,7 @@ $(BUILD)/bin/soectl: $(call objects,obj,$(SOECTL_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-printer: $(call objects,obj,$(PRINTER_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-modbus: $(call objects,obj,$(MODBUS_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-modbus: SOE_LDLIBS += -pthread
+$(BUILD)/bin/soe-report: $(call objects,obj,$(REPORT_SOURCES)) $(BUILD)/obj/libsoe.a
 $(PROGRAMS):
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)

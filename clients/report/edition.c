@@ -2,10 +2,15 @@
 #include "edition.h"
 
 #include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "formats/atomic-file.h"
 #include "print.h"
 #include "system/log.h"
+
+#define SYNC_TRIES 600
+#define SYNC_PAUSE_US 100000
 
 struct edition {
 	const struct press *press;
@@ -108,6 +113,33 @@ static int print(struct edition *edition)
 	return r;
 }
 
+static int64_t read_clock(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return now.tv_sec * NS_PER_S + now.tv_nsec;
+}
+
+/* After being away, soed may still be reading the edges of that day from the kernel. */
+static int wait_until_complete(const struct logbook *book, int64_t end_ns)
+{
+	int64_t end_mono_ns = read_clock(CLOCK_MONOTONIC) - (read_clock(CLOCK_REALTIME) - end_ns);
+
+	for (int i = 0; i < SYNC_TRIES; i++) {
+		_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+		int64_t complete_ns = 0;
+		int r = client_call(book->client, "Sync", &reply, book->error, "");
+
+		if (r >= 0)
+			r = client_check(sd_bus_message_read(reply, "x", &complete_ns), book->error);
+		if (r < 0 || complete_ns >= end_mono_ns)
+			return MIN(r, 0);
+		usleep(SYNC_PAUSE_US);
+	}
+	return error_set(book->error, -ETIMEDOUT, "soed has not yet stored all its events");
+}
+
 int edition_deliver(const struct press *press, const struct order *order, int64_t start_ns)
 {
 	struct edition edition = { press, order, start_ns };
@@ -116,7 +148,9 @@ int edition_deliver(const struct press *press, const struct order *order, int64_
 
 	snprintf(edition.title, sizeof(edition.title), "%s-%s", order->name,
 		 calendar_name(order->every, start_ns, order->options.utc, date));
-	r = order->printer ? print(&edition) : file(&edition);
+	r = press->book.store ? 0 : wait_until_complete(&press->book, calendar_next(order->every, start_ns, order->options.utc));
+	if (r == 0)
+		r = order->printer ? print(&edition) : file(&edition);
 	if (r == -ENODATA && streq(order->kind->name, "trip")) {
 		log_info("%s: there was no trip to report.", edition.title);
 		return 0;

@@ -5,7 +5,7 @@
 #include <time.h>
 
 #include "commands.h"
-#include "formats/time.h"
+#include "formats/calendar.h"
 #include "log.h"
 #include "options.h"
 #include "output.h"
@@ -22,6 +22,7 @@ static const struct {
 	{ OPTION_KIND, REPORT_TAKES_KINDS },	   { OPTION_LINES, REPORT_TAKES_LINES },
 	{ OPTION_REVERSE, REPORT_TAKES_LINES },	   { OPTION_AT, REPORT_TAKES_AT },
 	{ OPTION_QUIET_TIME, REPORT_TAKES_QUIET },
+	{ OPTION_DAY, REPORT_TAKES_PERIOD }, { OPTION_MONTH, REPORT_TAKES_PERIOD },
 };
 
 static int begin(void *context, const struct document_head *head, struct document **document)
@@ -36,6 +37,26 @@ static int begin(void *context, const struct document_head *head, struct documen
 static void warn(void *context _unused_, const char *text)
 {
 	output_remark("%s", text);
+}
+
+static int read_day_or_month(struct call *call, struct report_request *request)
+{
+	enum option_id id = call->given[OPTION_DAY] ? OPTION_DAY : OPTION_MONTH;
+	enum calendar_unit unit = id == OPTION_DAY ? CALENDAR_DAY : CALENDAR_MONTH;
+	struct selection *selection = &request->selection;
+	bool utc = request->options.utc;
+
+	if (!call->given[id])
+		return 0;
+	if (call->given[OPTION_SINCE] || call->given[OPTION_UNTIL] ||
+	    (call->given[OPTION_DAY] && call->given[OPTION_MONTH]))
+		return error_set(&call->error, WRONG_CALL,
+				 "give one of --day, --month, and --since with --until");
+	if (calendar_parse(unit, call->given[id], request->now_ns, utc, &selection->since_ns,
+			   &call->error) < 0)
+		return option_blame(call, id);
+	selection->until_ns = calendar_next(unit, selection->since_ns, utc) - 1;
+	return 0;
 }
 
 static int read_request(struct call *call, struct report_request *request)
@@ -59,8 +80,9 @@ static int read_request(struct call *call, struct report_request *request)
 		return option_blame(call, OPTION_QUIET_TIME);
 	if (request->quiet_ns > QUIET_MAX_NS)
 		return error_set(&call->error, WRONG_CALL, "--quiet-time is at most a day");
-	return option_time(call, OPTION_AT, &request->at_ns) ?:
-		       output_check_columns(call, kind->layout());
+	if (read_day_or_month(call, request) < 0 || option_time(call, OPTION_AT, &request->at_ns) < 0)
+		return WRONG_CALL;
+	return kind->layout ? output_check_columns(call, kind->layout()) : 0;
 }
 
 int run_report(struct call *call)
@@ -78,13 +100,14 @@ int run_report(struct call *call)
 		.step = progress_step,
 		.context = call,
 	};
-	int r = read_request(call, &request) ?: log_open_store(call, &store);
 	struct timespec now;
+	int r;
 
-	if (r < 0)
-		return r;
 	clock_gettime(CLOCK_REALTIME, &now);
 	request.now_ns = now.tv_sec * NS_PER_S + now.tv_nsec;
+	r = read_request(call, &request) ?: log_open_store(call, &store);
+	if (r < 0)
+		return r;
 	request.book = log_book(&(struct log){ call, store });
 	r = call->own_format ? report_draw(&request, call->stream) : report_write(&request);
 	call->output_failed |= r == -EPIPE;

@@ -183,6 +183,14 @@ static int end_table(struct document *document)
 	return r;
 }
 
+int document_end_table(struct document *document)
+{
+	int r = end_table(document);
+
+	drop_table(document);
+	return r;
+}
+
 int document_table(struct document *document, const struct table_layout *layout,
 		   enum table_part part, struct table **ret, struct error *error)
 {

@@ -35,5 +35,7 @@ int document_line(struct document *document, enum style style, const char *text)
 /* The table is the document's, and lasts until the next one is started. */
 int document_table(struct document *document, const struct table_layout *layout,
 		   enum table_part part, struct table **table, struct error *error);
+/* Ends the table at once, so that its layout may go. It is gone even after a failure. */
+int document_end_table(struct document *document);
 /* Writes what is left, which for a workbook is everything. Nothing may follow. */
 int document_finish(struct document *document);

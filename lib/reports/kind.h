@@ -29,6 +29,7 @@ struct report {
 	struct table *table;
 	bool flat;
 	const struct table_layout *section; /* until it has a row */
+	unsigned int remarks; /* those of days.h that its rows have */
 	int failure;
 };
 
@@ -44,6 +45,8 @@ bool report_selects_point(const struct report *report, const struct point *point
 int report_begin(struct report *report);
 /* The same, for a kind that has one table and nothing before it. */
 int report_begin_table(struct report *report);
+/* The same, for one whose table is not known beforehand. With NULL, it has only sections. */
+int report_begin_with(struct report *report, const struct table_layout *layout);
 /* Later rows go under @heading, in these columns. */
 #define REPORT_SECTION(report, heading, usual)                                             \
 	do {                                                                               \
@@ -51,8 +54,9 @@ int report_begin_table(struct report *report);
 							     usual };                      \
 		report_section(report, heading, &layout_);                                 \
 	} while (0)
-/* @layout must outlive the document, and so the report. */
+/* @layout must outlive the document, and so the report, unless report_end_table() comes first. */
 void report_section(struct report *report, const char *heading, const struct table_layout *layout);
+void report_end_table(struct report *report);
 /* Says @nothing if the section has no row. */
 void report_end_section(struct report *report, const char *nothing);
 int report_row(struct report *report, const struct cell *cells);
@@ -99,4 +103,11 @@ DECLARE_REPORT(cards);
 DECLARE_REPORT(trip);
 DECLARE_REPORT(alarm_load);
 DECLARE_REPORT(contacts);
+DECLARE_REPORT(extremes);
+DECLARE_REPORT(energy);
+DECLARE_REPORT(breakers);
+DECLARE_REPORT(outages);
+DECLARE_REPORT(history);
+int daily_report_write(struct report *report);
+int history_report_draw(struct report *report, FILE *svg);
 int trip_report_draw(struct report *report, FILE *svg);

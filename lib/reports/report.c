@@ -17,6 +17,12 @@ const struct report_kind report_kinds[] = {
 	  trip_report_draw },
 	{ "alarm-load", "Alarm load", OF_EVENTS, BY(alarm_load) },
 	{ "contacts", "Contacts", OF_POINTS, BY(contacts) },
+	{ "extremes", "Daily extremes", OF_POINTS, BY(extremes) },
+	{ "energy", "Energy", OF_POINTS, BY(energy) },
+	{ "breakers", "Breaker operations", OF_POINTS, BY(breakers) },
+	{ "outages", "Outages", OF_POINTS, BY(outages) },
+	{ "history", "History", OF_POINTS, BY(history), history_report_draw },
+	{ "daily", "Daily sheet", OF_POINTS, NULL, daily_report_write },
 	{}
 };
 
@@ -110,7 +116,7 @@ static int open_table(struct report *report, const struct table_layout *layout,
 	return report->failure;
 }
 
-int report_begin(struct report *report)
+int report_begin_with(struct report *report, const struct table_layout *layout)
 {
 	const struct report_request *request = report->request;
 	const struct document_head head = {
@@ -122,7 +128,12 @@ int report_begin(struct report *report)
 	};
 	int r = request->begin(request->context, &head, &report->document);
 
-	return r < 0 || !report->flat ? r : open_table(report, request->kind->layout(), TABLE_MAIN);
+	return r < 0 || !layout ? r : open_table(report, layout, TABLE_MAIN);
+}
+
+int report_begin(struct report *report)
+{
+	return report_begin_with(report, report->flat ? report->request->kind->layout() : NULL);
 }
 
 int report_begin_table(struct report *report)
@@ -137,6 +148,13 @@ void report_section(struct report *report, const char *heading, const struct tab
 		return;
 	check(report, document_heading(report->document, heading));
 	report->section = layout;
+}
+
+void report_end_table(struct report *report)
+{
+	report->section = NULL;
+	if (TAKE_PTR(report->table))
+		check(report, document_end_table(report->document));
 }
 
 void report_end_section(struct report *report, const char *nothing)

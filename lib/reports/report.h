@@ -23,7 +23,8 @@ struct report_kind {
 	const char *name;
 	const char *title;
 	unsigned int takes;
-	const struct table_layout *(*layout)(void); /* the fields of CSV and JSON */
+	/* The fields of CSV and JSON; NULL if they go by the points. */
+	const struct table_layout *(*layout)(void);
 	int (*write)(struct report *report);
 	int (*draw)(struct report *report, FILE *svg); /* NULL if it has no diagram */
 };

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A disturbance as a timing diagram in SVG: a lane for each point that moved, in their order. */
 #include "formats/cell.h"
+#include "reports/svg.h"
 #include "reports/trip.h"
 
-#define MARGIN 20
 #define TAG_GLYPHS_MAX 48
 #define DESCRIPTION_GLYPHS_MAX 48
 #define OFFSET_WIDTH 110
@@ -11,16 +11,9 @@
 #define HEAD_HEIGHT 84
 #define ROW 26
 #define TRACE_HEIGHT 18
-#define LINE_HEIGHT 17
-#define GLYPH_WIDTH 7.2
 #define BOLD_GLYPH_WIDTH 9
 #define LANES_AN_AXIS 30
 #define DOUBTS_DRAWN 20
-
-#define INK "#1c2733"
-#define FAINT "#5c6773"
-#define RULE "#d5dae0"
-#define RED "#b3261e"
 
 struct diagram {
 	const struct trip *trip;
@@ -37,30 +30,6 @@ struct diagram {
 	bool dense;
 	int64_t left_end_ns; /* for trip_follow_travel() */
 };
-
-/* Cuts it to @room. Whatever it holds, it stays text. */
-static void put_text(FILE *svg, double x, int y, const char *style, const char *text, double room)
-{
-	size_t glyphs = (size_t)MAX(room / GLYPH_WIDTH + 0.01, 1), size;
-	char copy[REPORT_TEXT_SIZE];
-
-	snprintf(copy, sizeof(copy), "%s", text);
-	text_make_printable(copy);
-	size = cell_width(copy) > glyphs ? cell_fit(copy, glyphs - 1) : strlen(copy);
-	fprintf(svg, "<text x=\"%.1f\" y=\"%d\" %s>", x, y, style);
-	for (size_t i = 0; i < size; i++)
-		if (strchr("<>&", copy[i]))
-			fprintf(svg, "&#%d;", copy[i]);
-		else
-			fputc(copy[i], svg);
-	fprintf(svg, "%s</text>\n", copy[size] ? "&#8230;" : "");
-}
-
-static void put_box(FILE *svg, double x, int y, double width, int height, const char *fill)
-{
-	fprintf(svg, "<rect x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"%d\" fill=\"%s\"/>\n", x, y,
-		width, height, fill);
-}
 
 static double x_of(const struct diagram *diagram, int64_t offset_ns)
 {
@@ -89,19 +58,19 @@ static void draw_axis(struct diagram *diagram, int lanes)
 	int y = diagram->y + ROW - 8;
 	char text[TIME_TEXT_SIZE];
 
-	put_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\" fill=\"" FAINT "\"",
+	svg_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\" fill=\"" FAINT "\"",
 		 "First change, ms", diagram->width);
 	diagram->y += ROW;
 	for (int lane = 0; lane < lanes; lane += 2)
-		put_box(diagram->svg, MARGIN - 6, diagram->y + lane * ROW,
+		svg_box(diagram->svg, MARGIN - 6, diagram->y + lane * ROW,
 			diagram->width - 2 * MARGIN + 6, ROW, "#f4f6f8");
 	for (; ns <= diagram->left_ns + diagram->span_ns; ns += diagram->tick_ns) {
-		put_box(diagram->svg, x_of(diagram, ns) - 0.5, diagram->y - 4, 1, lanes * ROW + 4,
+		svg_box(diagram->svg, x_of(diagram, ns) - 0.5, diagram->y - 4, 1, lanes * ROW + 4,
 			ns ? RULE : RED);
 		/* At the very left it would run into the heading of the offsets. */
 		if (x_of(diagram, ns) < diagram->plot_x + 2 * GLYPH_WIDTH)
 			continue;
-		put_text(diagram->svg, x_of(diagram, ns), y,
+		svg_text(diagram->svg, x_of(diagram, ns), y,
 			 "text-anchor=\"middle\" fill=\"" FAINT "\"",
 			 ns ? duration_format(ns, text) : "0", diagram->width);
 	}
@@ -124,14 +93,14 @@ static void draw_stretch(struct diagram *diagram, double end_x)
 	double width = end_x - diagram->x;
 
 	if (high || vague)
-		put_box(diagram->svg, diagram->x, top, width, TRACE_HEIGHT,
+		svg_box(diagram->svg, diagram->x, top, width, TRACE_HEIGHT,
 			vague		 ? "#e4e7eb" :
 			track->first_out ? "#f5b5ae" :
 					   "#fde3bd");
 	fprintf(diagram->svg, "<path d=\"M%.1f %dH%.1f\" stroke=\"" INK "\"%s/>\n", diagram->x,
 		high ? top : top + TRACE_HEIGHT, end_x, vague ? " stroke-dasharray=\"3\"" : "");
 	if (width > 4 * GLYPH_WIDTH)
-		put_text(diagram->svg, diagram->x + 4, top + 13,
+		svg_text(diagram->svg, diagram->x + 4, top + 13,
 			 high ? "font-size=\"11\"" : "font-size=\"11\" fill=\"" FAINT "\"",
 			 diagram->label, width - 6);
 	diagram->x = end_x;
@@ -146,7 +115,7 @@ static void draw_step(struct diagram *diagram, int64_t offset_ns)
 	if (!dense)
 		draw_stretch(diagram, x);
 	if (!dense || !diagram->dense)
-		put_box(diagram->svg, x - (dense ? 1.5 : 0.6),
+		svg_box(diagram->svg, x - (dense ? 1.5 : 0.6),
 			diagram->y + (ROW - TRACE_HEIGHT) / 2, dense ? 3 : 1.2, TRACE_HEIGHT, INK);
 	diagram->dense = dense;
 }
@@ -199,10 +168,10 @@ static int draw_lane(struct diagram *diagram, const struct track *track)
 	char offset[TIME_TEXT_SIZE];
 
 	snprintf(offset, sizeof(offset), us ? "%+.3f" : "%.3f", (double)us / 1000);
-	put_text(diagram->svg, MARGIN, y, style, track->entry.tag, TAG_GLYPHS_MAX * GLYPH_WIDTH);
-	put_text(diagram->svg, diagram->description_x, y, "", track->entry.description,
+	svg_text(diagram->svg, MARGIN, y, style, track->entry.tag, TAG_GLYPHS_MAX * GLYPH_WIDTH);
+	svg_text(diagram->svg, diagram->description_x, y, "", track->entry.description,
 		 DESCRIPTION_GLYPHS_MAX * GLYPH_WIDTH);
-	put_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\"", offset, diagram->width);
+	svg_text(diagram->svg, diagram->offset_x, y, "text-anchor=\"end\"", offset, diagram->width);
 
 	diagram->track = track;
 	diagram->x = diagram->plot_x;
@@ -234,11 +203,11 @@ static int draw_doubt(void *context, const struct doubt *doubt)
 	if (diagram->doubts++ >= DOUBTS_DRAWN)
 		return 0;
 	if ((streq(doubt->type, "gap") || streq(doubt->type, "card")) && to > from)
-		put_box(diagram->svg, from, HEAD_HEIGHT + ROW, MAX(to - from, 2),
+		svg_box(diagram->svg, from, HEAD_HEIGHT + ROW, MAX(to - from, 2),
 			diagram->bottom - HEAD_HEIGHT - ROW, "url(#gap)");
 	snprintf(text, sizeof(text), "Doubt (%s): %s", doubt->type, doubt->text);
 	diagram->y += LINE_HEIGHT;
-	put_text(diagram->svg, MARGIN, diagram->y, "", text, diagram->width - 2 * MARGIN);
+	svg_text(diagram->svg, MARGIN, diagram->y, "", text, diagram->width - 2 * MARGIN);
 	return 0;
 }
 
@@ -249,22 +218,15 @@ static void draw_head(const struct diagram *diagram, int height)
 	const struct roster_entry *origin = &trip->origin_track->entry;
 	char text[REPORT_TEXT_SIZE], time[TIME_TEXT_SIZE], span[TIME_TEXT_SIZE];
 
-	fprintf(diagram->svg,
-		"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"12\" fill=\"" INK
-		"\">\n"
-		"<defs><pattern id=\"gap\" width=\"8\" height=\"8\" patternUnits=\"userSpaceOnUse\"><path d=\"M0 8L8 0\" stroke=\"" FAINT
-		"\" stroke-width=\"0.6\"/></pattern></defs>\n",
-		diagram->width, height, diagram->width, height);
-	put_box(diagram->svg, 0, 0, diagram->width, height, "#ffffff");
+	svg_begin(diagram->svg, diagram->width, height);
 	snprintf(text, sizeof(text), "Trip%s%s", *report->station ? " at " : "", report->station);
-	put_text(diagram->svg, MARGIN, 34, "font-size=\"18\" font-weight=\"bold\"", text,
+	svg_text(diagram->svg, MARGIN, 34, "font-size=\"18\" font-weight=\"bold\"", text,
 		 diagram->width * 0.55);
 	snprintf(text, sizeof(text), "First out%s, at %s: %s %s",
 		 trip->has_first_out ? "" : " by time alone",
 		 time_format(trip->origin.time_ns, 6, report->request->options.utc, time),
 		 origin->tag, origin->description);
-	put_text(diagram->svg, MARGIN, 56, "", text, diagram->width - 2 * MARGIN);
+	svg_text(diagram->svg, MARGIN, 56, "", text, diagram->width - 2 * MARGIN);
 	snprintf(
 		text, sizeof(text),
 		"%" PRIu64
@@ -272,7 +234,7 @@ static void draw_head(const struct diagram *diagram, int height)
 		trip->changes, plural(trip->changes), trip->tracks.count,
 		plural(trip->tracks.count),
 		duration_format(trip->last.place.mono_ns - trip->first.place.mono_ns, span));
-	put_text(diagram->svg, MARGIN, 74, "fill=\"" FAINT "\"", text, diagram->width - 2 * MARGIN);
+	svg_text(diagram->svg, MARGIN, 74, "fill=\"" FAINT "\"", text, diagram->width - 2 * MARGIN);
 }
 
 static const struct track *lane_at(const struct trip *trip, size_t index)
@@ -330,8 +292,8 @@ int trip_report_draw(struct report *report, FILE *svg)
 	diagram.y += MARGIN / 2;
 	r = r ?: trip_find_doubts(&trip, draw_doubt, &diagram);
 	if (doubts > DOUBTS_DRAWN)
-		put_text(svg, MARGIN, diagram.y + LINE_HEIGHT, "font-weight=\"bold\"",
+		svg_text(svg, MARGIN, diagram.y + LINE_HEIGHT, "font-weight=\"bold\"",
 			 "There are more doubts: see the written report.", diagram.width);
-	fputs("</svg>\n", svg);
+	svg_end(svg);
 	return r;
 }
