@@ -8,11 +8,13 @@
 #include <stdio.h>
 #include <sys/statvfs.h>
 
+#include "cards/feed.h"
 #include "system/log.h"
 
 #define MIB(bytes) ((uint64_t)(bytes) >> 20)
 #define DISK_LOW_BYTES (UINT64_C(16) << 20)
 #define CLOCK_ERROR_HIGH_US 100000
+#define OVERRUNS_SHARE 10
 #define LINES_ADVICE \
 	"\"gpioinfo\" shows which lines there are and who holds them, and \"dmesg\" any errors."
 #define UDEV_ADVICE "Check that the udev rule 60-soe.rules is installed."
@@ -139,10 +141,64 @@ static void check_card(const struct exam *exam, const struct card *card)
 		     names_get(&driver_names, card->source->ops->driver));
 }
 
+static size_t count_invalid(const struct station *station, const struct card *card,
+			    const char **first)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < station->config->points.count; i++) {
+		struct point_view view;
+
+		if (feed_find_device(cards_feed(&station->cards), i) != card)
+			continue;
+		recorder_view_point(station->recorder, i, &view);
+		if ((view.quality & QUALITY_INVALID) && !count++)
+			*first = station->config->points.points[i]->tag;
+	}
+	return count;
+}
+
+static void check_device(const struct exam *exam, const struct card *card)
+{
+	const struct cards *cards = &exam->station->cards;
+	enum card_state state = recorder_view_card(cards->recorder, card->number);
+	const uint64_t *counts = card->statistics.values;
+	const char *first = NULL;
+	size_t invalid = count_invalid(exam->station, card, &first);
+
+	if (state == CARD_OFF_SCAN)
+		find(exam, VERDICT_WARNING, "\"soectl devices on\" puts it back.",
+		     "%s is off scan, so its points are invalid.", card->name);
+	else if (feed_problem(cards_feed(cards)))
+		find(exam, VERDICT_FAULT,
+		     "See that the package soe-modbus is installed, and what \"systemctl status soe-modbus\" says.",
+		     "%s is not being polled: %s.", card->name, feed_problem(cards_feed(cards)));
+	else if (state == CARD_LOST)
+		find(exam, VERDICT_FAULT,
+		     "Check its supply and cable, and its address and line settings in soed.conf. Polling resumes by itself.",
+		     "%s is lost: %s.", card->name, cards_problem(cards, card));
+	else if (invalid && card->statistics.given)
+		find(exam, VERDICT_WARNING, "Hold their registers against the device's manual.",
+		     "%s answers, but gives no valid value for %zu point%s; the first is %s.",
+		     card->name, invalid, plural(invalid), first);
+	else if (counts[STATISTIC_OVERRUNS] > counts[STATISTIC_SCANS] / OVERRUNS_SHARE + 1)
+		find(exam, VERDICT_WARNING,
+		     "Raise its scan_ms, or put fewer devices on its line.",
+		     "%s is polled less often than it should be: %" PRIu64 " of %" PRIu64
+		     " scans ran over.",
+		     card->name, counts[STATISTIC_OVERRUNS], counts[STATISTIC_SCANS]);
+	else
+		find(exam, VERDICT_OK, "", "%s: %zu point%s, to be polled every %" PRId64 " ms%s.",
+		     card->name, card->points, plural(card->points),
+		     card->settings->scan_ns / NS_PER_MS, invalid ? "; not yet read" : "");
+}
+
 static void check_cards(const struct exam *exam)
 {
-	for (size_t i = 0; i < exam->station->cards.count; i++)
-		check_card(exam, &exam->station->cards.cards[i]);
+	const struct cards *cards = &exam->station->cards;
+
+	for (const struct card *card = cards->cards; card < cards->cards + cards->count; card++)
+		(card_is_device(card) ? check_device : check_card)(exam, card);
 }
 
 static bool is_in_use(const struct cards *cards, const struct chip *chip)

@@ -20,10 +20,40 @@ static void free_report(struct request *request)
 	free(container_of(request, struct report, request));
 }
 
-/* Returns the cause of a failure, or NULL. */
-static const char *drive(struct station *station, const struct drive *drive, bool stored,
-			 struct error *reason)
+void station_report_drive(struct station *station, const char *tag, uint64_t number,
+			  const char *cause, const char *reason)
 {
+	struct report *report = calloc(1, sizeof(*report));
+
+	/* Without it the command times out, with the warning that it may have been carried out. */
+	if (!report)
+		return;
+	snprintf(report->tag, sizeof(report->tag), "%s", tag);
+	error_set(&report->reason, 0, "%s", reason);
+	report->request = (struct request){
+		.verb = VERB_DRIVEN,
+		.target = report->tag,
+		.number = number,
+		.cause = cause,
+		.comment = report->reason.text,
+		.done = free_report,
+	};
+	recorder_request(station->recorder, &report->request);
+}
+
+static bool is_on_device(const struct station *station, const struct point *point)
+{
+	const struct card *card = cards_find(&station->cards, point->card);
+
+	return card && card_is_device(card);
+}
+
+/* Returns the cause of a failure, or NULL. */
+static const char *drive(struct station *station, const struct drive *drive, uint64_t number,
+			 bool stored, struct error *reason)
+{
+	int r;
+
 	if (!stored) {
 		error_set(reason, 0, "it could not be stored, so the output was not driven");
 		return "store-failing";
@@ -33,34 +63,25 @@ static const char *drive(struct station *station, const struct drive *drive, boo
 			  "the recorder was held up for too long, so the output was not driven");
 		return "too-late";
 	}
-	if (cards_write(&station->cards, drive->point, drive->mask, drive->levels, reason) < 0)
-		return "write-failed";
-	return NULL;
+	if (is_on_device(station, drive->point))
+		r = station->audience.write(station->audience.context, drive, number, reason);
+	else
+		r = cards_write(&station->cards, drive->point, drive->mask, drive->levels, reason);
+	return r < 0 ? "write-failed" : NULL;
 }
 
 void station_drive(struct station *station, const char *tag, uint64_t number, bool stored)
 {
-	struct report *report;
+	struct error reason = {};
 	struct drive wanted;
+	const char *cause;
 
 	cards_drain(&station->cards);
 	if (!recorder_get_drive(station->recorder, tag, number, &wanted))
 		return;
-	/* Without it nothing is driven, and the command times out. */
-	report = calloc(1, sizeof(*report));
-	if (!report)
-		return;
-
-	snprintf(report->tag, sizeof(report->tag), "%s", tag);
-	report->request = (struct request){
-		.verb = VERB_DRIVEN,
-		.target = report->tag,
-		.number = number,
-		.cause = drive(station, &wanted, stored, &report->reason),
-		.comment = report->reason.text,
-		.done = free_report,
-	};
-	recorder_request(station->recorder, &report->request);
+	cause = drive(station, &wanted, number, stored, &reason);
+	if (cause || !is_on_device(station, wanted.point))
+		station_report_drive(station, tag, number, cause, reason.text);
 }
 
 int64_t station_sound_horn(struct station *station, int64_t now_ns)

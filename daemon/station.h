@@ -24,6 +24,8 @@ struct audience {
 	int64_t (*publish)(void *context, int64_t now_ns);
 	/* The configuration in force has just taken the place of @old. */
 	void (*reconfigured)(void *context, const struct config *old);
+	/* Hands a command to the feeder. Its end is then told by station_report_drive(). */
+	int (*write)(void *context, const struct drive *drive, uint64_t number, struct error *error);
 	void *context;
 } _designated_;
 
@@ -116,5 +118,8 @@ int station_apply(struct station *station, const struct point_list *old_points,
 
 /* Carries out a command whose acceptance is on disk or, without @stored, fails it. */
 void station_drive(struct station *station, const char *tag, uint64_t number, bool stored);
+/* Tells the recorder how the driving ended. @cause is NULL for success, or else a literal. */
+void station_report_drive(struct station *station, const char *tag, uint64_t number,
+			  const char *cause, const char *reason);
 /* Returns when to call again, or NS_NEVER. */
 int64_t station_sound_horn(struct station *station, int64_t now_ns);

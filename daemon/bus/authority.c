@@ -5,6 +5,7 @@
 
 #include "service.h"
 
+#define FEEDER_USER "soe-modbus"
 #define CALLS_MAX 1024
 #define CALLS_MAX_OF_SENDER 64
 /* Less than the 25 s that clients wait by default, so nothing is done after they have given up. */
@@ -22,6 +23,7 @@ static const struct {
 	[ACTION_OPERATE] = { BUS_NAME ".operate", "operate the plant",
 			     "membership of the group soe-control, or " },
 	[ACTION_CONFIGURE] = { BUS_NAME ".configure", "configure the recorder", "" },
+	[ACTION_FEED] = { FEED_INTERFACE, "feed the recorder", "" },
 };
 
 struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error)
@@ -92,6 +94,8 @@ static int on_name(_unused_ sd_event_source *source, int fd, _unused_ uint32_t e
 
 	user_name_collect(fd, call->uid, call->user);
 	call->lookup = sd_event_source_disable_unref(call->lookup);
+	if (call->action == ACTION_FEED && !streq(call->user, FEEDER_USER))
+		return deny(call, SD_BUS_ERROR_ACCESS_DENIED, "only the user " FEEDER_USER " may");
 	call->proceed(call);
 	return 0;
 }
@@ -152,6 +156,8 @@ static bool needs_no_polkit(const struct call *call)
 {
 	if (call->bus->session)
 		return call->uid == getuid();
+	if (call->action == ACTION_FEED)
+		return false;
 	return call->uid == 0 || (call->uid == getuid() && call->action == ACTION_CONFIGURE);
 }
 
@@ -172,6 +178,8 @@ static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 	} else if (call->bus->session) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED,
 		     "on a session bus only the daemon's own user may");
+	} else if (call->action == ACTION_FEED) {
+		admit(call);
 	} else if (ask_polkit(call) < 0) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED, "polkit cannot be asked, so only root may");
 	}

@@ -12,7 +12,7 @@ struct method {
 	enum action action;
 	/*
 	 * A letter for each argument: target, occurrence, duration, bit, value, cells, comment;
-	 * list, source, revision.
+	 * list, source, revision; point (a set-point), enable (a scan).
 	 */
 	const char *arguments;
 	enum verb verb;
@@ -35,6 +35,9 @@ static const struct method methods[] = {
 	{ "Note", ACTION_ACKNOWLEDGE, "tm", VERB_NOTE, "" },
 	{ "Select", ACTION_OPERATE, "tbvm", VERB_SELECT, "" },
 	{ "Operate", ACTION_OPERATE, "tbvm", VERB_OPERATE, "t" },
+	{ "SelectSetPoint", ACTION_OPERATE, "tpm", VERB_SELECT, "" },
+	{ "OperateSetPoint", ACTION_OPERATE, "tpm", VERB_OPERATE, "t" },
+	{ "SetScan", ACTION_OPERATE, "tem", VERB_SCAN_ON, "" },
 	{ "Cancel", ACTION_OPERATE, "tm", VERB_CANCEL, "" },
 	{ "PlacePermit", ACTION_OPERATE, "tm", VERB_PLACE_PERMIT, "" },
 	{ "LiftPermit", ACTION_OPERATE, "tm", VERB_LIFT_PERMIT, "" },
@@ -124,6 +127,8 @@ static void answer(struct waiter *waiter, bool stored)
 
 	if (request->verb == VERB_OPERATE)
 		station_drive(call->bus->station, request->target, request->result, stored);
+	if (method->verb == VERB_SCAN_ON)
+		feeder_tell_scan(call->bus, request->target);
 	call_free(call);
 }
 
@@ -158,6 +163,19 @@ static void submit_command(struct call *call)
 		       "that is the horn, which follows the alarms; silence or acknowledge them");
 	else
 		submit(call);
+}
+
+static void submit_scan(struct call *call)
+{
+	const struct card *card = cards_find(&call->bus->station->cards, call->request.target);
+	struct error refusal;
+
+	if (card && card_is_device(card)) {
+		submit(call);
+		return;
+	}
+	error_set(&refusal, 0, "there is no polled device \"%s\"", call->request.target);
+	refuse(call, SD_BUS_ERROR_INVALID_ARGS, refusal.text);
 }
 
 static void keep_warning(void *context, const char *text)
@@ -256,7 +274,7 @@ static int read_argument(struct call *call, char letter, sd_bus_error *error)
 {
 	struct request *request = &call->request;
 	uint64_t duration_ms = 0;
-	int r;
+	int r, on = false;
 
 	switch (letter) {
 	case 't':
@@ -271,6 +289,14 @@ static int read_argument(struct call *call, char letter, sd_bus_error *error)
 		return sd_bus_message_read(call->message, "i", &request->bit);
 	case 'v':
 		return sd_bus_message_read(call->message, "u", &request->value);
+	case 'p':
+		request->bit = -1;
+		request->has_setpoint = true;
+		return sd_bus_message_read(call->message, "d", &request->setpoint);
+	case 'e':
+		r = sd_bus_message_read(call->message, "b", &on);
+		request->verb = on ? VERB_SCAN_ON : VERB_SCAN_OFF;
+		return r;
 	case 'c':
 		return read_cells(call->message, &call->edit, error);
 	case 'l':
@@ -296,6 +322,7 @@ static int on_call(sd_bus_message *message, void *bus, sd_bus_error *error)
 	if (!call)
 		return -sd_bus_error_get_errno(error);
 
+	call->request.verb = method->verb;
 	for (const char *letter = method->arguments; *letter; letter++) {
 		int r = read_argument(call, *letter, error);
 
@@ -306,10 +333,11 @@ static int on_call(sd_bus_message *message, void *bus, sd_bus_error *error)
 	}
 
 	call->action = method->action;
-	call->request.verb = method->verb;
 	call->proceed = method->revision ? revise : submit;
 	if (method->verb == VERB_SELECT || method->verb == VERB_OPERATE)
 		call->proceed = submit_command;
+	if (method->verb == VERB_SCAN_ON)
+		call->proceed = submit_scan;
 	call_authorise(call);
 	return 1;
 }
@@ -367,6 +395,9 @@ const sd_bus_vtable change_vtable[] = {
 	METHOD("Note", ("s", tag, "s", text), NOTHING),
 	METHOD("Select", ("s", tag, "i", bit, "u", value, "s", comment), NOTHING),
 	METHOD("Operate", ("s", tag, "i", bit, "u", value, "s", comment), ("t", command)),
+	METHOD("SelectSetPoint", ("s", tag, "d", value, "s", comment), NOTHING),
+	METHOD("OperateSetPoint", ("s", tag, "d", value, "s", comment), ("t", command)),
+	METHOD("SetScan", ("s", card, "b", on, "s", comment), NOTHING),
 	METHOD("Cancel", ("s", tag, "s", comment), NOTHING),
 	METHOD("PlacePermit", ("s", tag, "s", comment), NOTHING),
 	METHOD("LiftPermit", ("s", tag, "s", comment), NOTHING),

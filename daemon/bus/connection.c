@@ -71,6 +71,7 @@ static void retry_after(struct bus *bus, uint64_t delay_us)
 static void disconnect(struct bus *bus)
 {
 	calls_abandon(bus);
+	feeder_drop(bus, "the bus has gone, and soe-modbus with it");
 	bus->named = false;
 	bus->outflow = (struct outflow){};
 	if (bus->connection)
@@ -187,15 +188,16 @@ static void leave_if_stuck(struct bus *bus, int64_t now_ns)
 static int64_t publish(void *context, int64_t now_ns)
 {
 	struct bus *bus = context;
-	int64_t events_ns, properties_ns;
+	int64_t events_ns, properties_ns, readings_ns;
 
 	leave_if_stuck(bus, now_ns);
 	if (!bus->named)
 		return NS_NEVER;
 	events_ns = publish_events(bus, now_ns);
 	properties_ns = publish_properties(bus, now_ns);
+	readings_ns = publish_readings(bus, now_ns);
 	bus->outflow = measure_outflow(bus);
-	return MIN(MIN(events_ns, properties_ns),
+	return MIN(MIN(events_ns, MIN(properties_ns, readings_ns)),
 		   bus->outflow.socket_bytes ? now_ns + STUCK_LOOK_NS : NS_NEVER);
 }
 
@@ -203,6 +205,7 @@ static void reconfigured(void *context, const struct config *old)
 {
 	struct bus *bus = context;
 
+	feeder_tell_configuration(bus);
 	if (bus->named)
 		publish_configuration(bus, old);
 }
@@ -246,6 +249,7 @@ int bus_new(struct station *station, bool session, struct bus **ret)
 	station->audience = (struct audience){
 		.publish = publish,
 		.reconfigured = reconfigured,
+		.write = feeder_write,
 		.context = bus,
 	};
 	*ret = TAKE_PTR(bus);
@@ -266,6 +270,7 @@ void bus_free(struct bus *bus)
 {
 	if (bus->named)
 		flush(bus);
+	feeder_done(&bus->feeder);
 	disconnect(bus);
 	while (bus->calls)
 		call_free(bus->calls);

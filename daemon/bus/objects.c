@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The objects of the recorder, the points and the cards, and the signals for their properties. */
 #include <errno.h>
+#include <math.h>
+#include <stdio.h>
 
 #include "service.h"
 
@@ -90,9 +92,12 @@ static void gather_point(struct bus *bus, size_t position)
 	const struct point *point = station->config->points.points[position];
 	const struct card *card = cards_find(&station->cards, point->card);
 	struct point_properties *properties = &bus->point;
+	struct reading_view reading = {};
 	struct point_view view;
 
 	recorder_view_point(station->recorder, position, &view);
+	if (point_is_numeric(point))
+		recorder_view_reading(station->recorder, position, &reading);
 	*properties = (struct point_properties){
 		.point = point,
 		.tag = point->tag,
@@ -105,6 +110,10 @@ static void gather_point(struct bus *bus, size_t position)
 		.colour = point->colour,
 		.role = names_get(&role_names, point->role),
 		.output = point->output ? names_get(&output_names, point->output) : "",
+		.type = names_get(&point_type_names, point->type),
+		.unit = point->unit,
+		.reading = reading.known ? reading.value : NAN,
+		.reading_ns = reading.known ? reading.time_ns : 0,
 		.states = properties->state_list,
 		.line_names = properties->line_name_list,
 		.position = position,
@@ -117,18 +126,15 @@ static void gather_point(struct bus *bus, size_t position)
 		.view = view,
 	};
 	memcpy(properties->state_list, point->states, sizeof(point->states));
-	for (unsigned int bit = 0; bit < point->bits; bit++) {
+	for (unsigned int bit = 0; bit < point->line_count; bit++) {
 		const struct wire *wire = card ? card_find_wire(card, point->lines[bit]) : NULL;
 
 		properties->line_name_list[bit] = wire ? wire->name : "";
 	}
 }
 
-static int get_cells(_unused_ sd_bus *connection, _unused_ const char *path,
-		     _unused_ const char *interface, _unused_ const char *property,
-		     sd_bus_message *reply, void *properties, _unused_ sd_bus_error *error)
+int append_cells(sd_bus_message *reply, const struct point *point)
 {
-	const struct point *point = ((const struct point_properties *)properties)->point;
 	int r = sd_bus_message_open_container(reply, 'a', "{ss}");
 
 	for (enum column column = 0; column < COLUMN_COUNT && r >= 0; column++)
@@ -136,6 +142,13 @@ static int get_cells(_unused_ sd_bus *connection, _unused_ const char *path,
 			r = sd_bus_message_append(reply, "{ss}", column_name(column),
 						  point->cells[column]);
 	return r < 0 ? r : sd_bus_message_close_container(reply);
+}
+
+static int get_cells(_unused_ sd_bus *connection, _unused_ const char *path,
+		     _unused_ const char *interface, _unused_ const char *property,
+		     sd_bus_message *reply, void *properties, _unused_ sd_bus_error *error)
+{
+	return append_cells(reply, ((const struct point_properties *)properties)->point);
 }
 
 static int get_quality(_unused_ sd_bus *connection, _unused_ const char *path,
@@ -158,6 +171,10 @@ static const sd_bus_vtable point_vtable[] = {
 	PROPERTY("Colour", "s", point, colour, TOLD),
 	PROPERTY("Role", "s", point, role, TOLD),
 	PROPERTY("Output", "s", point, output, TOLD),
+	PROPERTY("Type", "s", point, type, TOLD),
+	PROPERTY("Unit", "s", point, unit, TOLD),
+	PROPERTY("Reading", "d", point, reading, 0),
+	PROPERTY("ReadingTime", "x", point, reading_ns, 0),
 	PROPERTY("States", "as", point, states, TOLD),
 	PROPERTY("Position", "u", point, position, TOLD),
 	SD_BUS_PROPERTY("Cells", "a{ss}", get_cells, 0, TOLD),
@@ -183,10 +200,24 @@ static const char *const live_properties[] = {
 	"AlarmState", "Permit", "Command", "Changes",	"Glitches", "LostEdges", NULL,
 };
 
+static void gather_device(struct card_properties *properties, const struct card *card)
+{
+	const struct device_config *device = &card->config->device;
+
+	properties->address = device->address;
+	properties->scan_ms = card->settings->scan_ns / NS_PER_MS;
+	if (device->serial)
+		properties->link = device->serial->name;
+	else
+		snprintf(properties->link_text, sizeof(properties->link_text),
+			 strchr(device->host, ':') ? "[%s]:%u" : "%s:%u", device->host,
+			 device->port);
+}
+
 static void gather_card(struct bus *bus, size_t position)
 {
-	const struct card_settings *settings = &bus->station->config->settings.cards[position];
 	const struct card *card = &bus->station->cards.cards[position];
+	const struct card_settings *settings = card->settings;
 
 	bus->card = (struct card_properties){
 		.name = card->name,
@@ -199,12 +230,30 @@ static void gather_card(struct bus *bus, size_t position)
 		.capture = names_get(&capture_names, card_capture(card)),
 		.state = names_get(&card_state_names,
 				   recorder_view_card(bus->station->recorder, card->number)),
-		.problem = card->problem.text,
+		.problem = cards_problem(&bus->station->cards, card),
 		.points = card->points,
 		.poll_hz = card->config->poll_hz,
 		.supervision_line = settings->supervised ? (int32_t)settings->supervision_line : -1,
 		.supervision_level = settings->supervision_level,
+		.link = bus->card.link_text,
+		.statistics = &card->statistics,
 	};
+	if (card_is_device(card))
+		gather_device(&bus->card, card);
+}
+
+static int get_statistics(_unused_ sd_bus *connection, _unused_ const char *path,
+			  _unused_ const char *interface, _unused_ const char *property,
+			  sd_bus_message *reply, void *properties, _unused_ sd_bus_error *error)
+{
+	const struct statistics *statistics = ((struct card_properties *)properties)->statistics;
+	int r = sd_bus_message_open_container(reply, 'a', "{st}");
+
+	for (enum statistic i = 0; i < STATISTICS && r >= 0; i++)
+		if (statistics->given & BIT(i))
+			r = sd_bus_message_append(reply, "{st}", names_get(&statistic_names, i),
+						  statistics->values[i]);
+	return r < 0 ? r : sd_bus_message_close_container(reply);
 }
 
 static const sd_bus_vtable card_vtable[] = {
@@ -223,6 +272,10 @@ static const sd_bus_vtable card_vtable[] = {
 	PROPERTY("PollHz", "u", card, poll_hz, TOLD),
 	PROPERTY("SupervisionLine", "i", card, supervision_line, TOLD),
 	PROPERTY("SupervisionLevel", "u", card, supervision_level, TOLD),
+	PROPERTY("Link", "s", card, link, TOLD),
+	PROPERTY("Address", "u", card, address, TOLD),
+	PROPERTY("ScanMs", "u", card, scan_ms, TOLD),
+	SD_BUS_PROPERTY("Statistics", "a{st}", get_statistics, 0, 0),
 	SD_BUS_VTABLE_END
 };
 
@@ -349,6 +402,12 @@ int objects_add(struct bus *bus)
 	if (r >= 0)
 		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
 					     query_vtable, bus);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
+					     readings_vtable, bus);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, FEED_INTERFACE,
+					     feed_vtable, bus);
 	if (r >= 0)
 		r = sd_bus_add_node_enumerator(connection, NULL, RECORDER_PATH, list_objects, bus);
 	for (size_t f = 0; r >= 0 && f < ARRAY_SIZE(families); f++)

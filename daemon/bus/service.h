@@ -20,13 +20,15 @@ struct recorder_properties {
 struct point_properties {
 	const struct point *point;
 	const char *tag, *description, *card, *line, *group, *priority, *mode, *colour, *role,
-		*output;
+		*output, *type, *unit;
 	const char *state, *alarm_state, *permit, *command;
 	const char *const *states, *const *line_names;
 	const char *state_list[POINT_VALUES_MAX + 1], *line_name_list[POINT_BITS_MAX + 1];
 	uint32_t position;
 	int off_normal, provisional;
 	struct point_view view;
+	double reading;
+	int64_t reading_ns;
 };
 
 struct card_properties {
@@ -34,6 +36,10 @@ struct card_properties {
 	uint32_t position, lines, points, poll_hz;
 	int32_t supervision_line;
 	uint32_t supervision_level;
+	const char *link;
+	char link_text[POINT_CELL_MAX];
+	uint32_t address, scan_ms;
+	const struct statistics *statistics;
 };
 
 /* What clients were last told. */
@@ -46,6 +52,19 @@ struct told {
 	bool provisional;
 	enum clock_state clock;
 	uint8_t card_states[CARDS_MAX];
+
+	uint64_t reading_changes;
+	size_t next_reading; /* the position that a round of them has got to; 0 between rounds */
+	int64_t round_ns, readings_due_ns;
+};
+
+/* The process that polls the devices. Zeroed, there is none. */
+struct feeder {
+	char *name; /* its unique one on the bus */
+	sd_bus_slot *departure;
+	uint32_t revision; /* that it attached to */
+	bool outdated; /* the configuration has been read again since */
+	struct write *writes;
 };
 
 /* What the bus has yet to read. */
@@ -66,6 +85,7 @@ struct bus {
 	char *store_directory;
 	struct call *calls;
 	struct told told;
+	struct feeder feeder;
 
 	struct recorder_properties recorder;
 	struct point_properties point;
@@ -87,6 +107,25 @@ int64_t publish_events(struct bus *bus, int64_t now_ns);
 int objects_add(struct bus *bus);
 int64_t publish_properties(struct bus *bus, int64_t now_ns);
 void publish_configuration(struct bus *bus, const struct config *old);
+/* Appends the cells that are not empty, as "a{ss}". */
+int append_cells(sd_bus_message *message, const struct point *point);
+
+/* readings.c */
+extern const sd_bus_vtable readings_vtable[];
+int64_t publish_readings(struct bus *bus, int64_t now_ns);
+
+/* feeder.c */
+extern const sd_bus_vtable feed_vtable[];
+/* Its devices are lost and its commands fail, for a reason that is a literal. */
+void feeder_drop(struct bus *bus, const char *why);
+/* Forgets it, and tells nobody. */
+void feeder_done(struct feeder *feeder);
+int feeder_write(void *context, const struct drive *drive, uint64_t number, struct error *error);
+void feeder_tell_scan(struct bus *bus, const char *name);
+void feeder_tell_configuration(struct bus *bus);
+
+/* scan-list.c */
+int scan_list_append(const struct station *station, sd_bus_message *reply);
 
 /* changes.c */
 extern const sd_bus_vtable change_vtable[];
@@ -98,6 +137,7 @@ enum action {
 	ACTION_ACKNOWLEDGE,
 	ACTION_OPERATE,
 	ACTION_CONFIGURE,
+	ACTION_FEED, /* is not asked about: it is for one user, and no password will do */
 };
 
 /* A call that has to wait, from its arrival to its answer. */

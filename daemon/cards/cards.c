@@ -5,6 +5,8 @@
 #include <stdio.h>
 
 #include "core/notice.h"
+#include "core/view.h"
+#include "feed.h"
 #include "system/log.h"
 
 /* Inputs handed over before the loop sees to anything else. */
@@ -42,6 +44,8 @@ int cards_init(struct cards *cards)
 			    strerror(-r));
 
 	r = trace_source_new(cards->recorder, cards->clock, &cards->sources[DRIVER_TRACE]);
+	if (r >= 0)
+		r = feed_source_new(cards->recorder, cards->clock, &cards->sources[DRIVER_MODBUS]);
 	if (r >= 0)
 		r = gpiod_source_new(cards->recorder, cards->clock, &cards->sources[DRIVER_GPIOD]);
 	return r < 0 ? r : watch_source(cards, DRIVER_GPIOD);
@@ -116,9 +120,10 @@ static int compare_wires(const void *a, const void *b)
 	return (int)((const struct wire *)a)->line - (int)((const struct wire *)b)->line;
 }
 
-static int list_wires(struct card *card, const struct card_settings *settings,
-		      const struct point_list *points)
+static int list_wires(struct card *card, const struct point_list *points)
 {
+	const struct card_settings *settings = card->settings;
+
 	for (size_t i = 0; i < points->count; i++)
 		card->points += streq(points->points[i]->card, card->name);
 	card->wires = calloc(card->points * POINT_BITS_MAX + 1, sizeof(*card->wires));
@@ -137,7 +142,7 @@ static int list_wires(struct card *card, const struct card_settings *settings,
 
 		if (point->mode == MODE_DISABLED || !streq(point->card, card->name))
 			continue;
-		for (unsigned int bit = 0; bit < point->bits; bit++)
+		for (unsigned int bit = 0; bit < point->line_count; bit++)
 			card->wires[card->wire_count++] = (struct wire){
 				.line = point->lines[bit],
 				.output = point->output,
@@ -155,6 +160,10 @@ static void carry_over(struct card *card, const struct card *old)
 	if (!old || !streq(text_or_empty(old->config->chip), text_or_empty(card->config->chip)))
 		return;
 	card->chip = old->chip;
+	if (card_is_device(card) && card_is_device(old)) {
+		card->problem = old->problem;
+		card->statistics = old->statistics;
+	}
 	for (size_t i = 0; i < card->wire_count; i++) {
 		const struct wire *wire = card_find_wire(old, card->wires[i].line);
 
@@ -174,8 +183,9 @@ int cards_configure(struct cards *cards, const struct config *config)
 	for (size_t i = 0; i < count; i++) {
 		new[i].name = config->settings.cards[i].name;
 		new[i].config = &config->cards[i];
+		new[i].settings = &config->settings.cards[i];
 		new[i].number = recorder_find_card(cards->recorder, new[i].name);
-		if (list_wires(&new[i], &config->settings.cards[i], &config->points) < 0) {
+		if (list_wires(&new[i], &config->points) < 0) {
 			free_cards(new, count);
 			return -ENOMEM;
 		}
@@ -187,7 +197,7 @@ int cards_configure(struct cards *cards, const struct config *config)
 	cards->cards = new;
 	cards->count = count;
 	cards->stale = true;
-	return 0;
+	return feed_configure(cards_feed(cards), new, count, &config->points);
 }
 
 /* A chip that is in use stays so, even if a namesake appears beside it. */
@@ -209,8 +219,8 @@ static struct source *choose_source(struct cards *cards, const struct chips *chi
 	struct source *ring = cards_ring(cards);
 	const struct chip *chip;
 
-	if (driver == DRIVER_TRACE)
-		return cards->sources[DRIVER_TRACE];
+	if (driver == DRIVER_TRACE || driver == DRIVER_MODBUS)
+		return cards->sources[driver];
 
 	chip = find_chip(chips, card, &card->problem);
 	card->chip = chip ? *chip : (struct chip){};
@@ -318,14 +328,14 @@ void cards_reconcile(struct cards *cards)
 	for (enum driver driver = 0; driver < DRIVERS; driver++) {
 		struct source *source = cards->sources[driver];
 
-		if (!source)
+		if (!source || !source->ops->retain)
 			continue;
 		source->lost_card = false;
 		source->ops->retain(source, cards->cards, cards->count);
 	}
 
 	for (struct card *card = cards->cards; card < cards->cards + cards->count; card++)
-		if (card->source && (!card->attached || *card->problem.text))
+		if (card->source && !card_is_device(card) && (!card->attached || *card->problem.text))
 			attach(cards, card);
 	cards->stale = false;
 	cards->changes++;
@@ -337,14 +347,14 @@ void cards_retry(struct cards *cards)
 	bool look = !cards->monitor_watch || cards->scan_failed;
 
 	for (const struct card *card = cards->cards; card < cards->cards + cards->count; card++)
-		cards->stale |= *card->problem.text && (look || card->source || *card->chip.device);
+		cards->stale |= *card->problem.text && !card_is_device(card) && (look || card->source || *card->chip.device);
 }
 
 static struct source *earliest_source(const struct cards *cards, int64_t until_ns)
 {
 	struct source *earliest = NULL;
 
-	for (enum driver driver = DRIVER_TRACE; driver > DRIVER_AUTO; driver--) {
+	for (enum driver driver = DRIVERS - 1; driver > DRIVER_AUTO; driver--) {
 		struct source *source = cards->sources[driver];
 		int64_t next_ns = source ? source->ops->peek(source) : NS_NEVER;
 
@@ -377,7 +387,7 @@ bool cards_drain(struct cards *cards)
 	size_t delivered = 0;
 
 	clock_watch(cards->clock, now.mono_ns);
-	for (enum driver driver = DRIVER_TRACE; driver > DRIVER_AUTO; driver--) {
+	for (enum driver driver = DRIVERS - 1; driver > DRIVER_AUTO; driver--) {
 		int64_t complete_ns;
 
 		source = cards->sources[driver];
@@ -437,6 +447,15 @@ struct card *cards_find(const struct cards *cards, const char *name)
 	return NULL;
 }
 
+const char *cards_problem(const struct cards *cards, const struct card *card)
+{
+	if (!card_is_device(card))
+		return card->problem.text;
+	if (recorder_view_card(cards->recorder, card->number) != CARD_LOST)
+		return "";
+	return *card->problem.text ? card->problem.text : "it has not answered since it was lost";
+}
+
 enum capture card_capture(const struct card *card)
 {
 	enum capture worst = CAPTURE_NONE;
@@ -456,9 +475,9 @@ int cards_write(struct cards *cards, const struct point *point, unsigned int mas
 		return error_set(error, -ENODEV, "card %s is missing", point->card);
 
 	/* Break before make: lines that go idle are written first. */
-	for (unsigned int turn = 0; turn < 2 * point->bits; turn++) {
-		bool breaking = turn < point->bits;
-		unsigned int bit = breaking ? turn : turn - point->bits;
+	for (unsigned int turn = 0; turn < 2 * point->line_count; turn++) {
+		bool breaking = turn < point->line_count;
+		unsigned int bit = breaking ? turn : turn - point->line_count;
 		struct wire *wire = card_find_wire(card, point->lines[bit]);
 		bool level = levels & BIT(bit);
 		int r;

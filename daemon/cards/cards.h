@@ -6,7 +6,7 @@
 
 #include "ring.h"
 
-#define DRIVERS (DRIVER_TRACE + 1)
+#define DRIVERS (DRIVER_MODBUS + 1)
 
 struct cards {
 	struct recorder *recorder;
@@ -53,10 +53,17 @@ bool cards_drain(struct cards *cards);
 int64_t cards_deadline(const struct cards *cards, int64_t recorder_ns);
 
 struct card *cards_find(const struct cards *cards, const char *name);
+/* Why it is not recording, or not all of it; or "". */
+const char *cards_problem(const struct cards *cards, const struct card *card);
 enum capture card_capture(const struct card *card);
 /* Drives those lines of an output that are in @mask. A pulsed output is pulsed. */
 int cards_write(struct cards *cards, const struct point *point, unsigned int mask,
 		unsigned int levels, struct error *error);
+
+static inline struct source *cards_feed(const struct cards *cards)
+{
+	return cards->sources[DRIVER_MODBUS];
+}
 
 static inline struct source *cards_ring(const struct cards *cards)
 {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A source of edges: the module's ring, the GPIO character device, or traces. Each is a table of
- * functions, serves all the cards of its driver, and hands its inputs to the recorder one at a
- * time, so that those of several can be merged by stamp.
+ * A source of edges: the module's ring, the GPIO character device, traces or the feed. Each is a
+ * table of functions, serves all the cards of its driver, and hands its inputs to the recorder one
+ * at a time, so that those of several can be merged by stamp.
  */
 #pragma once
 
@@ -39,9 +39,32 @@ struct wire {
 	enum capture capture;
 } _designated_;
 
+/* What the feeder says of a polled device. */
+enum statistic {
+	STATISTIC_REQUESTS,
+	STATISTIC_REPLIES,
+	STATISTIC_TIMEOUTS,
+	STATISTIC_EXCEPTIONS,
+	STATISTIC_BAD_FRAMES,
+	STATISTIC_LATE_REPLIES,
+	STATISTIC_SCANS,
+	STATISTIC_OVERRUNS,
+	STATISTIC_RESPONSE_US,
+	STATISTIC_SCAN_US,
+	STATISTICS,
+};
+
+extern const struct names statistic_names;
+
+struct statistics {
+	unsigned int given; /* bits, by enum statistic */
+	uint64_t values[STATISTICS];
+};
+
 struct card {
 	const char *name;
 	const struct card_config *config;
+	const struct card_settings *settings;
 	unsigned int number; /* the recorder's */
 	size_t points;
 	struct wire *wires; /* by line */
@@ -51,11 +74,18 @@ struct card {
 	struct source *source; /* NULL while there is nothing to attach it to */
 	bool attached;
 	struct error problem;
+	struct statistics statistics;
 };
+
+static inline bool card_is_device(const struct card *card)
+{
+	return card->config->driver == DRIVER_MODBUS;
+}
 
 struct source_ops {
 	enum driver driver;
 
+	/* The feed has none of these three. */
 	/* Lets go of each card that has gone, or that @cards has elsewhere by now. */
 	void (*retain)(struct source *source, struct card *cards, size_t count);
 	/* Takes the card's wires and no others, and gives the level of each input. */
@@ -81,7 +111,7 @@ struct source {
 	struct clock *clock;
 	int fd; /* readable when fetch() is due, or -1 */
 	bool lost_card; /* a chip has gone from under it */
-	bool recaptured; /* the capture of a wire has proved to be another */
+	bool recaptured; /* a wire's capture, or a device's problem, has proved to be another */
 } _designated_;
 
 struct wire *card_find_wire(const struct card *card, unsigned int line);
