@@ -15,7 +15,7 @@
 /* If it was soed that was held up, the feeder's calls are waiting to be read. */
 #define OVERSLEPT_NS NS_PER_S
 /* A scan that is late by more than this share of its period widens the uncertainty. */
-#define JITTER_SHARE 10
+#define JITTER_SHARE 4
 
 DEFINE_NAMES(statistic_names, "requests", "replies", "timeouts", "exceptions", "bad_frames",
 	     "late_replies", "scans", "overruns", "response_us", "scan_us");
