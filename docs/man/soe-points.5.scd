@@ -157,8 +157,8 @@ that has no line.
 
 *bits* (default: all)
 	One bit, as *7*, or a field, as *0-6* or *0..6* (which no spreadsheet takes for a date).
-	Bit 0 is the least significant. A digital point takes up to 4; without *bits* it is 1
-	whenever its register is not 0.
+	Bit 0 is the least significant, and with *s16* or *s32* the field is signed. A digital point
+	takes up to 4; without *bits* it is 1 whenever its register is not 0.
 
 *sign_bit*
 	A bit that makes an unsigned number negative.

@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 #define DIGITS "0123456789"
+#define TYPESET_MINUS "\u2212" /* as copied from a manual */
 #define DIGITS_MAX 400
 #define EXPONENT_MAX 9999
 
@@ -37,7 +38,8 @@ size_t real_scan(const char *text, double *value)
 
 int real_parse(const char *text, double *value, struct error *error)
 {
-	const char *digits = text + (*text == '-' || *text == '+');
+	size_t minus = strncmp(text, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0 ? strlen(TYPESET_MINUS) : *text == '-';
+	const char *digits = text + (minus ?: *text == '+');
 	double number = 0;
 	size_t length = real_scan(digits, &number);
 
@@ -45,6 +47,6 @@ int real_parse(const char *text, double *value, struct error *error)
 		return error_set(error, -EINVAL, "\"%.80s\" is not a number", text);
 	if (!isfinite(number))
 		return error_set(error, -ERANGE, "%.80s is too large", text);
-	*value = *text == '-' ? 0 - number : number;
+	*value = minus ? 0 - number : number;
 	return 0;
 }

@@ -160,6 +160,7 @@ static void faults_of_points_are_named(_unused_ void **state)
 		  "column high: 5 is not above low_low, 5" },
 		{ "card,signal,low", "r,Ia,\"-1,500\"",
 		  "write -1500, or -1,5000 for the fraction" },
+		{ "card,signal,low", "r,Ia,\"1,500.5\"", "has its thousands grouped" },
 		{ "card,signal,deadband", "r,Ia,-1", "is negative" },
 		{ "card,signal,rollover", "r,Ia,1000", "whose type is counter" },
 		{ "card,signal,unit", "r,Ia,#REF!", "a spreadsheet's error" },
@@ -294,7 +295,7 @@ static void edits_add_points_without_lines(_unused_ void **state)
 	}
 	config_free(config);
 	assert_string_equal(sandbox_read("points.csv", NULL),
-			    "tag;card;line;signal;low;formula\nP;r;;kW;-2,5;\nQ;;;;;'-P / 1.5\n");
+			    "tag;card;line;signal;low;formula\nP;r;;kW;\"-2,5\";\nQ;;;;;'-P / 1.5\n");
 	assert_int_equal(config_load_edited("soed.conf", &removal, &options, &config, &error),
 			 -EINVAL);
 	assert_contains(error.text, "column formula: there is no point \"P\"");

@@ -186,6 +186,8 @@ static void numbers_are_read_exactly(_unused_ void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
 		assert_true(real_parse(bad[i], &read, &error) < 0);
+	assert_int_equal(real_parse("\u22125.5", &read, &error), 0);
+	assert_true(read == -5.5);
 	for (int trial = 0; trial < 2000; trial++) {
 		double value = ldexp(rand_r(&seed) / 7.0 - 1e8, rand_r(&seed) % 200 - 100);
 		char text[32];

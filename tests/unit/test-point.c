@@ -67,7 +67,7 @@ static void a_bad_cell_is_named_with_its_cause(_unused_ void **state)
 		{ "tag=A,normal_text=\x1b[2J", "normal_text", "control character" },
 		{ "tag=A,alarm_text=a\nb", "alarm_text", "line break" },
 		{ "tag=A,priority=high", "priority", "urgent, normal, info" },
-		{ "tag=A,type=analog", "type", "digital" },
+		{ "tag=A,type=text", "type", "digital, analog, counter" },
 		{ "tag=A,line=1+2,states=a|b|c", "states", "needs 4 words" },
 		{ "tag=A,states=a|b|c", "states", "needs 2 words" },
 		{ "tag=A,alarm_states=Open", "alarm_states", "NORMAL, ALARM" },
