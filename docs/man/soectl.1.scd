@@ -368,7 +368,8 @@ A hidden row
 ## A starting list
 
 *points init* writes a point for each line of each card in *soed.conf*, except supervision lines,
-and for each signal of a card that plays a trace. If none of those cards is found, or with *--all*,
+and for each signal of a card that plays a trace or has a device's profile; delete the rows that
+you do not need. If none of those cards is found, or with *--all*,
 it also takes the GPIO chips that are no cards yet, and adds a *[card]* section for each to
 *soed.conf*.
 
