@@ -5,6 +5,7 @@
 
 #include "core/checkpoint.h"
 #include "core/notice.h"
+#include "core/reading.h"
 #include "station.h"
 #include "system/log.h"
 
@@ -317,6 +318,8 @@ int station_resume(struct station *station)
 		return r;
 
 	missed = blind_cards(station, &past);
+	if (past.exists)
+		recorder_interrupt_readings(station->recorder);
 	read_backlog(station, &past, missed);
 	report_start(station, &past);
 	ledger_report_aside(&station->ledger);
