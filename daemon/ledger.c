@@ -9,6 +9,8 @@
 #include "clock.h"
 #include "core/checkpoint.h"
 #include "core/notice.h"
+#include "core/reading.h"
+#include "store/history.h"
 #include "system/log.h"
 
 /*
@@ -21,6 +23,8 @@
 #define STATE_DELAY_NS NS_PER_S
 /* After a power cut, this is how far back the gap may have to start. */
 #define HEARTBEAT_NS (600 * NS_PER_S)
+/* And this is how much of the open periods it may cost. */
+#define READINGS_NS (60 * NS_PER_S)
 /* A failed commit is tried again after a second, or later if it would take over the loop. */
 #define RETRY_NS NS_PER_S
 #define RETRY_SHARE 4
@@ -38,6 +42,11 @@ static int load_own(void *context, const char *key, const void *data, size_t siz
 	ledger->origin = streq(unpack_text(&unpack), ledger->info.id) ? ORIGIN_OWN : ORIGIN_COPY;
 	ledger->dropped = unpack_unsigned(&unpack);
 	ledger->dropped_since_ns = unpack_signed(&unpack);
+	/* Format 1 ends here. */
+	if (unpack.size) {
+		ledger->dropped_periods = unpack_unsigned(&unpack);
+		ledger->dropped_periods_since_ns = unpack_signed(&unpack);
+	}
 	return unpack.failed ? -EBADMSG : 0;
 }
 
@@ -49,21 +58,60 @@ static int save_own(struct ledger *ledger)
 	pack_text(pack, ledger->info.id);
 	pack_unsigned(pack, ledger->dropped);
 	pack_signed(pack, ledger->dropped_since_ns);
+	pack_unsigned(pack, ledger->dropped_periods);
+	pack_signed(pack, ledger->dropped_periods_since_ns);
 	return pack->failed ? -ENOMEM :
 			      store_put_state(ledger->store, OWN_KEY, pack->data, pack->size);
 }
 
-static int open_store(struct ledger *ledger, const struct store_limits *limits, ledger_vet_fn vet,
+static struct store_limits limits_of(const struct config *config)
+{
+	return (struct store_limits){
+		.max_bytes = config->store_max_bytes,
+		.max_age_ns = config->store_max_age_ns,
+		.history_max_bytes = config->history_max_bytes,
+		.history_max_age_ns = config->history_max_age_ns,
+	};
+}
+
+void ledger_configure(struct ledger *ledger, const struct config *config)
+{
+	struct store_limits limits = limits_of(config);
+
+	store_set_limits(ledger->store, &limits);
+	ledger->periods = (struct period_clock){ .minutes = config->settings.period_minutes };
+}
+
+static void find_period(void *context, int64_t utc_ns, int64_t *start_ns, int64_t *end_ns)
+{
+	struct ledger *ledger = context;
+
+	period_clock_bounds(&ledger->periods, utc_ns, start_ns, end_ns);
+}
+
+static void append_period(void *context, const struct point *point, const struct period *period)
+{
+	struct ledger *ledger = context;
+
+	if (ledger->pending_periods < ledger->pending_max &&
+	    store_append_period(ledger->store, point->tag, period) >= 0)
+		ledger->pending_periods++;
+	else if (!ledger->dropped_periods++)
+		ledger->dropped_periods_since_ns = period->start_ns;
+}
+
+static int open_store(struct ledger *ledger, const struct config *config, ledger_vet_fn vet,
 		      void *context, struct error *error)
 {
-	int r = store_open(ledger->directory, STORE_WRITE | STORE_LIVE, limits, &ledger->store,
+	struct store_limits limits = limits_of(config);
+	int r = store_open(ledger->directory, STORE_WRITE | STORE_LIVE, &limits, &ledger->store,
 			   error);
 
 	if (r < 0)
 		return r;
 	store_get_info(ledger->store, &ledger->info);
 	ledger->origin = ORIGIN_NEW;
-	ledger->dropped = 0;
+	ledger->dropped = ledger->dropped_periods = 0;
 
 	*error->text = '\0';
 	r = store_load_state(ledger->store, load_own, ledger, error) ?:
@@ -80,7 +128,7 @@ static int open_store(struct ledger *ledger, const struct store_limits *limits, 
 					ledger->directory, strerror(-r));
 }
 
-int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger_vet_fn vet,
+int ledger_open(struct ledger *ledger, const struct config *config, ledger_vet_fn vet,
 		void *context)
 {
 	struct error error;
@@ -90,12 +138,12 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger
 	sd_notify(false, "EXTEND_TIMEOUT_USEC=3600000000\nSTATUS=Checking the store");
 	r = store_check_at_start(ledger->directory, &error);
 	if (r >= 0 || r == -ENOENT)
-		r = open_store(ledger, limits, vet, context, &error);
+		r = open_store(ledger, config, vet, context, &error);
 	if (r == -EUCLEAN) {
 		log_error(r, MESSAGE_STORE_DAMAGED, "%s", error.text);
 		ledger->damage = error;
 		r = store_set_aside(ledger->directory, ledger->aside, &error) ?:
-			    open_store(ledger, limits, vet, context, &error);
+			    open_store(ledger, config, vet, context, &error);
 	} else if (r == 0 && ledger->origin == ORIGIN_NEW &&
 		   store_find_aside(ledger->directory, ledger->aside)) {
 		error_set(&ledger->damage, 0, "an earlier run found that, and could not store it");
@@ -104,6 +152,8 @@ int ledger_open(struct ledger *ledger, const struct store_limits *limits, ledger
 		return log_error(r, MESSAGE_STORE_UNUSABLE, "%s", error.text);
 
 	ledger->pending_max = PENDING_MAX;
+	ledger_configure(ledger, config);
+	recorder_keep_periods(ledger->recorder, &(struct period_keeper){ .bounds = find_period, .take = append_period, .context = ledger });
 	return 0;
 }
 
@@ -124,6 +174,15 @@ void ledger_append(void *context, const struct event *event)
 		ledger->dropped_since_ns = event->time;
 }
 
+void ledger_keep_readings(struct ledger *ledger, int64_t mono_ns)
+{
+	if (mono_ns < ledger->readings_ns)
+		return;
+	ledger->readings_moved |= recorder_keep_readings(ledger->recorder);
+	if (mono_ns != NS_NEVER)
+		ledger->readings_ns = mono_ns + READINGS_NS;
+}
+
 static bool is_damaged(const struct ledger *ledger)
 {
 	return *ledger->damage.text && !*ledger->aside;
@@ -135,7 +194,7 @@ int64_t ledger_due(const struct ledger *ledger, bool moved)
 		return ledger->retry_ns;
 	if (ledger->pending >= BATCH_EVENTS || is_damaged(ledger))
 		return 0;
-	if (ledger->pending || ledger->pruning || ledger->save_all)
+	if (ledger->pending || ledger->pending_periods || ledger->readings_moved || ledger->pruning || ledger->save_all)
 		return ledger->credit_ns;
 	return ledger->committed_ns + (moved ? STATE_DELAY_NS : HEARTBEAT_NS);
 }
@@ -227,20 +286,21 @@ static void report_health(struct ledger *ledger)
 }
 
 /* Until there is room for the gap, the count is kept with the state, so no kill can hide it. */
-static void report_dropped(struct ledger *ledger)
+static void report_dropped(struct ledger *ledger, uint64_t *count, int64_t since_ns,
+			   const char *what)
 {
 	char message[128];
 	struct event event;
 
-	if (!ledger->dropped)
+	if (!*count)
 		return;
 
 	snprintf(message, sizeof(message),
-		 "%" PRIu64 " events were lost while the store was failing", ledger->dropped);
-	event_init_gap(&event, recorder_now(ledger->recorder), ledger->dropped_since_ns,
+		 "%" PRIu64 " %s were lost while the store was failing", *count, what);
+	event_init_gap(&event, recorder_now(ledger->recorder), since_ns,
 		       "store-failing", message);
-	event_set_number(&event, FIELD_COUNT, (int64_t)ledger->dropped);
-	ledger->dropped = 0;
+	event_set_number(&event, FIELD_COUNT, (int64_t)*count);
+	*count = 0;
 	recorder_fault(ledger->recorder, ALARM_TYPE_GAP, FAULT_PASSED, &event);
 }
 
@@ -270,12 +330,14 @@ bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *ow
 		ledger->problem = error;
 	} else {
 		*ledger->problem.text = '\0';
-		ledger->pending = 0;
+		ledger->pending = ledger->pending_periods = 0;
+		ledger->readings_moved = false;
 		ledger->pruning = r > 0;
 		ledger->save_all = false;
 		recorder_saved(ledger->recorder);
 		store_get_info(ledger->store, &ledger->info);
-		report_dropped(ledger);
+		report_dropped(ledger, &ledger->dropped, ledger->dropped_since_ns, "events");
+		report_dropped(ledger, &ledger->dropped_periods, ledger->dropped_periods_since_ns, "periods of history");
 	}
 	report_health(ledger);
 	return r >= 0;

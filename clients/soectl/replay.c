@@ -4,11 +4,13 @@
 #include "config/config.h"
 #include "core/checkpoint.h"
 #include "formats/event-table.h"
+#include "formats/period-clock.h"
 #include "formats/trace-merge.h"
 #include "log.h"
 #include "options.h"
 #include "output.h"
 #include "scratch.h"
+#include "store/history.h"
 
 #define BATCH_EVENTS 16384
 #define DEBOUNCE_MAX_MS 65000
@@ -18,10 +20,12 @@ struct replay {
 	struct trace_placing placing;
 	struct trace_merge *traces;
 	struct point_list points;
+	struct settings settings;
+	struct period_clock clock;
 	FILE *inputs; /* all of them, read before any is recorded; a trace may be a pipe */
 	struct store *store;
 	struct recorder *recorder;
-	size_t pending;
+	size_t pending; /* events and periods */
 	int failure;
 };
 
@@ -66,7 +70,7 @@ static int load_points(struct replay *replay)
 		return trace_merge_make_points(replay->traces, debounce_ms, points, &call->error);
 	r = config_load_points(path, &call->read_options, points, &call->error);
 	for (size_t i = 0; r >= 0 && debounce_ms && i < points->count; i++)
-		if (!points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)
+		if (point_is_wired(points->points[i]) && !points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)
 			r = set_debounce(call, &points->points[i], debounce_ms);
 	return r;
 }
@@ -181,37 +185,66 @@ static const struct event *name_source(const struct replay *replay, const struct
 	return copy;
 }
 
+static void count_kept(struct replay *replay, int r, const char *what)
+{
+	if (r < 0)
+		error_set(&replay->call->error, r, "cannot store %s: %s", what, strerror(-r));
+	else if (++replay->pending == BATCH_EVENTS)
+		r = commit(replay, NULL);
+	replay->failure = MIN(r, 0);
+}
+
 static void keep_event(void *context, const struct event *event)
 {
 	struct replay *replay = context;
 	struct event copy;
-	int r;
 
-	if (replay->failure)
+	if (!replay->failure)
+		count_kept(replay, store_append(replay->store, name_source(replay, event, &copy)),
+			   "an event");
+}
+
+static void keep_period(void *context, const struct point *point, const struct period *period)
+{
+	struct replay *replay = context;
+
+	if (!replay->failure && replay->call->given[OPTION_STORE])
+		count_kept(replay, store_append_period(replay->store, point->tag, period),
+			   "a period");
+}
+
+static void find_period(void *context, int64_t utc_ns, int64_t *start_ns, int64_t *end_ns)
+{
+	struct replay *replay = context;
+
+	period_clock_bounds(&replay->clock, utc_ns, start_ns, end_ns);
+}
+
+static void feed(struct recorder *recorder, struct trace_input *next)
+{
+	int card;
+
+	if (!next->wire) {
+		recorder_reading(recorder, &next->reading);
 		return;
-	r = store_append(replay->store, name_source(replay, event, &copy));
-	if (r < 0)
-		error_set(&replay->call->error, r, "cannot store an event: %s", strerror(-r));
-	else if (++replay->pending == BATCH_EVENTS)
-		r = commit(replay, NULL);
-	replay->failure = MIN(r, 0);
+	}
+	card = recorder_find_card(recorder, next->wire->card);
+	next->input.card = card;
+	if (card >= 0)
+		recorder_input(recorder, &next->input);
 }
 
 static int feed_all(struct replay *replay)
 {
 	struct trace_input next;
 
-	while (!replay->failure && fread(&next, sizeof(next), 1, replay->inputs) == 1) {
-		int card = recorder_find_card(replay->recorder, next.wire->card);
-
-		next.input.card = card;
-		if (card >= 0)
-			recorder_input(replay->recorder, &next.input);
-	}
+	while (!replay->failure && fread(&next, sizeof(next), 1, replay->inputs) == 1)
+		feed(replay->recorder, &next);
 	if (ferror(replay->inputs))
 		return blame_scratch(replay->call);
 
 	recorder_run_out(replay->recorder);
+	recorder_keep_readings(replay->recorder);
 	if (recorder_health(replay->recorder) < 0)
 		return call_out_of_memory(replay->call);
 	return replay->failure;
@@ -219,12 +252,15 @@ static int feed_all(struct replay *replay)
 
 static int record(struct replay *replay)
 {
-	static const struct settings settings = SETTINGS_DEFAULT;
+	const struct period_keeper keeper = { .bounds = find_period, .take = keep_period, .context = replay };
 
 	replay->recorder = recorder_new(keep_event, replay);
-	if (!replay->recorder || store_begin_boot(replay->store) < 0 ||
+	if (!replay->recorder)
+		return call_out_of_memory(replay->call);
+	recorder_keep_periods(replay->recorder, &keeper);
+	if (store_begin_boot(replay->store) < 0 ||
 	    store_set_revision(replay->store, &replay->points, "") < 0 ||
-	    recorder_configure(replay->recorder, &replay->points, &settings) < 0)
+	    recorder_configure(replay->recorder, &replay->points, &replay->settings) < 0)
 		return call_out_of_memory(replay->call);
 	return feed_all(replay) ?: commit(replay, save_state);
 }
@@ -239,9 +275,21 @@ static int open_output(struct replay *replay)
 	return output_open_paged(call, event_table_layout());
 }
 
+static int choose_period(struct replay *replay)
+{
+	struct call *call = replay->call;
+	int64_t minutes = replay->settings.period_minutes;
+
+	if (call->given[OPTION_PERIOD] && text_parse_integer(call->given[OPTION_PERIOD], 1, PERIOD_MINUTES_MAX, &minutes, &call->error))
+		return option_blame(call, OPTION_PERIOD);
+	replay->settings.period_minutes = minutes;
+	replay->clock = (struct period_clock){ .minutes = minutes, .utc = call->given[OPTION_UTC] };
+	return 0;
+}
+
 int run_replay(struct call *call)
 {
-	_cleanup_(replay_done) struct replay replay = { call };
+	_cleanup_(replay_done) struct replay replay = { call, .settings = SETTINGS_DEFAULT };
 	const char *debounce_ms = call->given[OPTION_DEBOUNCE];
 	struct store_info info;
 	int64_t debounce_ns;
@@ -254,6 +302,8 @@ int run_replay(struct call *call)
 	replay.placing.has_start = call->given[OPTION_START];
 	r = option_time(call, OPTION_START, &replay.placing.start_ns) ?:
 		    output_check_columns(call, event_table_layout());
+	if (r >= 0)
+		r = choose_period(&replay);
 	if (r >= 0)
 		r = read_traces(&replay);
 	if (r >= 0)

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "core/notice.h"
+#include "core/reading.h"
 #include "source.h"
 #include "system/log.h"
 
@@ -54,7 +55,7 @@ static void traces_retain(struct source *source, struct card *cards, size_t coun
 
 static int step(struct player *player, struct error *error)
 {
-	int r = trace_next(player->trace, &player->next, error);
+	int r = trace_next_input(player->trace, &player->next, error);
 
 	player->playing = r > 0;
 	return r;
@@ -95,7 +96,7 @@ static int cue(struct source *source, struct player *player, struct card *card, 
 
 	while ((r = step(player, error)) > 0 && begun &&
 	       player->zero_ns + player->next.time_ns <= input.stamp.mono_ns)
-		if (card_find_wire(card, wires[player->next.wire].line))
+		if (!player->next.is_reading && card_find_wire(card, wires[player->next.wire].line))
 			card_find_wire(card, wires[player->next.wire].line)->level =
 				player->next.level;
 
@@ -172,21 +173,33 @@ static int64_t traces_peek(const struct source *source)
 	return player ? player->zero_ns + player->next.time_ns : NS_NEVER;
 }
 
+static void play(struct source *source, const struct player *player)
+{
+	const struct trace_edge *next = &player->next;
+	struct stamp stamp = clock_stamp(source->clock, player->zero_ns + next->time_ns);
+	size_t count;
+
+	if (next->is_reading)
+		recorder_reading(source->recorder, &(struct reading){ .stamp = stamp,
+								      .position = next->position,
+								      .value = next->reading });
+	else
+		recorder_input(source->recorder,
+			       &(struct input){
+				       .stamp = stamp,
+				       .type = INPUT_EDGE,
+				       .card = player->number,
+				       .line = trace_wires(player->trace, &count)[next->wire].line,
+				       .level = next->level,
+			       });
+}
+
 static void traces_deliver(struct source *source)
 {
 	struct player *player = earliest(source);
 	struct error error;
-	size_t count;
 
-	recorder_input(
-		source->recorder,
-		&(struct input){
-			.stamp = clock_stamp(source->clock, player->zero_ns + player->next.time_ns),
-			.type = INPUT_EDGE,
-			.card = player->number,
-			.line = trace_wires(player->trace, &count)[player->next.wire].line,
-			.level = player->next.level,
-		});
+	play(source, player);
 	if (step(player, &error) < 0)
 		source_lose_card(source, player->name, error.text);
 }

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A logic analyser's CSV: a column of times, and a column for each signal. */
 #include <errno.h>
+#include <math.h>
 
+#include "core/real.h"
 #include "formats/sheet.h"
 #include "formats/spelling.h"
 #include "formats/trace-format.h"
@@ -15,6 +17,8 @@ struct csv_trace {
 	size_t *columns; /* by signal */
 	size_t time_column;
 	unsigned int time_decimals;
+	char decimal_mark; /* of the readings so far; 0 before the first that has one */
+	size_t mark_row; /* where it was first seen */
 };
 
 static const struct time_unit {
@@ -237,6 +241,59 @@ static int csv_step(struct trace_reader *reader, struct error *error)
 	return 1;
 }
 
+/* As in "1,234", but not in "0,234" or "1234,567". */
+static bool may_be_grouped(const char *text, const char *mark)
+{
+	const char *digits = text + strspn(text, "+-");
+
+	return *digits != '0' && mark > digits && mark - digits <= 3 && strlen(mark + 1) == 3 &&
+	       !strpbrk(mark, "eE");
+}
+
+/* A thousands separator that passed for a decimal mark would make a reading wrong unnoticed. */
+static int check_mark(struct csv_trace *trace, const char *text, struct error *error)
+{
+	const char *mark = strpbrk(text, ".,");
+
+	if (!mark || *mark == trace->decimal_mark)
+		return 0;
+	if (trace->decimal_mark)
+		return error_set(
+			error, -EINVAL,
+			"row %zu has a decimal %s; use one mark throughout, and no thousands separators",
+			trace->mark_row, *mark == ',' ? "point" : "comma");
+	if (*mark == ',' && sheet_separator(trace->sheet) == ',' && may_be_grouped(text, mark))
+		return error_set(
+			error, -EINVAL,
+			"the comma may mark decimals or thousands; write a decimal point, and no thousands separators");
+	trace->decimal_mark = *mark;
+	trace->mark_row = trace->row->number;
+	return 0;
+}
+
+static int csv_measure(struct trace_reader *reader, size_t signal, double *value,
+		       struct error *error)
+{
+	struct csv_trace *trace = container_of(reader, struct csv_trace, reader);
+	const char *text = sheet_row_text(trace->row, trace->columns[signal]);
+	char buffer[SHEET_NUMBER_MAX];
+	int r;
+
+	if (!*text)
+		return 0;
+	r = real_parse(sheet_decimal(text, buffer), value, NULL);
+	if (r == 0)
+		return check_mark(trace, text, error) ?: 1;
+	if (r == -ERANGE)
+		return error_set(error, -EINVAL, "too large for a reading");
+	*value = NAN;
+	if (spelling_in_list(text, "invalid bad nan na null"))
+		return 1;
+	return error_set(
+		error, -EINVAL,
+		"not a reading; write a plain number with no unit or thousands separators, \"invalid\", or nothing");
+}
+
 static int csv_blame(const struct trace_reader *reader, size_t signal, struct error *error)
 {
 	const struct csv_trace *trace = container_of(reader, const struct csv_trace, reader);
@@ -259,6 +316,7 @@ const struct trace_format trace_format_csv = {
 	.noun = "column",
 	.open = csv_open,
 	.step = csv_step,
+	.measure = csv_measure,
 	.blame = csv_blame,
 	.free = csv_trace_free,
 };

@@ -17,6 +17,7 @@ struct part {
 
 	size_t levels_given;
 	struct trace_input next;
+	struct stamp next_stamp;
 	bool begun, ended;
 };
 
@@ -227,6 +228,13 @@ static int set_next(const struct trace_merge *merge, struct part *part,
 	    __builtin_sub_overflow(stamp.utc_ns, merge->mono_zero_ns, &stamp.mono_ns) ||
 	    __builtin_add_overflow(MAX(stamp.utc_ns, stamp.mono_ns), RUN_OUT_MAX_NS, &latest_ns))
 		return out_of_range(part, error);
+	part->next_stamp = stamp;
+	if (edge->is_reading) {
+		part->next = (struct trace_input){
+			.reading = { .stamp = stamp, .position = edge->position, .value = edge->reading },
+		};
+		return 0;
+	}
 	part->next.wire = &part->trace->wires[edge->wire];
 	part->next.input = (struct input){ .stamp = stamp,
 					   .type = edge->found ? INPUT_LEVEL : INPUT_EDGE,
@@ -257,6 +265,8 @@ static int advance(const struct trace_merge *merge, struct part *part, struct er
 
 static void note_lines(struct part *part, const struct point_list *points)
 {
+	for (size_t i = 0; i < part->trace->gauge_count; i++)
+		part->drives[part->trace->gauges[i].position] = 1;
 	for (size_t i = 0; i < part->trace->wire_count; i++) {
 		const struct trace_wire *wire = &part->trace->wires[i];
 		int position = point_list_find_line(points, wire->card, wire->line);
@@ -296,7 +306,7 @@ static int begin(const struct trace_merge *merge, struct part *part, struct erro
 {
 	for (const struct part *other = merge->parts; other < merge->parts + merge->count;
 	     other++) {
-		if (!other->begun || !runs_past(other, part->next.input.stamp.utc_ns))
+		if (!other->begun || !runs_past(other, part->next_stamp.utc_ns))
 			continue;
 		for (size_t i = 0; i < merge->points->count; i++)
 			if (part->drives[i] & other->drives[i])
@@ -317,7 +327,7 @@ int trace_merge_next(struct trace_merge *merge, struct trace_input *input, struc
 
 	for (struct part *part = merge->parts; part < merge->parts + merge->count; part++)
 		if (!part->ended &&
-		    (!first || part->next.input.stamp.mono_ns < first->next.input.stamp.mono_ns))
+		    (!first || part->next_stamp.mono_ns < first->next_stamp.mono_ns))
 			first = part;
 	if (!first)
 		return 0;

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "core/input.h"
+#include "core/reading.h"
 #include "formats/trace.h"
 
 #define TRACE_MERGE_MAX CARDS_MAX
@@ -20,8 +20,11 @@ struct trace_placing {
 };
 
 struct trace_input {
-	struct input input; /* but for its card, which the wire names */
-	const struct trace_wire *wire; /* lasts as long as the merge */
+	const struct trace_wire *wire; /* lasts as long as the merge; NULL for a reading */
+	union {
+		struct input input; /* but for its card, which the wire names */
+		struct reading reading;
+	};
 };
 
 struct trace_merge;

@@ -13,6 +13,15 @@ struct feed {
 	bool unknown;
 };
 
+/* Where a point without lines gets its readings. */
+struct gauge {
+	size_t signal;
+	size_t position;
+	unsigned int bits; /* of a digital point; 0 for a number */
+	bool fresh; /* the step that was read last has a value */
+	double value;
+};
+
 struct trace {
 	char *path;
 	const struct trace_format *format;
@@ -29,6 +38,10 @@ struct trace {
 	struct feed *feeds; /* by wire */
 	size_t wire_count;
 	size_t next_wire; /* to be compared with the step that was read last */
+
+	struct gauge *gauges;
+	size_t gauge_count;
+	size_t next_gauge;
 };
 
 /* The first few are told, and the rest counted. */

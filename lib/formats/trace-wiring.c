@@ -182,7 +182,7 @@ static const struct point *find_bit(const struct point_list *points, const char 
 	snprintf(tag, sizeof(tag), "%.*s", (int)(bracket - name), name);
 	point = find_point(points, tag);
 	*bit = (unsigned int)(bracket[1] - '0');
-	return point && point->bits > 1 && *bit < point->bits ? point : NULL;
+	return point && point->line_count > 1 && *bit < point->line_count ? point : NULL;
 }
 
 static bool find_target(const struct trace *trace, size_t index, const struct point_list *points,
@@ -230,6 +230,69 @@ static int add_wire(struct trace *trace, size_t signal, const struct target *tar
 	return 0;
 }
 
+/* Returns the point, if the signal names one that has no lines. */
+static const struct point *find_unwired(const struct trace *trace, size_t signal,
+					const struct point_list *points)
+{
+	const struct point *point =
+		trace->made ? NULL : find_signal_point(trace, &trace->reader->signals[signal], points);
+
+	return point && !point_is_wired(point) ? point : NULL;
+}
+
+static int add_gauge(struct trace *trace, size_t signal, const struct point_list *points,
+		     const struct point *point, struct error *error)
+{
+	const struct trace_signal *signals = trace->reader->signals;
+	size_t position = point_list_position(points, point->tag);
+
+	if (point->source == POINT_CALCULATED) {
+		trace_warn_of_signal(trace, signal, "names a calculated point, and is passed over");
+		return 0;
+	}
+	if (point_is_numeric(point) && !trace->format->measure) {
+		trace_warn_of_signal(trace, signal,
+				     "holds levels but names a measurement, and is passed over");
+		return 0;
+	}
+	for (size_t i = 0; i < trace->gauge_count; i++)
+		if (trace->gauges[i].position == position)
+			return error_set(error, -EINVAL,
+					 "%s: %ss %s and %s both give the point %s; keep one",
+					 trace->path, trace->format->noun,
+					 signals[trace->gauges[i].signal].name, signals[signal].name,
+					 point->tag);
+	trace->gauges[trace->gauge_count++] = (struct gauge){ signal, position, point->bits };
+	return 0;
+}
+
+static int bind_signal(struct trace *trace, size_t signal, const struct point_list *points,
+		       const struct settings *settings, const char *only_card, struct error *error)
+{
+	const struct point *unwired = find_unwired(trace, signal, points);
+	const struct trace_reader *reader = trace->reader;
+	struct target target;
+	int r = 0;
+
+	if (unwired)
+		return only_card && !streq(unwired->card, only_card) ?
+			       0 :
+			       add_gauge(trace, signal, points, unwired, error);
+	if (!find_target(trace, signal, points, settings, &target)) {
+		if (!reader->signals[signal].spare)
+			trace_warn_of_signal(trace, signal,
+					     reader->values[signal] == TRACE_NOT_A_VALUE && trace->made ?
+						     "does not hold levels, and is passed over" :
+						     "names no point, and is passed over");
+		return 0;
+	}
+	if (only_card && !streq(target.card, only_card))
+		return 0;
+	for (unsigned int bit = 0; r == 0 && bit < target.bits; bit++)
+		r = add_wire(trace, signal, &target, bit, error);
+	return r;
+}
+
 int trace_bind(struct trace *trace, const struct point_list *points,
 	       const struct settings *settings, const char *only_card, struct error *error)
 {
@@ -238,28 +301,14 @@ int trace_bind(struct trace *trace, const struct point_list *points,
 
 	trace->wires = calloc(room, sizeof(*trace->wires));
 	trace->feeds = calloc(room, sizeof(*trace->feeds));
-	if (!trace->wires || !trace->feeds)
+	trace->gauges = calloc(MIN(reader->signal_count, points->count) + 1, sizeof(*trace->gauges));
+	if (!trace->wires || !trace->feeds || !trace->gauges)
 		return error_set(error, -ENOMEM, "%s: out of memory", trace->path);
 
-	for (size_t i = 0; i < reader->signal_count; i++) {
-		struct target target;
-
-		if (!find_target(trace, i, points, settings, &target)) {
-			if (!reader->signals[i].spare)
-				trace_warn_of_signal(
-					trace, i,
-					reader->values[i] == TRACE_NOT_A_VALUE ?
-						"does not hold levels, and is passed over" :
-						"names no point, and is passed over");
-			continue;
-		}
-		if (only_card && !streq(target.card, only_card))
-			continue;
-		for (unsigned int bit = 0; bit < target.bits; bit++)
-			if (add_wire(trace, i, &target, bit, error) < 0)
-				return -EINVAL;
-	}
-	if (!trace->wire_count)
+	for (size_t i = 0; i < reader->signal_count; i++)
+		if (bind_signal(trace, i, points, settings, only_card, error) < 0)
+			return -EINVAL;
+	if (!trace->wire_count && !trace->gauge_count)
 		return error_set(
 			error, -EINVAL,
 			"%s: no %s gives the levels of a point%s%s; name each by a tag, or as card:line",

@@ -52,6 +52,7 @@ void trace_free(struct trace *trace)
 	free(trace->made);
 	free(trace->wires);
 	free(trace->feeds);
+	free(trace->gauges);
 	free(trace->path);
 	free(trace);
 }
@@ -63,20 +64,42 @@ void trace_warn_of_signal(struct trace *trace, size_t signal, const char *what)
 			  trace->reader->signals[signal].name, what);
 }
 
-/* A step is checked as a whole, so that a bad one gives no edges. */
-static int check_step(const struct trace *trace, struct error *error)
+static int check_level(const struct trace *trace, size_t signal, unsigned int bits,
+		       struct error *error)
 {
-	for (size_t i = 0; i < trace->wire_count; i++) {
-		const struct feed *feed = &trace->feeds[i];
-		int value = trace->reader->values[feed->signal];
+	int value = trace->reader->values[signal];
 
-		if (value != TRACE_NOT_A_VALUE && value < (int)BIT(feed->bits))
-			continue;
-		error_set(error, -EINVAL, "not a level; write 0 %s %u, or nothing for no change",
-			  feed->bits == 1 ? "or" : "to", BIT(feed->bits) - 1);
-		return trace->format->blame(trace->reader, feed->signal, error);
+	if (value != TRACE_NOT_A_VALUE && value < (int)BIT(bits))
+		return 0;
+	error_set(error, -EINVAL, "not a level; write 0 %s %u, or nothing for no change",
+		  bits == 1 ? "or" : "to", BIT(bits) - 1);
+	return trace->format->blame(trace->reader, signal, error);
+}
+
+static int read_gauge(struct trace *trace, struct gauge *gauge, struct error *error)
+{
+	int r;
+
+	if (gauge->bits) {
+		gauge->value = trace->reader->values[gauge->signal];
+		gauge->fresh = gauge->value >= 0;
+		return check_level(trace, gauge->signal, gauge->bits, error);
 	}
-	return 0;
+	r = trace->format->measure(trace->reader, gauge->signal, &gauge->value, error);
+	gauge->fresh = r > 0;
+	return r < 0 ? trace->format->blame(trace->reader, gauge->signal, error) : 0;
+}
+
+/* A step is checked as a whole, so that a bad one gives no edges. */
+static int check_step(struct trace *trace, struct error *error)
+{
+	int r = 0;
+
+	for (size_t i = 0; r == 0 && i < trace->wire_count; i++)
+		r = check_level(trace, trace->feeds[i].signal, trace->feeds[i].bits, error);
+	for (size_t i = 0; r == 0 && i < trace->gauge_count; i++)
+		r = read_gauge(trace, &trace->gauges[i], error);
+	return r;
 }
 
 /* Returns whether the latest step changes the wire's level, or makes it known. */
@@ -121,6 +144,20 @@ const struct trace_wire *trace_wires(const struct trace *trace, size_t *count)
 	return trace->wires;
 }
 
+static bool next_reading(struct trace *trace, struct trace_edge *edge)
+{
+	while (trace->next_gauge < trace->gauge_count) {
+		const struct gauge *gauge = &trace->gauges[trace->next_gauge++];
+
+		if (!gauge->fresh)
+			continue;
+		*edge = (struct trace_edge){ trace->reader->time_ns, .is_reading = true,
+					     .position = gauge->position, .reading = gauge->value };
+		return true;
+	}
+	return false;
+}
+
 static int next_edge(struct trace *trace, bool changes_only, struct trace_edge *edge,
 		     struct error *error)
 {
@@ -135,17 +172,28 @@ static int next_edge(struct trace *trace, bool changes_only, struct trace_edge *
 			    (!changes_only || edge->level != before))
 				return 1;
 		}
+		if (next_reading(trace, edge))
+			return 1;
 
 		r = trace->format->step(trace->reader, error);
 		if (r <= 0)
 			return r;
 		if (check_step(trace, error) < 0)
 			return -EINVAL;
-		trace->next_wire = 0;
+		trace->next_wire = trace->next_gauge = 0;
 	}
 }
 
 int trace_next(struct trace *trace, struct trace_edge *edge, struct error *error)
+{
+	int r;
+
+	while ((r = trace_next_input(trace, edge, error)) > 0 && edge->is_reading)
+		;
+	return r;
+}
+
+int trace_next_input(struct trace *trace, struct trace_edge *edge, struct error *error)
 {
 	return next_edge(trace, true, edge, error);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A trace: signals and the times at which they change, played as edges on the lines of cards.
+ * A trace: signals and the times at which they change, played as edges on the lines of cards,
+ * and as readings of the points that have no lines.
  *
  * trace_open(); trace_make_points() if there is no point list; trace_bind(); then trace_next()
  * until it returns 0. Memory does not grow with the trace, so a fault far into the file is only
@@ -33,6 +34,11 @@ struct trace_edge {
 	size_t wire; /* index into trace_wires() */
 	bool level;
 	bool found; /* the level was unknown until now, so it may be older than this */
+
+	/* A reading has these in place of the three above. It counts even if it repeats the last. */
+	bool is_reading;
+	size_t position; /* of its point, in the list that was bound */
+	double reading; /* NAN if the file says that it is invalid */
 };
 
 struct trace;
@@ -59,9 +65,9 @@ bool trace_names_alike(const char *a, const char *b);
 /*
  * Wires the signals to lines, once. A signal is named by a tag, and gives the levels of that
  * point's lines as a number; as "tag[bit]", for one of them; or as "card:line", for a line of a
- * point or a supervision line in @settings (may be NULL). One that names nothing is a warning, and
- * no wire at all is an error. With @only_card, the signals of other cards are passed over. No
- * argument is kept.
+ * point or a supervision line in @settings (may be NULL). One that names a point without lines
+ * gives its readings. One that names nothing is a warning, and if all do, that is an error. With
+ * @only_card, the signals of other cards are passed over. No argument is kept.
  */
 int trace_bind(struct trace *trace, const struct point_list *points,
 	       const struct settings *settings, const char *only_card, struct error *error);
@@ -69,6 +75,8 @@ const struct trace_wire *trace_wires(const struct trace *trace, size_t *count);
 
 /* Returns 1 and the next change, or 0 at the end. After an error the trace can only be freed. */
 int trace_next(struct trace *trace, struct trace_edge *edge, struct error *error);
+/* The same, with readings too. At one time they follow the edges; the first row has some. */
+int trace_next_input(struct trace *trace, struct trace_edge *edge, struct error *error);
 /* The same, but it also gives a level that is found to be what it was taken for. */
 int trace_next_level(struct trace *trace, struct trace_edge *edge, struct error *error);
 
