@@ -15,6 +15,11 @@
 #define DISK_LOW_BYTES (UINT64_C(16) << 20)
 #define CLOCK_ERROR_HIGH_US 100000
 #define OVERRUNS_SHARE 10
+#define DAY_NS (NS_PER_S * 24 * 3600)
+#define PERIOD_BYTES 110 /* on disk; docs/store.md has the measurement */
+#define PERIODS_TO_JUDGE 50000
+#define HISTORY_ADVICE \
+	"Under [history] in soed.conf, raise max_size or period_minutes, or lower max_age_days."
 #define LINES_ADVICE \
 	"\"gpioinfo\" shows which lines there are and who holds them, and \"dmesg\" any errors."
 #define UDEV_ADVICE "Check that the udev rule 60-soe.rules is installed."
@@ -323,14 +328,68 @@ static void check_store(const struct exam *exam)
 		     plural(ledger->pending), ledger->problem.text);
 	else
 		find(exam, VERDICT_OK, "", "%" PRIu64 " event%s in %" PRIu64 " of %" PRIu64 " MiB.",
-		     events, plural(events), MIB(ledger->info.used_bytes),
+		     events, plural(events), MIB(ledger->info.used_bytes - ledger->info.history.used_bytes),
 		     MIB(exam->station->config->store_max_bytes));
+}
+
+static size_t count_measurements(const struct point_list *points)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < points->count; i++)
+		count += point_is_numeric(points->points[i]) &&
+			 points->points[i]->mode != MODE_DISABLED;
+	return count;
+}
+
+/* By the size of the periods that there are, once they are enough to tell. */
+static double history_bytes_a_day(const struct station *station)
+{
+	const struct history_info *history = &station->ledger.info.history;
+	double period_bytes = history->count < PERIODS_TO_JUDGE ?
+				      PERIOD_BYTES :
+				      (double)history->used_bytes / (double)history->count;
+
+	return period_bytes * (double)count_measurements(&station->config->points) *
+	       PERIOD_MINUTES_MAX / station->config->settings.period_minutes;
+}
+
+static void check_history(const struct exam *exam)
+{
+	const struct history_info *history = &exam->station->ledger.info.history;
+	const struct config *config = exam->station->config;
+	int64_t wanted_days = config->history_max_age_ns / DAY_NS;
+	double day_bytes = history_bytes_a_day(exam->station);
+	bool full = history->used_bytes > history->room_bytes - history->room_bytes / 16;
+
+	if (full && history->age_ns < config->history_max_age_ns - config->history_max_age_ns / 16)
+		find(exam, VERDICT_WARNING, HISTORY_ADVICE,
+		     "At its limit of %" PRIu64 " MiB, it goes back only %" PRId64 " of %" PRId64 " days.",
+		     MIB(config->history_max_bytes), history->age_ns / DAY_NS, wanted_days);
+	else if (day_bytes * (double)wanted_days > (double)history->room_bytes)
+		find(exam, VERDICT_WARNING, HISTORY_ADVICE,
+		     "Its limit of %" PRIu64 " MiB will hold only about %" PRId64 " of %" PRId64 " days.",
+		     MIB(config->history_max_bytes), (int64_t)((double)history->room_bytes / day_bytes), wanted_days);
+	else if (history->count || day_bytes > 0)
+		find(exam, VERDICT_OK, "", "%" PRIu64 " period%s in %" PRIu64 " of %" PRIu64 " MiB.",
+		     history->count, plural(history->count), MIB(history->used_bytes),
+		     MIB(config->history_max_bytes));
+}
+
+/* The history is not expected to reach its limit if its age will stop it first. */
+static uint64_t final_bytes(const struct station *station)
+{
+	const struct config *config = station->config;
+	double days = (double)(config->history_max_age_ns ?: INT64_MAX) / DAY_NS;
+	double bytes = MIN(history_bytes_a_day(station) * days, (double)config->history_max_bytes);
+
+	return config->store_max_bytes + MAX((uint64_t)bytes, station->ledger.info.history.used_bytes);
 }
 
 static void check_disk(const struct exam *exam)
 {
 	const struct ledger *ledger = &exam->station->ledger;
-	uint64_t limit = exam->station->config->store_max_bytes;
+	uint64_t limit = final_bytes(exam->station);
 	uint64_t growth = limit - MIN(limit, ledger->info.file_bytes), free;
 	struct statvfs disk;
 
@@ -343,7 +402,7 @@ static void check_disk(const struct exam *exam)
 	free = (uint64_t)disk.f_bavail * disk.f_frsize;
 	if (free < growth)
 		find(exam, free < DISK_LOW_BYTES ? VERDICT_FAULT : VERDICT_WARNING,
-		     "Free some space, or lower max_size under [store] in soed.conf.",
+		     "Free some space, or lower max_size under [store] or [history] in soed.conf.",
 		     "%s has %" PRIu64 " MiB free, and the store may grow by %" PRIu64 " MiB.",
 		     ledger->directory, MIB(free), MIB(growth));
 	else
@@ -364,6 +423,7 @@ static const struct {
 	{ "ring", check_ring },
 	{ "clock", check_clock },
 	{ "store", check_store },
+	{ "history", check_history },
 	{ "disk", check_disk },
 };
 

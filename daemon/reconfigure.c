@@ -104,6 +104,7 @@ int station_apply(struct station *station, const struct point_list *old_points,
 	struct store *store = station->ledger.store;
 	int r = store_set_revision(store, &config->points, config->text);
 
+	ledger_configure(&station->ledger, config);
 	/* An import may have changed only those columns that the store does not keep. */
 	if (r > 0 || (r == 0 && (!old_points || is_import(revision))))
 		report_revision(station, old_points, revision);
@@ -114,8 +115,6 @@ int station_apply(struct station *station, const struct point_list *old_points,
 	if (r < 0)
 		return station_abort(station, r, "apply the configuration");
 
-	store_set_limits(store, &(struct store_limits){ .max_bytes = config->store_max_bytes,
-							.max_age_ns = config->store_max_age_ns });
 	station->ledger.save_all = true;
 	station_commit(station);
 

@@ -254,9 +254,7 @@ static int read_boot_id(sd_id128_t *id)
 static int open_store(struct station *station)
 {
 	struct config *config = station->config;
-	const struct store_limits limits = { .max_bytes = config->store_max_bytes,
-					     .max_age_ns = config->store_max_age_ns };
-	int r = ledger_open(&station->ledger, &limits, vet_past, config);
+	int r = ledger_open(&station->ledger, config, vet_past, config);
 
 	if (r < 0)
 		return r;

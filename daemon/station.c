@@ -102,6 +102,7 @@ static void keep_house(struct station *station, int64_t now_ns)
 {
 	station->housekeeping_ns = now_ns + HOUSEKEEPING_NS;
 	station->ledger.pruning |= store_needs_pruning(station->ledger.store, now_ns);
+	ledger_keep_readings(&station->ledger, now_ns);
 	cards_retry(&station->cards);
 }
 
@@ -119,6 +120,7 @@ static void finish(struct station *station)
 	bool stored;
 
 	store_await_rewrite(station->ledger.store);
+	ledger_keep_readings(&station->ledger, NS_NEVER);
 	stored = station_commit(station);
 	/* After a failure, the news of its end and of any loss is still to be stored. */
 	if (stored && station->ledger.pending)

@@ -93,6 +93,68 @@
       <arg name="readings" type="a(sdxasa{sv})"/>
     </signal>
     <!--
+      ReadHistory:
+
+      The periods of up to 512 tags that start from since on and before until, with the one that
+      is still open. The work of a call is bounded: call again with next_since for since until
+      that reaches until. With 2 to 4096 rising edges, the periods of a tag that start between two
+      neighbours come merged into one, and a page may end in the midst of them. With none, only
+      those of one start do.
+
+      Periods are a table: columns by name, each an array of the same length. "tag" (at) is a
+      position in tags. "start" and "end" (ax) are the span. "count" (at) and "sum" (ad) are of the
+      valid readings. "last", "min", "max" and "live_min" (ad) each have a time, as "last_time"
+      (ax). "increase" (ad), "resets" and "wraps" (at) are a counter's. "quality" (au) has the bits
+      1 threaded, 2 polled, 4 late, 8 inferred, 16 invalid and 32 test. "flags" (au) has 1 open, 2
+      partial, and 4 if there is a live_min: the least reading that is not of a dead circuit.
+    -->
+    <method name="ReadHistory">
+      <arg name="tags" type="as" direction="in"/>
+      <arg name="since" type="x" direction="in"/>
+      <arg name="until" type="x" direction="in"/>
+      <arg name="edges" type="ax" direction="in"/>
+      <arg name="store_id" type="s" direction="out"/>
+      <arg name="periods" type="a{sv}" direction="out"/>
+      <arg name="next_since" type="x" direction="out"/>
+    </method>
+    <!--
+      GetHistorySpan:
+
+      Two times that enclose all periods of up to 512 tags. They are equal if there are none.
+    -->
+    <method name="GetHistorySpan">
+      <arg name="tags" type="as" direction="in"/>
+      <arg name="since" type="x" direction="out"/>
+      <arg name="until" type="x" direction="out"/>
+    </method>
+    <!--
+      ReadPeriods:
+
+      At most limit closed periods (0, or above 2048, means 2048) after a sequence number, in the
+      order of storing, to catch up. They are numbered from first_seq on; one beyond after_seq + 1
+      means that retention removed those between. If store_id is not the one that the number came
+      from, start again from 0. After a restart or a clock step, a tag may have several periods
+      with one start, each with its own readings.
+    -->
+    <method name="ReadPeriods">
+      <arg name="after_seq" type="t" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="store_id" type="s" direction="out"/>
+      <arg name="first_seq" type="t" direction="out"/>
+      <arg name="tags" type="as" direction="out"/>
+      <arg name="periods" type="a{sv}" direction="out"/>
+      <arg name="last_seq" type="t" direction="out"/>
+    </method>
+    <!--
+      PeriodsAdded:
+
+      Periods up to last_seq are on disk, for ReadPeriods.
+    -->
+    <signal name="PeriodsAdded">
+      <arg name="store_id" type="s"/>
+      <arg name="last_seq" type="t"/>
+    </signal>
+    <!--
       ListAlarms:
 
       A page of the alarms that are not normal, the urgent first and then the newest: tag, type,

@@ -107,7 +107,7 @@ const struct command commands[] = {
 
 	{ "replay", "TRACE...", "List the events of CSV, VCD or COMTRADE files",
 	  run_replay, 1, MANY,
-	  LISTING | TAKES(POINTS) | TAKES(DEBOUNCE) | TAKES(START) | TAKES(ENCODING),
+	  LISTING | TAKES(POINTS) | TAKES(DEBOUNCE) | TAKES(PERIOD) | TAKES(START) | TAKES(ENCODING),
 	  .example = "trip.csv --points points.csv --start \"2026-03-01 10:31\"",
 	  .heading = "Testing and upkeep" },
 	{ "simulate", "TRACE", "Play a trace on the simulated cards",

@@ -107,6 +107,7 @@ static int print_store(struct call *call, const char *what, const char *director
 		{ "store_directory" },	    { "store_id" },
 		{ "events", CELL_NUMBER },  { "first_id", CELL_NUMBER },
 		{ "last_id", CELL_NUMBER }, { "store_bytes", CELL_NUMBER },
+		{ "periods", CELL_NUMBER },
 	};
 	static const struct table_layout layout = { columns, ARRAY_SIZE(columns) };
 	uint64_t events = info->last_id + 1 - info->first_id;
@@ -117,10 +118,15 @@ static int print_store(struct call *call, const char *what, const char *director
 		cell_number((int64_t)info->first_id),
 		cell_number((int64_t)info->last_id),
 		cell_number((int64_t)info->used_bytes),
+		cell_number((int64_t)info->history.count),
 	};
+	char periods[48] = "";
 
-	output_line(call, STYLE_PLAIN, "The %s in %s is sound: %" PRIu64 " event%s, store id %s.",
-		    what, directory, events, plural(events), info->id);
+	if (info->history.count)
+		snprintf(periods, sizeof(periods), ", %" PRIu64 " period%s", info->history.count,
+			 plural(info->history.count));
+	output_line(call, STYLE_PLAIN, "The %s in %s is sound: %" PRIu64 " event%s%s, store id %s.",
+		    what, directory, events, plural(events), periods, info->id);
 	return output_result(call, &layout, cells);
 }
 

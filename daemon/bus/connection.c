@@ -194,6 +194,7 @@ static int64_t publish(void *context, int64_t now_ns)
 	if (!bus->named)
 		return NS_NEVER;
 	events_ns = publish_events(bus, now_ns);
+	publish_history(bus);
 	properties_ns = publish_properties(bus, now_ns);
 	readings_ns = publish_readings(bus, now_ns);
 	bus->outflow = measure_outflow(bus);

@@ -409,6 +409,9 @@ int objects_add(struct bus *bus)
 		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, FEED_INTERFACE,
 					     feed_vtable, bus);
 	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
+					     history_vtable, bus);
+	if (r >= 0)
 		r = sd_bus_add_node_enumerator(connection, NULL, RECORDER_PATH, list_objects, bus);
 	for (size_t f = 0; r >= 0 && f < ARRAY_SIZE(families); f++)
 		r = sd_bus_add_fallback_vtable(connection, NULL, families[f]->prefix,

@@ -47,7 +47,7 @@ static int open_page(const struct bus *bus, struct page *page)
 	return r < 0 ? r : sd_bus_message_open_container(page->message, 'a', EVENT_SIGNATURE);
 }
 
-static int new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **reply,
+int bus_new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **reply,
 		     sd_bus_error *error)
 {
 	return bus_check_room(bus, error) ?: sd_bus_message_new_method_return(call, reply);
@@ -56,22 +56,17 @@ static int new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **rep
 static int open_reply_page(struct bus *bus, sd_bus_message *call, struct page *page,
 			   sd_bus_error *error)
 {
-	int r = new_reply(bus, call, &page->message, error);
+	int r = bus_new_reply(bus, call, &page->message, error);
 
 	return r < 0 ? r : open_page(bus, page);
 }
 
-static int fail_read(struct bus *bus, int code, const struct error *failure, sd_bus_error *error)
+int bus_fail_read(struct bus *bus, int code, const struct error *failure, sd_bus_error *error)
 {
 	ledger_suspect(&bus->station->ledger, code, failure);
 	station_wake(bus->station);
 	return sd_bus_error_set(error, BUS_ERROR_STORE_FAILING,
 				*failure->text ? failure->text : strerror(-code));
-}
-
-static size_t page_limit(uint32_t limit, size_t max)
-{
-	return limit && limit < max ? limit : max;
 }
 
 static int parse_cursor(const char *text, const char *store_id, struct store_cursor *cursor,
@@ -119,9 +114,9 @@ static int list_events(sd_bus_message *call, void *context, sd_bus_error *error)
 		return r;
 
 	r = store_list(ledger->store, &selection, backwards, &cursor,
-		       page_limit(limit, PAGE_EVENTS_MAX), add_event, &page, &failure);
+		       bus_page_limit(limit, PAGE_EVENTS_MAX), add_event, &page, &failure);
 	if (r < 0)
-		return fail_read(bus, r, &failure, error);
+		return bus_fail_read(bus, r, &failure, error);
 	if (r > 0)
 		wire_format_cursor(ledger->info.id, cursor.boot, cursor.mono_ns, cursor.id, next);
 
@@ -149,10 +144,10 @@ static int read_events(sd_bus_message *call, void *context, sd_bus_error *error)
 	if (after_id < ledger->info.last_id)
 		r = store_read(
 			ledger->store, after_id,
-			MIN(page_limit(limit, PAGE_EVENTS_MAX), ledger->info.last_id - after_id),
+			MIN(bus_page_limit(limit, PAGE_EVENTS_MAX), ledger->info.last_id - after_id),
 			add_event, &page, &failure);
 	if (r < 0)
-		return fail_read(bus, r, &failure, error);
+		return bus_fail_read(bus, r, &failure, error);
 
 	r = sd_bus_message_close_container(page.message);
 	if (r >= 0)
@@ -247,7 +242,7 @@ static int list_alarms(sd_bus_message *call, void *context, sd_bus_error *error)
 	int r = sd_bus_message_read(call, "uu", &offset, &limit);
 
 	if (r >= 0)
-		r = new_reply(bus, call, &reply, error);
+		r = bus_new_reply(bus, call, &reply, error);
 	if (r >= 0)
 		r = recorder_list_alarms(bus->station->recorder, &alarms);
 	if (r < 0)
@@ -256,7 +251,7 @@ static int list_alarms(sd_bus_message *call, void *context, sd_bus_error *error)
 	total = r;
 	r = sd_bus_message_open_container(reply, 'a', "(" ALARM_MEMBERS ")");
 	for (size_t i = offset;
-	     r >= 0 && i < total && i - offset < page_limit(limit, PAGE_ALARMS_MAX); i++)
+	     r >= 0 && i < total && i - offset < bus_page_limit(limit, PAGE_ALARMS_MAX); i++)
 		r = add_alarm(reply, &alarms[i]);
 	if (r >= 0)
 		r = sd_bus_message_close_container(reply);
@@ -277,7 +272,7 @@ static int diagnose(sd_bus_message *call, void *context, sd_bus_error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
 	struct bus *bus = context;
-	int r = new_reply(bus, call, &reply, error);
+	int r = bus_new_reply(bus, call, &reply, error);
 
 	if (r >= 0)
 		r = sd_bus_message_open_container(reply, 'a', "(" FINDING_MEMBERS ")");

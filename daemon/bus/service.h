@@ -46,6 +46,7 @@ struct card_properties {
 struct told {
 	char store_id[STORE_ID_SIZE];
 	uint64_t last_id;
+	uint64_t last_seq;
 	int64_t properties_ns;
 	uint64_t view_changes, alarm_changes, card_changes;
 	size_t next_point;
@@ -102,6 +103,20 @@ int bus_check_room(const struct bus *bus, sd_bus_error *error);
 /* queries.c */
 extern const sd_bus_vtable query_vtable[];
 int64_t publish_events(struct bus *bus, int64_t now_ns);
+/* For a reply that may be large. */
+int bus_new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **reply,
+		  sd_bus_error *error);
+/* Refuses a call because the store could not be read, and lets the ledger know. */
+int bus_fail_read(struct bus *bus, int code, const struct error *failure, sd_bus_error *error);
+
+static inline size_t bus_page_limit(uint32_t limit, size_t max)
+{
+	return limit && limit < max ? limit : max;
+}
+
+/* history.c */
+extern const sd_bus_vtable history_vtable[];
+void publish_history(struct bus *bus);
 
 /* objects.c */
 int objects_add(struct bus *bus);

@@ -390,6 +390,11 @@ own filter, with no daemon, root or waiting, and lists the events with the filte
 *--debounce MS*
 	For the points that have no *debounce_ms* of their own.
 
+*--period MINUTES*
+	The length of the periods of history that *--store* gets of analog points and counters, as
+	*period_minutes* in *soed.conf*(5): 1 to 1440, by default 15. They count from local midnight,
+	or with *--utc* from that of UTC.
+
 *--start TIME*
 	The time of second 0; otherwise the file's own, or the epoch.
 

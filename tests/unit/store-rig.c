@@ -180,3 +180,15 @@ void store_rig_assert_whole(struct store_rig *rig)
 		      store_read(rig->store, 0, SIZE_MAX, expect_serial, &serial, &rig->error));
 	assert_int_equal(serial, rig->serial);
 }
+
+void store_rig_tamper(struct store_rig *rig, int (*change)(struct txn *txn))
+{
+	_cleanup_(database_done) struct database db = {};
+	_cleanup_(txn_end) struct txn txn = {};
+
+	store_rig_close(rig);
+	assert_int_equal(database_open(&db, rig->path, MDB_NOSYNC, 1 << 28, NULL), 0);
+	assert_int_equal(txn_begin(&txn, &db, true), 0);
+	assert_int_equal(change(&txn), 0);
+	assert_int_equal(txn_commit(&txn), 0);
+}

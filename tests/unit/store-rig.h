@@ -11,6 +11,7 @@
 #include <cmocka.h>
 
 #include "store/care.h"
+#include "store/table.h"
 
 #define RIG_POINTS 24
 #define RIG_EPOCH_NS (INT64_C(1772361071) * NS_PER_S)
@@ -65,3 +66,5 @@ bool store_rig_commit(struct store_rig *rig);
 void store_rig_fill(struct store_rig *rig, size_t batches, size_t count, int64_t gap_ns);
 /* The store verifies, and its events end with the last one made, none missing and none twice. */
 void store_rig_assert_whole(struct store_rig *rig);
+/* Changes a closed store through the library's own tables, so that checksums stay right. */
+void store_rig_tamper(struct store_rig *rig, int (*change)(struct txn *txn));

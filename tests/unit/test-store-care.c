@@ -106,19 +106,6 @@ static void test_damage_is_found_or_harmless(void **state)
 	assert_true(found > 100);
 }
 
-/* Changes a closed store through the library's own tables, so that checksums stay right. */
-static void tamper(struct store_rig *rig, int (*change)(struct txn *txn))
-{
-	_cleanup_(database_done) struct database db = {};
-	_cleanup_(txn_end) struct txn txn = {};
-
-	store_rig_close(rig);
-	assert_int_equal(database_open(&db, rig->path, MDB_NOSYNC, 1 << 28, NULL), 0);
-	assert_int_equal(txn_begin(&txn, &db, true), 0);
-	assert_int_equal(change(&txn), 0);
-	assert_int_equal(txn_commit(&txn), 0);
-}
-
 static int spoil_event(struct txn *txn, uint64_t id)
 {
 	uint64_t number = htobe64(id);
@@ -185,7 +172,7 @@ static void test_verify_says_what_and_where(void **state)
 	store_rig_shell(rig, "cp store/data.mdb sound");
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		store_rig_shell(rig, "cp sound store/data.mdb");
-		tamper(rig, cases[i].change);
+		store_rig_tamper(rig, cases[i].change);
 		assert_int_equal(store_check(rig->path, NULL), cases[i].checked);
 		assert_int_equal(store_verify(rig->path, NULL, &rig->error), -EUCLEAN);
 		if (!strstr(rig->error.text, cases[i].words))
@@ -222,7 +209,7 @@ static void test_a_writer_starts_afresh(void **state)
 	char aside[PATH_MAX];
 
 	store_rig_fill(rig, 1, 100, NS_PER_S);
-	tamper(rig, spoil_oldest);
+	store_rig_tamper(rig, spoil_oldest);
 	rig->limits.max_age_ns = 10 * NS_PER_S;
 	store_rig_reopen(rig);
 	store_rig_append(rig, 30, 1);
@@ -289,7 +276,7 @@ static void test_a_crash_makes_the_next_start_verify(void **state)
 	struct store_rig *rig = *state;
 
 	store_rig_fill(rig, 3, 5000, NS_PER_MS);
-	tamper(rig, spoil_middle);
+	store_rig_tamper(rig, spoil_middle);
 	assert_true(start_writer(rig, hang));
 	assert_true(start_writer(rig, crash_in_caller));
 	assert_false(start_writer(rig, hang));
@@ -319,7 +306,7 @@ static void test_a_newer_format_is_left_alone(void **state)
 	struct store_rig *rig = *state;
 
 	store_rig_fill(rig, 1, 10, 1);
-	tamper(rig, raise_format);
+	store_rig_tamper(rig, raise_format);
 	store_rig_shell(rig, SUMS " >sums");
 	assert_int_equal(store_check(rig->path, NULL), -EPROTONOSUPPORT);
 	assert_int_equal(store_open(rig->path, 0, NULL, &rig->store, NULL), -EPROTONOSUPPORT);
