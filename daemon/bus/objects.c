@@ -40,7 +40,7 @@ static void gather_recorder(struct bus *bus)
 		.horn = config->horn && station->alarms.horn,
 		.first_id = info->first_id,
 		.last_id = info->last_id,
-		.store_bytes = info->used_bytes,
+		.store_bytes = info->used_bytes - info->history.used_bytes,
 		.store_limit_bytes = config->store_max_bytes,
 		.lost_edges = ring ? ring_lost_edges(ring) : 0,
 		.ring_records = usage.records,

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The history of measurements: from traces into a store, and from soed to its clients."""
+
+import json
+import shutil
+import signal
+import unittest
+
+from harness.host import HostStation
+from harness.process import wait_until
+from harness.replays import Replays
+from harness.station import NAME, RECORDER, ROOT
+from harness.trace import utc_ns
+
+S = 10**9
+EVER = (-2**63, 2**63 - 1)
+OPEN = 1
+POINTS = "tag,type,card,line,high\nV,analog,bay,,500\nE,counter,bay,,\nCB,,bay,0,\n"
+
+
+def rows(table):
+    return [dict(zip(table, cells)) for cells in zip(*(c["data"] for c in table.values()))]
+
+
+def history_arguments(tags, since, until, edges):
+    return ["ReadHistory", "asxxax", len(tags), *tags, since, until, len(edges), *edges]
+
+
+def history(station, tags, *names, span=EVER, edges=()):
+    (since, until), found = span, []
+    while since < until:
+        _, table, since = station.call(*map(str, history_arguments(tags, since, until, edges)))
+        found += [tuple(row[name] for name in names) for row in rows(table)]
+    return found
+
+
+class Replayed(unittest.TestCase):
+    def serve(self, trace, *options):
+        """soed takes over the store that a replay has made."""
+        station = self.enterContext(HostStation(POINTS, bay="Time,CB\n0,0\n"))
+        station.stop()
+        shutil.rmtree(station.state)
+        station.soectl("replay", station.write("day.csv", trace), "--points", "points.csv",
+                       "--store", station.state, *options)
+        station.start()
+        return station
+
+    def test_every_reading_counts_once(self):
+        station = self.serve("Time;V;E;CB\n0;230,5;10;0\n60;230,5;;\n120;;12;1\n180;invalid;;\n"
+                             "240;229;15;\n900;-1,5e2;19;\n", "--start", "2026-03-01")
+        day = utc_ns("2026-03-01T00:00:00.000000000Z")
+        self.assertEqual(
+            history(station, ["V", "nothing"], "start", "count", "sum", "min", "min_time", "last"),
+            [(day, 3, 690, 229, day + 240 * S, 229),
+             (day + 900 * S, 1, -150, -150, day + 900 * S, -150)])
+        self.assertEqual(history(station, ["V", "E"], "tag", "count", "max", "increase",
+                                 edges=[day, day + 3600 * S]), [(0, 4, 230.5, 0), (1, 4, 19, 9)])
+        self.assertEqual(station.call("GetHistorySpan", "as", "1", "E"), [day, day + 1800 * S])
+        self.assertEqual(station.call("GetHistorySpan", "as", "1", "CB"), [0, 0])
+        self.assertEqual(len(station.events("--kind", "change", "--tag", "CB",
+                                            "--until", "2026-03-02")), 1)
+        self.assertEqual(station.json("backup", "copy")[0]["periods"], 4)
+
+        for tags, edges, words in ((["V"] * 513, [], "512 tags"), (["V"], [1], "from 2"),
+                                   (["V"], [2, 1], "must rise")):
+            self.assertIn(words, station.busctl(
+                "call", ROOT, RECORDER, *map(str, history_arguments(tags, 0, 1, edges)),
+                status=1).stderr)
+
+    def test_a_long_history_comes_in_pages(self):
+        station = self.serve("Time,V\n" + "".join(f"{60 * n},{n % 400}\n" for n in range(5000)),
+                             "--period", "1")
+        values = [n % 400 for n in range(5000)]
+        self.assertEqual(history(station, ["V"], "last"), [(value,) for value in values])
+        followed = []
+        while len(followed) < 5000:
+            _, first, tags, table, last = station.call("ReadPeriods", "tu", str(len(followed)), "0")
+            self.assertEqual((first, set(tags), last), (len(followed) + 1, {"V"}, 5000))
+            self.assertLessEqual(len(tags), 2048)
+            followed += [row["last"] for row in rows(table)]
+        self.assertEqual(followed, values)
+        self.assertEqual(station.call("ReadPeriods", "tu", str(2**64 - 1), "0")[1:3], [5001, []])
+
+
+class Live(unittest.TestCase):
+    def setUp(self):
+        self.station = self.enterContext(
+            HostStation(POINTS, bay="Time,V,CB\n0,230,0\n0.01,230,\n0.02,236,\n0.03,,1\n"))
+        self.station.wait_for_changes(1)
+
+    def totals(self):
+        return [sum(column) for column in zip(*history(self.station, ["V"], "count", "sum"))]
+
+    def configure(self, text):
+        path = self.station.folder / "soed.conf"
+        path.write_text(path.read_text().split("[history]")[0] + "[history]\n" + text)
+        self.station.soectl("reload")
+
+    def test_the_open_period_survives_a_reload_and_a_restart(self):
+        self.assertEqual(self.totals(), [3, 696])
+        self.configure("max_age_days = 30\n")
+        self.assertEqual(self.totals(), [3, 696])
+        self.station.stop()
+        self.station.start()
+        wait_until("the trace to play again", self.totals, lambda found: found == [6, 1392])
+
+    def test_a_closed_period_is_announced_and_outlives_a_kill(self):
+        station = self.station
+        monitor = station.background("busctl", "--user", "--json=short", "monitor", NAME)
+        wait_until("the monitor", lambda: station.call("Sync") and "Sync" in monitor.stdout)
+        station.write_points(POINTS.replace("V,analog,bay,,500\n", ""))
+        station.soectl("reload")
+        wait_until("the signal", lambda: "PeriodsAdded" in monitor.stdout)
+        told = [json.loads(line)["payload"]["data"] for line in monitor.stdout.splitlines()
+                if "PeriodsAdded" in line]
+        self.assertEqual(told[0][0], station.property("StoreId"))
+        station.stop(signal.SIGKILL)
+        station.start()
+        self.assertEqual(self.totals(), [3, 696])
+        self.assertFalse(any(flags & OPEN for flags, in history(station, ["V"], "flags")))
+
+    def test_the_doctor_tells_of_a_limit_that_is_too_small(self):
+        def finding():
+            [found] = [row for row in self.station.json("doctor", status=None)
+                       if row["subject"] == "history"]
+            return found["verdict"], found["finding"]
+
+        self.assertEqual(finding()[0], "ok")
+        self.configure("max_size = 4M\nperiod_minutes = 1\n")
+        self.assertEqual(finding(),
+                         ("warning", "Its limit of 4 MiB will hold only about 8 of 366 days."))
+
+
+class BadReadings(Replays):
+    def test_each_is_refused_with_its_place(self):
+        points = self.write("points.csv", POINTS)
+        for trace, words in (
+                ("Time,V\n0,1\n1,12 kV\n", 'row 3, column V: "12 kV": not a reading'),
+                ("Time,V\n0,1e999\n", "row 2, column V: \"1e999\": too large"),
+                ('Time,V\n0,"1,234"\n', "decimals or thousands"),
+                ("Time;V\n0;1.234,5\n", "not a reading"),
+                ("Time;V\n0;999,5\n1;1.234\n", "row 3, column V: \"1.234\": row 2 has a decimal"),
+                ("Time,V,v\n0,1,2\n", "both give the point V")):
+            with self.subTest(trace):
+                self.assertIn(words, self.refusal(self.write("bad.csv", trace), "--points", points,
+                                                  "--store", self.folder / "store"))
+                self.assertFalse((self.folder / "store").exists())
+
+    def test_files_give_a_point_in_turn_but_not_at_once(self):
+        points = self.write("points.csv", POINTS)
+        first, second, third = (self.write(f"{n}.csv", f"Time,V\n{n},{value}\n{n + 5},{value}\n")
+                                for n, value in ((0, 1), (10, 600), (12, 1)))
+        [alarm] = self.events(first, second, "--points", points, "--kind", "alarm")
+        self.assertEqual((utc_ns(alarm["time"]), alarm["reading"]), (10 * S, 600))
+        self.assertIn("at the same time", self.refusal(second, third, "--points", points))
