@@ -106,7 +106,8 @@
       valid readings. "last", "min", "max" and "live_min" (ad) each have a time, as "last_time"
       (ax). "increase" (ad), "resets" and "wraps" (at) are a counter's. "quality" (au) has the bits
       1 threaded, 2 polled, 4 late, 8 inferred, 16 invalid and 32 test. "flags" (au) has 1 open, 2
-      partial, and 4 if there is a live_min: the least reading that is not of a dead circuit.
+      partial, 4 if there is a live_min (the least reading that is not of a dead circuit), and 8 if
+      the increase is known.
     -->
     <method name="ReadHistory">
       <arg name="tags" type="as" direction="in"/>
@@ -471,7 +472,7 @@
     <property name="LastId" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- StoreBytes: What the store has in use. -->
+    <!-- StoreBytes: What the store has in use, less its history. -->
     <property name="StoreBytes" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>

@@ -24,7 +24,7 @@ int store_append_period(struct store *store, const char *tag, const struct perio
 
 	pack_bytes(pending, &entry, sizeof(entry));
 	pack_bytes(pending, tag, entry.tag_size);
-	period_pack(period, pending);
+	period_body_pack(period, pending);
 	if (pending->failed) {
 		pending->failed = false;
 		pending->size = start;

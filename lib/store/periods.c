@@ -62,12 +62,43 @@ static struct key_bytes encode_key(struct period_key key)
 				   htobe32(key.seq) };
 }
 
+static void shift_times(struct period *period, uint64_t by_ns)
+{
+	int64_t *times_ns[] = { &period->start_ns, &period->end_ns, &period->last.time_ns,
+				&period->min.time_ns, &period->max.time_ns, &period->live_min.time_ns };
+
+	for (size_t i = 0; i < ARRAY_SIZE(times_ns); i++)
+		*times_ns[i] = (int64_t)((uint64_t)*times_ns[i] + by_ns);
+}
+
+void period_body_pack(const struct period *period, struct pack *pack)
+{
+	struct period copy = *period;
+	bool min_is_live = (copy.flags & PERIOD_LIVE) && copy.live_min.value == copy.min.value &&
+			   copy.live_min.time_ns == copy.min.time_ns;
+
+	if (min_is_live)
+		copy.flags &= ~PERIOD_LIVE;
+	shift_times(&copy, -(uint64_t)copy.start_ns);
+	pack_unsigned(pack, min_is_live);
+	period_pack(&copy, pack);
+}
+
 int period_body_unpack(struct txn *txn, struct period_key key, struct unpack body,
 		       struct period *period)
 {
-	if (period_unpack(&body, period) < 0 || period->start_ns != key.start_ns ||
-	    period->end_ns <= period->start_ns)
+	bool min_is_live = unpack_below(&body, 2);
+
+	if (period_unpack(&body, period) < 0 || period->start_ns || period->end_ns <= 0 ||
+	    key.start_ns > INT64_MAX - period->end_ns)
 		return damaged(txn->db, "a record of table periods is malformed");
+	shift_times(period, key.start_ns);
+	if (min_is_live) {
+		period->flags |= PERIOD_LIVE;
+		period->live_min = period->min;
+	} else if (!(period->flags & PERIOD_LIVE)) {
+		period->live_min = (struct sample){};
+	}
 	return 0;
 }
 

@@ -32,6 +32,8 @@ struct period_key {
 	uint32_t seq; /* its low bits */
 };
 
+/* As period_pack(), less what the key and the least reading say already. */
+void period_body_pack(const struct period *period, struct pack *pack);
 int period_body_unpack(struct txn *txn, struct period_key key, struct unpack body,
 		       struct period *period);
 

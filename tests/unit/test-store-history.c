@@ -123,6 +123,10 @@ static void store_at_random(struct store_rig *rig, struct model *model, const in
 
 		*period = make_period(rig, start_ns);
 		period->sum = (double)store_rig_random(rig, 1000); /* exact in any order */
+		if (model->count % 3 == 1)
+			period->live_min = period->last;
+		if (model->count % 3 == 2)
+			period->flags = PERIOD_COUNTED;
 		model->tags[model->count] = tag;
 		assert_int_equal(store_append_period(rig->store, tags[tag], period), 0);
 		for (size_t i = 0; i < BUCKETS; i++)
