@@ -16,7 +16,7 @@
 #define CLOCK_ERROR_HIGH_US 100000
 #define OVERRUNS_SHARE 10
 #define DAY_NS (NS_PER_S * 24 * 3600)
-#define PERIOD_BYTES 110 /* on disk; docs/store.md has the measurement */
+#define PERIOD_BYTES 105 /* on disk; docs/store.md has the measurement */
 #define PERIODS_TO_JUDGE 50000
 #define HISTORY_ADVICE \
 	"Under [history] in soed.conf, raise max_size or period_minutes, or lower max_age_days."
