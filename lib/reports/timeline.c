@@ -75,7 +75,7 @@ static int describe(struct point *point, const struct event *event)
 
 	/* It was calculated or polled. All that matters here is that it has room for its value. */
 	if (!event_has(event, FIELD_CARD))
-		return point_set(point, COLUMN_FORMULA, "0");
+		return point_set(point, COLUMN_FORMULA, "unknown > 0");
 	return point_set(point, COLUMN_REGISTER, "holding:0") ?:
 		       point_set(point, COLUMN_BITS,
 				 event->value > 3 ? "0-3" : event->value > 1 ? "0-1" : "0");

@@ -54,6 +54,7 @@ class HostStation(Station):
     def start_bus(self):
         bus = self.background("dbus-daemon", "--session", "--nofork", "--print-address",
                               "--address", self.options["env"]["DBUS_SESSION_BUS_ADDRESS"])
+        self.bus_pid = bus.process.pid
         wait_until("the bus to listen", lambda: bus.stdout)
 
     def soed_command(self, *arguments):

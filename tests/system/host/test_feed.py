@@ -218,7 +218,8 @@ class Trouble(FeedTest):
 
     def test_no_reading_lands_on_another_point_after_a_reload(self):
         self.feeder.read(KWH=1)
-        self.station.soectl("point", "remove", "DOOR")
+        self.station.write_points(POINTS.replace("\nDOOR,,bay,0", "") + "DOOR,,bay,0\n")
+        self.station.soectl("reload")
         self.assertEqual(self.feeder.hear("Reconfigured"), [self.station.property("Revision")])
         with self.assertRaisesRegex(Refusal, "WrongState"):
             self.feeder.read(IA=2)
