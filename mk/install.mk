@@ -23,8 +23,10 @@ INSTALL_TEMPLATES = \
 	systemd/soed.service.in:$(SYSTEM_LIBDIR)/systemd/system/soed.service \
 	systemd/soe-printer.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-printer.service \
 	systemd/soe-modbus.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-modbus.service \
+	systemd/soe-report.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-report.service \
 	systemd/tmpfiles.conf.in:$(SYSTEM_LIBDIR)/tmpfiles.d/soe.conf
 INSTALL_DATA = \
+	systemd/soe-report.timer:$(SYSTEM_LIBDIR)/systemd/system/soe-report.timer \
 	systemd/sysusers.conf:$(SYSTEM_LIBDIR)/sysusers.d/soe.conf \
 	systemd/modules-load.conf:$(SYSTEM_LIBDIR)/modules-load.d/soe.conf \
 	systemd/io.soe1.conf:$(DBUS_POLICYDIR)/io.soe1.conf \

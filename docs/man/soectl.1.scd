@@ -65,7 +65,12 @@ command it shows the status.
 	One of the reports *events*, *alarms*, *points*, *states*, *cards*, *trip*, *alarm-load* and
 	*contacts*; see _reports.md_. *--at TIME* chooses the trip nearest to a time, or the states
 	at it, and *--quiet-time SPAN* (10s) the pause that ends a trip. *--format svg* draws a
-	trip.
+	trip or a history.
+
+	Or one of *extremes*, *energy*, *breakers*, *outages*, *history* and *daily*; see
+	_substation-reports.md_. In place of *--since* and *--until*, any report takes *--day DAY*
+	(2026-03-01, *today*, *yesterday*, "3 days ago") or *--month MONTH* (2026-03, *this*,
+	*last*). *soe-report*(8) writes reports unattended.
 
 *export*
 	Changes as *--format comtrade*, *vcd* or *prc002*; see _exports.md_. *--company NAME* goes

@@ -54,7 +54,8 @@ no digit after it, so *Unit #2* and *Unit # 2* are text. Quotes around a value a
 value means the default. Paths are relative to the file.
 
 A key that is unknown or repeated is an error. Sections that are not listed here belong to other
-programs, as *[printer]* does to *soe-printer*(8), and are passed over. Until a card has a *host* or
+programs, as *[printer]* does to *soe-printer*(8) and *[report NAME]* to *soe-report*(8),
+and are passed over. Until a card has a *host* or
 a *serial*, so are *[serial]* and, with a warning, unknown keys in *[history]*.
 
 # KEYS
@@ -206,6 +207,6 @@ name of a card or a serial line may have 63 bytes.
 
 # SEE ALSO
 
-*soed*(8), *soe-points*(5), *soectl*(1), *soe-modbus*(8), *soe-printer*(8)
+*soed*(8), *soe-points*(5), *soectl*(1), *soe-modbus*(8), *soe-printer*(8), *soe-report*(8)
 
 Pages that end in _.md_ are in _/usr/share/doc/soe_.

@@ -76,11 +76,8 @@ static int add_day(struct ledger *ledger, size_t index, const struct slots *days
 	if (r < 0)
 		return r;
 	meter->read_day_before = period.count;
-	/* The very first reading only says where the counter stood. */
-	if (resumes && !r && period.count == 1 && period.increase == 0 && !period.resets)
-		period.count = 0;
 	/* What is carried from one of its days to another is still the month's own. */
-	meter->month_remarks |= remarks | (period.count ? 0 : REMARK_PARTIAL) |
+	meter->month_remarks |= remarks | (period.flags & PERIOD_COUNTED ? 0 : REMARK_PARTIAL) |
 				(r && !meter->month.count ? REMARK_CARRIED : 0);
 	period_merge(&meter->month, &period);
 	return add_total(gauges->report, gauge, CALENDAR_DAY, days->edges_ns[day], &period,

@@ -184,7 +184,7 @@ struct cell cell_mean(const struct gauge *gauge, const struct period *period)
 
 struct cell cell_increase(const struct gauge *gauge, const struct period *period)
 {
-	return cell_real_rounded(period->count && gauge->counter ? tidy(period->increase, period) :
+	return cell_real_rounded(period->flags & PERIOD_COUNTED ? tidy(period->increase, period) :
 								   NAN,
 				 gauge->decimals);
 }

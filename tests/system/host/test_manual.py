@@ -18,7 +18,7 @@ DOCS = CHECKOUT / "docs"
 PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
 MAN_PAGES = sorted(DOCS.glob("man/*.scd"))
 PROGRAMS = {"soectl": "soectl.1", "soed": "soed.8", "soe-printer": "soe-printer.8",
-            "soe-modbus": "soe-modbus.8"}
+            "soe-modbus": "soe-modbus.8", "soe-report": "soe-report.8"}
 
 
 def find(pattern, *globs):
@@ -57,7 +57,7 @@ class Reference(unittest.TestCase):
 
     def test_the_help_lists_every_option_of_the_services(self):
         for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer"),
-                                ("soe-modbus", "clients/modbus")):
+                                ("soe-modbus", "clients/modbus"), ("soe-report", "clients/report")):
             self.assertEqual(options(program=program),
                              set(find(r'"([a-z-]+)", \w+_argument', f"{source}/main.c")))
 
@@ -66,8 +66,10 @@ class Reference(unittest.TestCase):
                 ("soed.conf.5", r'SECTION_\w+,\s+"(\w+)"', "lib/config/conf-keys.c"),
                 ("soe-points.5", r'\[COLUMN_\w+\] =\s+(?:{ |REAL\()"(\w+)"', "lib/core/point-*.c")):
             self.assertEqual(terms(page), set(find(pattern, source)))
-        self.assertEqual({term for term in terms("soe-printer.8") if not term.startswith("-")},
-                         set(find(r'{ "(\w+)", read_', "clients/printer/setup.c")))
+        for page, source in (("soe-printer.8", "printer/setup.c"),
+                             ("soe-report.8", "report/schedule.c")):
+            self.assertEqual({term for term in terms(page) if not term.startswith("-")},
+                             set(find(r'{ "(\w+)", read_', f"clients/{source}")))
 
     def test_every_parameter_of_the_modules_is_documented(self):
         self.assert_has(man("soe.4"), r"\*{}[=*]", find(r"^module_param\((\w+)", "kmod/**/*.c"))
