@@ -11,6 +11,7 @@
 struct csv_trace {
 	struct trace_reader reader;
 	const char *path;
+	const struct read_options *options;
 	struct sheet *sheet;
 	const struct sheet_row *row;
 	size_t previous_row; /* 0 before the first */
@@ -19,6 +20,7 @@ struct csv_trace {
 	unsigned int time_decimals;
 	char decimal_mark; /* of the readings so far; 0 before the first that has one */
 	size_t mark_row; /* where it was first seen */
+	bool mark_is_sure; /* some reading has it where no thousands separator can be */
 };
 
 static const struct time_unit {
@@ -183,6 +185,7 @@ static int csv_open(const char *path, const struct read_options *options,
 		return error_set(error, -ENOMEM, "%s: out of memory", path);
 	*reader = &trace->reader;
 	trace->path = path;
+	trace->options = options;
 	r = sheet_open(&source, &layout, &trace->sheet, error);
 	if (r < 0)
 		return r;
@@ -227,11 +230,24 @@ static int blame_column(const struct csv_trace *trace, size_t column, struct err
 			   error);
 }
 
+static void warn_of_unsure_mark(const struct csv_trace *trace)
+{
+	char usual = sheet_separator(trace->sheet) == ';' ? ',' : '.';
+
+	if (trace->decimal_mark && trace->decimal_mark != usual && !trace->mark_is_sure)
+		read_warn(
+			trace->options,
+			"%s: row %zu and on: the \"%c\" in readings was taken for a decimal mark; if it marks thousands, save the file without",
+			trace->path, trace->mark_row, trace->decimal_mark);
+}
+
 static int csv_step(struct trace_reader *reader, struct error *error)
 {
 	struct csv_trace *trace = container_of(reader, struct csv_trace, reader);
 	int r = sheet_read(trace->sheet, &trace->row, error);
 
+	if (r == 0)
+		warn_of_unsure_mark(trace);
 	if (r <= 0)
 		return r;
 	if (read_time(trace, error) < 0)
@@ -255,14 +271,17 @@ static int check_mark(struct csv_trace *trace, const char *text, struct error *e
 {
 	const char *mark = strpbrk(text, ".,");
 
-	if (!mark || *mark == trace->decimal_mark)
+	if (!mark)
+		return 0;
+	trace->mark_is_sure = trace->mark_is_sure || !may_be_grouped(text, mark);
+	if (*mark == trace->decimal_mark)
 		return 0;
 	if (trace->decimal_mark)
 		return error_set(
 			error, -EINVAL,
 			"row %zu has a decimal %s; use one mark throughout, and no thousands separators",
 			trace->mark_row, *mark == ',' ? "point" : "comma");
-	if (*mark == ',' && sheet_separator(trace->sheet) == ',' && may_be_grouped(text, mark))
+	if (*mark == ',' && sheet_separator(trace->sheet) == ',' && !trace->mark_is_sure)
 		return error_set(
 			error, -EINVAL,
 			"the comma may mark decimals or thousands; write a decimal point, and no thousands separators");
@@ -287,7 +306,9 @@ static int csv_measure(struct trace_reader *reader, size_t signal, double *value
 	if (r == -ERANGE)
 		return error_set(error, -EINVAL, "too large for a reading");
 	*value = NAN;
-	if (spelling_in_list(text, "invalid bad nan na null"))
+	/* A spreadsheet's errors are such as #DIV/0! and #NAME?. */
+	if (spelling_in_list(text, "invalid bad nan na null inf infinity") ||
+	    (*text == '#' && strpbrk(text, "!?")))
 		return 1;
 	return error_set(
 		error, -EINVAL,

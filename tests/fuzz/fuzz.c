@@ -3,6 +3,7 @@
 
 #include <ftw.h>
 #include <limits.h>
+#include <math.h>
 #include <unistd.h>
 
 #include "formats/trace-merge.h"
@@ -96,6 +97,11 @@ void fuzz_write(const char *path, struct unpack bytes)
 
 void fuzz_play(char *path)
 {
+	fuzz_play_on(path, NULL);
+}
+
+void fuzz_play_on(char *path, const struct point_list *given)
+{
 	_cleanup_(trace_merge_freep) struct trace_merge *merge = NULL;
 	_cleanup_(point_list_done) struct point_list points = {};
 	struct trace_input next;
@@ -104,14 +110,20 @@ void fuzz_play(char *path)
 	int r = trace_merge_open(&path, 1, &fuzz_options, &(struct trace_placing){}, &merge,
 				 &error);
 
-	if (r >= 0)
+	if (r >= 0 && !given)
 		r = trace_merge_make_points(merge, NULL, &points, &error);
+	given = given ?: &points;
 	if (r >= 0)
-		r = trace_merge_bind(merge, &points, &error);
+		r = trace_merge_bind(merge, given, &error);
 	while (r >= 0 && (r = trace_merge_next(merge, &next, &error)) > 0) {
-		check(next.input.stamp.mono_ns >= latest_ns);
-		check(point_list_find_line(&points, next.wire->card, next.wire->line) >= 0);
-		latest_ns = next.input.stamp.mono_ns;
+		struct stamp stamp = next.wire ? next.input.stamp : next.reading.stamp;
+
+		check(stamp.mono_ns >= latest_ns);
+		if (next.wire)
+			check(point_list_find_line(given, next.wire->card, next.wire->line) >= 0);
+		else
+			check(next.reading.position < given->count && !isinf(next.reading.value));
+		latest_ns = stamp.mono_ns;
 	}
 	fuzz_succeeded(r, &error);
 }

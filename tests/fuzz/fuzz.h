@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "core/point-list.h"
 #include "formats/text-file.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
@@ -27,3 +28,5 @@ void fuzz_write(const char *path, struct unpack bytes);
 
 /* Reads a trace to its end as soectl replay does, and checks that time never falls. */
 void fuzz_play(char *path);
+/* The same with a point list, or with NULL for none. */
+void fuzz_play_on(char *path, const struct point_list *given);

@@ -6,6 +6,7 @@ import shutil
 import signal
 import unittest
 
+from harness.history import history, history_arguments, rows
 from harness.host import HostStation
 from harness.process import wait_until
 from harness.replays import Replays
@@ -13,25 +14,8 @@ from harness.station import NAME, RECORDER, ROOT
 from harness.trace import utc_ns
 
 S = 10**9
-EVER = (-2**63, 2**63 - 1)
 OPEN = 1
 POINTS = "tag,type,card,line,high\nV,analog,bay,,500\nE,counter,bay,,\nCB,,bay,0,\n"
-
-
-def rows(table):
-    return [dict(zip(table, cells)) for cells in zip(*(c["data"] for c in table.values()))]
-
-
-def history_arguments(tags, since, until, edges):
-    return ["ReadHistory", "asxxax", len(tags), *tags, since, until, len(edges), *edges]
-
-
-def history(station, tags, *names, span=EVER, edges=()):
-    (since, until), found = span, []
-    while since < until:
-        _, table, since = station.call(*map(str, history_arguments(tags, since, until, edges)))
-        found += [tuple(row[name] for name in names) for row in rows(table)]
-    return found
 
 
 class Replayed(unittest.TestCase):
@@ -145,6 +129,12 @@ class BadReadings(Replays):
                 self.assertIn(words, self.refusal(self.write("bad.csv", trace), "--points", points,
                                                   "--store", self.folder / "store"))
                 self.assertFalse((self.folder / "store").exists())
+
+    def test_a_mark_that_may_be_for_thousands_is_warned_of(self):
+        points = self.write("points.csv", POINTS)
+        for cells, warned in (("1.512", True), ("1.512\n1;1.5", False), ("1,512\n1;#REF!", False)):
+            self.replay(self.write("trace.csv", f"Time;E\n0;{cells}\n"), "--points", points)
+            self.assertEqual("taken for a decimal mark" in self.warnings, warned)
 
     def test_files_give_a_point_in_turn_but_not_at_once(self):
         points = self.write("points.csv", POINTS)

@@ -8,6 +8,7 @@ import unittest
 
 from harness import lmdb
 from harness.faults import FaultStation, Watch, alarm_states, gap_causes, stored_changes, toggling
+from harness.history import history, stored_periods
 from harness.process import CHECKOUT, json_lines, wait_until
 from harness.trace import MS, Trace, assert_recorded
 
@@ -141,6 +142,26 @@ class Formats(Case):
         self.assert_new_store("store-restored")
         self.assertEqual([event["time"] for event in station.events()[:len(events)]],
                          [event["time"] for event in events])
+
+    def test_a_store_of_format_2_is_taken_over_with_its_history(self):
+        station, fixture = self.station, FIXTURES / "store-2"
+        events, alarms, periods = (json_lines((fixture / f"{name}.json").read_text())
+                                   for name in ("events", "alarms", "periods"))
+        station.stop()
+        station.data.write_bytes((fixture / "data.mdb").read_bytes())
+        self.assert_has_all(station.json("--store", station.state, "events")[:len(events)], events)
+
+        station.write_points((fixture / "points.csv").read_text())
+        station.write("meter.csv", "Time,V\n0,\n")
+        station.more_settings = "[card meter]\ndriver = trace\nfile = meter.csv\n"
+        station.start(Trace(["FIRST", "SEEN", "INHIBITED", "NEW"]))
+        self.assert_has_all([alarm for alarm in station.json("alarms")
+                             if alarm["tag"] != "soe.gap"], alarms)
+        self.assert_has_all(stored_periods(station)[:len(periods)], periods)
+        # Half of these were in the open period.
+        self.assertEqual(history(station, ["V", "E"], "count", "max", edges=[0, 2**62]),
+                         [(8, 251.3), (8, 990)])
+        station.soectl("verify")
 
 
 class Backup(Case):
