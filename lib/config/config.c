@@ -360,7 +360,9 @@ static int resolve_by_neighbour(void *context, struct point *point, struct error
 		     neighbour->list_path) < 0)
 		return error_set(error, -ENOMEM, "out of memory");
 	r = config_load(path, &options, &neighbour->config, error);
-	r = r ?: load_profiles(&neighbour->profiles, neighbour->config, &options, error);
+	if (!neighbour->config)
+		return r;
+	r = load_profiles(&neighbour->profiles, neighbour->config, &options, error);
 	return r ?: resolve_signal(&neighbour->profiles, point, error);
 }
 

@@ -250,7 +250,8 @@ static int check_grouping(const char *text, char separator, struct error *error)
 	    text[whole] != (separator == ';' ? '.' : ',') || strspn(text + whole + 1, DIGITS) != 3)
 		return 0;
 	if (strpbrk(text + whole + 1, ".,"))
-		return error_set(error, -EINVAL, "%.80s has its thousands grouped; write it without", text);
+		return error_set(error, -EINVAL,
+				 "%.80s has its thousands grouped; write it without", text);
 	return error_set(
 		error, -EINVAL,
 		"%.80s could be thousands or a fraction; write %.*s%.3s, or %.*s0 for the fraction",

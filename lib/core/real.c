@@ -38,7 +38,9 @@ size_t real_scan(const char *text, double *value)
 
 int real_parse(const char *text, double *value, struct error *error)
 {
-	size_t minus = strncmp(text, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0 ? strlen(TYPESET_MINUS) : *text == '-';
+	size_t minus = strncmp(text, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0 ?
+			       strlen(TYPESET_MINUS) :
+			       *text == '-';
 	const char *digits = text + (minus ?: *text == '+');
 	double number = 0;
 	size_t length = real_scan(digits, &number);

@@ -294,8 +294,9 @@ static void edits_add_points_without_lines(_unused_ void **state)
 		assert_int_equal(config_save_points(config, &error), 0);
 	}
 	config_free(config);
-	assert_string_equal(sandbox_read("points.csv", NULL),
-			    "tag;card;line;signal;low;formula\nP;r;;kW;\"-2,5\";\nQ;;;;;'-P / 1.5\n");
+	assert_string_equal(
+		sandbox_read("points.csv", NULL),
+		"tag;card;line;signal;low;formula\nP;r;;kW;\"-2,5\";\nQ;;;;;'-P / 1.5\n");
 	assert_int_equal(config_load_edited("soed.conf", &removal, &options, &config, &error),
 			 -EINVAL);
 	assert_contains(error.text, "column formula: there is no point \"P\"");

@@ -45,7 +45,7 @@ class Profiles(unittest.TestCase):
 
     def test_a_workbook_brings_registers_and_leaves_the_contacts_their_columns(self):
         book = openpyxl.Workbook()
-        for row in (["Tag", "Card", "Line", "Type", "Register", "Offset", "Low", "Format"],
+        for row in (["tag", "Card", "Line", "Type", "Register", "Offset", "Low", "Format"],
                     ["A", "bay", 0, None, None, None, None, "#REF!"],
                     ["OIL", "f1", None, "analog", 30012, 0.125, -5, "s16"]):
             book.active.append(row)
