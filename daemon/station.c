@@ -120,6 +120,7 @@ static void finish(struct station *station)
 	bool stored;
 
 	store_await_rewrite(station->ledger.store);
+	recorder_close_periods(station->recorder);
 	ledger_keep_readings(&station->ledger, NS_NEVER);
 	stored = station_commit(station);
 	/* After a failure, the news of its end and of any loss is still to be stored. */

@@ -64,5 +64,7 @@ struct period_keeper {
 
 /* Without this, the recorder opens no periods. recorder_run_out() closes all that are open. */
 void recorder_keep_periods(struct recorder *recorder, const struct period_keeper *keeper);
+/* Before a stop: closes those that are open, as partial, so that a reader of the store has them. */
+void recorder_close_periods(struct recorder *recorder);
 /* Gives a point's open period, if it has one. */
 bool recorder_view_period(const struct recorder *recorder, size_t position, struct period *period);

@@ -39,6 +39,17 @@ void tally_close(struct recorder *recorder, struct channel *channel)
 	channel->unsaved = true;
 }
 
+void recorder_close_periods(struct recorder *recorder)
+{
+	for (size_t i = 0; i < recorder->points->count; i++) {
+		struct channel *channel = recorder->channels[i];
+
+		if (channel->measure.period.count)
+			channel->measure.period.flags |= PERIOD_PARTIAL;
+		tally_close(recorder, channel);
+	}
+}
+
 static bool covers(const struct period *period, int64_t utc_ns)
 {
 	return utc_ns >= period->start_ns && utc_ns < period->end_ns;

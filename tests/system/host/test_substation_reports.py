@@ -204,13 +204,13 @@ class Formats(Substation):
 class Breakers(Substation):
     def operate(self, travel):
         def move(time, opens, arrives=True):
-            leaves, reaches = ("CB:1", "CB:0") if opens else ("CB:0", "CB:1")
+            leaves, reaches = ("CB[1]", "CB[0]") if opens else ("CB[0]", "CB[1]")
             return [(instant(time), leaves, 0),
                     (instant(time) + 0.04, reaches if arrives else leaves, 1)]
 
         start = instant("2026-02-27 08:00")
         self.record(BREAKERS.format(travel=travel), [
-            (start, "CB:0", 0), (start, "CB:1", 1), (start, "AUX", 0),
+            (start, "CB[0]", 0), (start, "CB[1]", 1), (start, "AUX", 0),
             *series("IA", "2026-02-27 09:59:59", [120.5, 0], 2),
             *series("IB", "2026-02-27 09:59:59", [410.25, 0], 2),
             *move("2026-02-27 10:00", True), *move("2026-02-27 10:05", False),
