@@ -63,7 +63,9 @@ double point_decode(const struct point *point, const uint16_t *words)
 {
 	double value;
 
-	return register_decode(&point->reg, words, &value) < 0 ? NAN : value;
+	if (register_decode(&point->reg, words, &value) < 0)
+		return NAN;
+	return point_is_numeric(point) ? value : point_levels_of(point, value);
 }
 
 int device_finish(struct device *device)
@@ -81,6 +83,9 @@ int device_finish(struct device *device)
 	}
 	plan->span_count = device->point_count;
 	plan_make(plan, device->max_gap, device->max_registers);
+	/* With no points, it is still asked something, to tell whether it answers. */
+	if (!plan->block_count)
+		plan->blocks[plan->block_count++] = (struct block){ MODBUS_FC_READ_COILS, 0, 1 };
 	return 0;
 }
 

@@ -59,5 +59,5 @@ static inline struct turn *job_turn(const struct job *job, const struct device *
 
 /* The bits or registers that hold a point. */
 struct span point_span(const struct point *point);
-/* Returns NaN if its words hold no finite number. */
+/* As soed takes it. Returns NaN if its words hold no finite number. */
 double point_decode(const struct point *point, const uint16_t *words);

@@ -29,16 +29,18 @@ static int open_line(struct link *link, struct exchange *exchange)
 
 	if (!link->backlogs)
 		link->backlogs = calloc(UINT8_MAX + 1, sizeof(*link->backlogs));
-	if (link->backlogs)
-		r = link_connect(link,
-				 modbus_new_rtu(line->name, (int)line->baud, line->parity,
-						(int)line->data_bits, (int)line->stop_bits),
-				 exchange->timeout_ns);
-	if (r < 0)
+	if (link->backlogs) {
+		link->modbus = modbus_new_rtu(line->name, (int)line->baud, line->parity,
+					      (int)line->data_bits, (int)line->stop_bits);
+		r = link_connect(link, exchange->timeout_ns);
+	}
+	if (r < 0) {
+		link_close(link);
 		return error_set(&exchange->error, r, "%s cannot be opened: %s", line->name,
 				 r == -ENOTTY ? "it is not a serial port" :
 				 r == -EINVAL ? "it refuses the settings of its line" :
 						strerror(-r));
+	}
 	/* Two masters on a line would take each other's replies. */
 	if (flock(modbus_get_socket(link->modbus), LOCK_EX | LOCK_NB) < 0) {
 		link_close(link);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* libmodbus checks the transaction identifier, and any doubt ends the connection. */
+/*
+ * libmodbus checks the transaction identifier, and any doubt ends the connection. The identifiers
+ * run on into the next connection, on which a converter may deliver a late reply.
+ */
 #include <errno.h>
 #include <netdb.h>
 #include <stdio.h>
@@ -21,14 +24,20 @@ static int explain_refusal(const struct link_settings *settings, int code, struc
 			 settings->port, strerror(code == -EINPROGRESS ? ETIMEDOUT : -code));
 }
 
+static bool is_connected(const struct link *link)
+{
+	return link->modbus && modbus_get_socket(link->modbus) >= 0;
+}
+
 static int open_connection(struct link *link, struct exchange *exchange)
 {
 	char service[12];
 	int r;
 
 	snprintf(service, sizeof(service), "%u", link->settings.port);
-	r = link_connect(link, modbus_new_tcp_pi(link->settings.name, service),
-			 exchange->timeout_ns);
+	if (!link->modbus)
+		link->modbus = modbus_new_tcp_pi(link->settings.name, service);
+	r = link_connect(link, exchange->timeout_ns);
 	return r < 0 ? explain_refusal(&link->settings, r, &exchange->error) : 0;
 }
 
@@ -39,7 +48,7 @@ static void abort_connection(struct link *link)
 
 	setsockopt(modbus_get_socket(link->modbus), SOL_SOCKET, SO_LINGER, &at_once,
 		   sizeof(at_once));
-	link_close(link);
+	modbus_close(link->modbus);
 }
 
 static int read_bits(modbus_t *modbus, const struct query *query, uint16_t *values)
@@ -79,9 +88,9 @@ int tcp_exchange(struct link *link, struct exchange *exchange)
 	int code, r;
 
 	/* Either it has hung up on an idle connection, or it has sent what nobody asked for. */
-	if (link->modbus && link_wait(link, 0))
-		link_close(link);
-	r = (link->modbus ? 0 : open_connection(link, exchange)) ?: exchange_begin(exchange);
+	if (is_connected(link) && link_wait(link, 0))
+		modbus_close(link->modbus);
+	r = (is_connected(link) ? 0 : open_connection(link, exchange)) ?: exchange_begin(exchange);
 	if (r < 0)
 		return r;
 	link_set_timeout(link, exchange->timeout_ns);

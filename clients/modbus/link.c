@@ -36,19 +36,11 @@ bool link_wait(struct link *link, int64_t until_ns)
 	return ppoll(&input, 1, &left, NULL) > 0;
 }
 
-int link_connect(struct link *link, modbus_t *modbus, int64_t timeout_ns)
+int link_connect(struct link *link, int64_t timeout_ns)
 {
-	int r;
-
-	if (!modbus)
-		return -errno ?: -EINVAL;
-	link->modbus = modbus;
-	link_set_timeout(link, timeout_ns);
-	if (modbus_connect(modbus) == 0)
-		return 0;
-	r = -errno ?: -EIO;
-	modbus_free(TAKE_PTR(link->modbus));
-	return r;
+	if (link->modbus)
+		link_set_timeout(link, timeout_ns);
+	return link->modbus && modbus_connect(link->modbus) == 0 ? 0 : -errno ?: -EIO;
 }
 
 int exchange_begin(struct exchange *exchange)

@@ -75,8 +75,8 @@ int serial_exchange(struct link *link, struct exchange *exchange);
 void link_set_timeout(struct link *link, int64_t timeout_ns);
 /* Returns whether there is something to read by then, be it the end. */
 bool link_wait(struct link *link, int64_t until_ns);
-/* Makes @modbus, which may be NULL, the link's and connects it. */
-int link_connect(struct link *link, modbus_t *modbus, int64_t timeout_ns);
+/* Connects @link->modbus, or passes on the errno with which that could not be made. */
+int link_connect(struct link *link, int64_t timeout_ns);
 /* To be called just before the query is sent. */
 int exchange_begin(struct exchange *exchange);
 /* Counts and words a request that got nothing, or if @garbled nothing of use. */

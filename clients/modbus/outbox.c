@@ -121,6 +121,17 @@ void outbox_post(struct outbox *outbox, uint64_t generation, const struct sample
 		eventfd_write(outbox->bell_fd, 1);
 }
 
+void outbox_withdraw(struct outbox *outbox, uint64_t generation, uint32_t device)
+{
+	struct batch *batch = &outbox->batch;
+
+	pthread_mutex_lock(&outbox->lock);
+	for (size_t i = 0; generation == outbox->generation && i < batch->news_count; i++)
+		if (batch->news[i].device == device)
+			batch->news[i] = batch->news[--batch->news_count];
+	pthread_mutex_unlock(&outbox->lock);
+}
+
 /* Without memory it is left to soed, which fails a command that it hears nothing of. */
 void outbox_post_outcome(struct outbox *outbox, uint64_t command, const char *cause,
 			 const char *problem)

@@ -60,6 +60,8 @@ int outbox_renew(struct outbox *outbox, size_t device_count);
 /* Takes both at once, so that they never contradict each other. @news may be NULL. */
 void outbox_post(struct outbox *outbox, uint64_t generation, const struct sample *samples,
 		 size_t count, const struct news *news, bool urgent);
+/* For a device of which the last news no longer holds. */
+void outbox_withdraw(struct outbox *outbox, uint64_t generation, uint32_t device);
 void outbox_post_outcome(struct outbox *outbox, uint64_t command, const char *cause,
 			 const char *problem);
 

@@ -53,15 +53,15 @@ static void adopt(struct port *port, struct job *job)
 
 static void obey(struct port *port, const struct order *order)
 {
-	struct device *device;
+	struct job *job = port->job;
+	struct device *device = job ? job_find_device(job, order->device) : NULL;
 
-	if (!port->job)
-		return;
-	device = order->is_write ? NULL : job_find_device(port->job, order->device);
-	if (order->is_write)
-		command_run(&order->write, port->job, &port->link, port->outbox);
-	else if (device)
-		scan_restart(port->job, device, order->on_scan);
+	if (job && order->is_write) {
+		command_run(&order->write, job, &port->link, port->outbox);
+	} else if (device) {
+		scan_restart(job, device, order->on_scan);
+		outbox_withdraw(port->outbox, job->generation, order->device);
+	}
 }
 
 static void sleep_until(struct port *port, int64_t when_ns)

@@ -98,7 +98,7 @@ static void take_answer(struct step *step, int exception)
 		device->failures = 0;
 		return;
 	}
-	if (exception)
+	if (exception && device->point_count)
 		refuse_block(step, block, step->exchange.error.text);
 	else
 		take_block(step, block, step->exchange.values);
@@ -185,8 +185,7 @@ void scan_step(struct job *job, struct device *device, struct link *link, struct
 
 void scan_restart(struct job *job, struct device *device, bool on_scan)
 {
-	*job_turn(job, device) = (struct turn){ .on_scan = on_scan && device->point_count,
-						.due_ns = monotonic_ns() };
+	*job_turn(job, device) = (struct turn){ .on_scan = on_scan, .due_ns = monotonic_ns() };
 	device->block = device->failures = 0;
 	device->scan_began_ns = 0;
 }

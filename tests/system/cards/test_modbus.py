@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""soe-modbus as installed: in its sandbox, as its own user, on the system bus."""
+
+import os
+import shutil
+import unittest
+
+from harness.guest import GuestStation, systemctl
+from harness.modbus import HOLDING, Server, wait_for_values
+from harness.station import ROOT
+
+POINTS = """\
+tag,card,type,register,output,range_min,range_max
+NET,net,analog,40001,setpoint,0,100
+WIRE,wire,analog,40001
+"""
+
+
+class Service(unittest.TestCase):
+    def test_the_unit_polls_and_only_its_user_may_feed(self):
+        net, wire = self.enterContext(Server("tcp")), self.enterContext(Server("rtu"))
+        net.add(1, holding={0: 11})
+        wire.add(1, holding={0: 22})
+        shutil.chown(wire.path, group="dialout")
+        os.chmod(wire.path, 0o660)
+        station = self.enterContext(GuestStation(
+            POINTS, "[commands]\nenabled = yes\n" + net.card("net", host="localhost")
+            + wire.line() + wire.card("wire")))
+
+        # While there is no feeder, so that nothing but the caller's name stands in the way.
+        for user in ("root", "soe", "nobody"):
+            for call in (["Attach"], ["Submit", "ua(uxd)a(usa{st})", 1, 0, 0],
+                         ["Written", "tss", 1, "", ""]):
+                refusal = station.busctl("call", ROOT, "io.soe1.Feed", *call, user=user, status=1)
+                self.assertRegex(refusal.stderr, "Access denied|soe-modbus")
+
+        self.addCleanup(systemctl, "stop", "soe-modbus")
+        systemctl("start", "soe-modbus")
+        wait_for_values(station, NET=11, WIRE=22)
+        station.soectl("select", "NET", 50)
+        station.soectl("operate", "NET", 50)
+        self.assertEqual(net.get(1, HOLDING, 0), [50])
+        systemctl("stop", "soe-modbus")
+        wait_for_values(station, NET=None, WIRE=None)
