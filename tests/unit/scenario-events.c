@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <inttypes.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "scenario.h"
@@ -37,6 +38,8 @@ static void format_field(const struct event *event, enum field field, char *text
 		snprintf(text, TEXT_SIZE, "%s", names_get(info->names, event_number(event, field)));
 	else if (info->type == FIELD_TYPE_FLAGS)
 		scenario_format_quality(event_number(event, field), text);
+	else if (info->type == FIELD_TYPE_REAL)
+		snprintf(text, TEXT_SIZE, "%.12g", event_real(event, field));
 	else if (info->type == FIELD_TYPE_BOOL)
 		snprintf(text, TEXT_SIZE, "%s", event_number(event, field) ? "yes" : "no");
 	else if (info->type == FIELD_TYPE_TIME || strstr(info->name, "_ns"))
@@ -45,9 +48,61 @@ static void format_field(const struct event *event, enum field field, char *text
 		snprintf(text, TEXT_SIZE, "%" PRId64, event_number(event, field));
 }
 
+static struct emitted *add_emitted(struct run *run)
+{
+	struct emitted **link = &run->emitted;
+
+	while (*link)
+		link = &(*link)->next;
+	return *link = calloc(1, sizeof(**link));
+}
+
+_printf_(3, 4) static void add_field(struct emitted *emitted, const char *name, const char *format,
+				     ...)
+{
+	char text[TEXT_SIZE];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	pack_text(&emitted->fields, name);
+	pack_text(&emitted->fields, text);
+}
+
+static void add_sample(struct emitted *emitted, const char *name, const struct sample *sample)
+{
+	add_field(emitted, name, "%.12g@%.12g", sample->value, (double)sample->time_ns / NS_PER_MS);
+}
+
+void scenario_collect_period(void *context, const struct point *point, const struct period *period)
+{
+	struct emitted *emitted = add_emitted(context);
+	char quality[TEXT_SIZE];
+
+	scenario_format_quality(period->quality, quality);
+	add_field(emitted, "time", "%" PRId64, period->start_ns / NS_PER_MS);
+	add_field(emitted, "kind", period->flags & PERIOD_PARTIAL ? "partial" : "period");
+	add_field(emitted, "tag", "%s", point->tag);
+	add_field(emitted, "unit", "%s", point->unit);
+	add_field(emitted, "quality", "%s", quality);
+	add_field(emitted, "count", "%" PRIu64, period->count);
+	add_field(emitted, "mean", "%.12g", period_mean(period));
+	add_sample(emitted, "last", &period->last);
+	add_sample(emitted, "min", &period->min);
+	add_sample(emitted, "max", &period->max);
+	if (period->flags & PERIOD_LIVE)
+		add_sample(emitted, "live_min", &period->live_min);
+	if (period->flags & PERIOD_COUNTED)
+		add_field(emitted, "increase", "%.12g", period->increase);
+	add_field(emitted, "resets", "%" PRIu64, period->resets);
+	add_field(emitted, "wraps", "%" PRIu64, period->wraps);
+}
+
 void scenario_collect(void *context, const struct event *event)
 {
-	struct emitted *emitted, **link;
+	struct event plain = *event;
+	struct emitted *emitted;
 	struct run *run = context;
 	char text[TEXT_SIZE];
 
@@ -55,7 +110,7 @@ void scenario_collect(void *context, const struct event *event)
 	if (event->kind == KIND_INITIAL && !event->time && !event->alarm)
 		return;
 
-	emitted = calloc(1, sizeof(*emitted));
+	emitted = add_emitted(run);
 	for (enum field field = 0; field < FIELDS; field++) {
 		const char *name = event_fields[field].name;
 
@@ -70,10 +125,8 @@ void scenario_collect(void *context, const struct event *event)
 	pack_text(&emitted->fields, "left");
 	format_ms(recorder_now(run->recorder).utc_ns, text);
 	pack_text(&emitted->fields, text);
-
-	for (link = &run->emitted; *link; link = &(*link)->next)
-		continue;
-	*link = emitted;
+	event_set_text(&plain, FIELD_DESCRIPTION, NULL);
+	add_field(emitted, "says", "%s", event_describe(&plain, text, sizeof(text)));
 }
 
 static const char *emitted_field(const struct emitted *emitted, const char *name)

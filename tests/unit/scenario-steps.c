@@ -6,7 +6,7 @@
 #include "core/view.h"
 #include "scenario.h"
 
-static size_t position_of(struct run *run, const char *tag)
+size_t scenario_position(struct run *run, const char *tag)
 {
 	int position = point_list_position(&run->config->points, text_or_empty(tag));
 
@@ -26,7 +26,7 @@ static void give_point(struct run *run, enum input_type type, size_t position, u
 {
 	const struct point *point = run->config->points.points[position];
 
-	for (unsigned int bit = 0; bit < point->bits; bit++)
+	for (unsigned int bit = 0; bit < point->line_count; bit++)
 		if (bits & BIT(bit))
 			give(run, type, point->card, point->lines[bit],
 			     run->levels[position] & BIT(bit));
@@ -36,7 +36,7 @@ static void step_edges(struct run *run, char **words)
 {
 	for (; *words; words++) {
 		unsigned int levels = script_number(run, script_cut(run, *words), 0);
-		size_t position = position_of(run, *words);
+		size_t position = scenario_position(run, *words);
 		unsigned int moved = levels ^ run->levels[position];
 
 		run->levels[position] = levels;
@@ -64,7 +64,7 @@ static void step_line(struct run *run, char **words)
 {
 	enum input_type type = streq(words[0], "masked") ? INPUT_MASKED : INPUT_UNMASKED;
 
-	give_point(run, streq(words[0], "pulse") ? INPUT_PULSE : type, position_of(run, words[1]),
+	give_point(run, streq(words[0], "pulse") ? INPUT_PULSE : type, scenario_position(run, words[1]),
 		   1);
 }
 
@@ -150,7 +150,8 @@ static void step_alarms(struct run *run, char **words)
 
 	for (int i = 0; i < count; i++) {
 		const struct alarm_view *view = &views[i];
-		bool typed = view->type != ALARM_TYPE_STATE && view->type < POINT_ALARMS;
+		bool typed = view->type != ALARM_TYPE_STATE && 
+(!alarm_type_is_fault(view->type) || view->type == ALARM_TYPE_COMMUNICATION);
 		char text[TEXT_SIZE], times[32] = "";
 
 		if (view->count > 1)
@@ -178,7 +179,7 @@ static void step_point(struct run *run, char **words)
 	struct point_view view;
 	char quality[TEXT_SIZE];
 
-	recorder_view_point(run->recorder, position_of(run, words[1]), &view);
+	recorder_view_point(run->recorder, scenario_position(run, words[1]), &view);
 	scenario_format_quality(view.quality, quality);
 	check(run, view.value == script_number(run, script_option(words, "value", NULL), 0),
 	      "the value is %d", view.value);
@@ -212,6 +213,8 @@ static void step_drive(struct run *run, char **words)
 	assert_int_equal(drive.mask, script_number(run, script_option(words, "mask", "0"), 0));
 	assert_int_equal(drive.levels & drive.mask,
 			 script_number(run, script_option(words, "levels", "0"), 0));
+	check(run, drive.setpoint == strtod(script_option(words, "setpoint", "0"), NULL),
+	      "the set-point is %g", drive.setpoint);
 }
 
 static void on_done(struct request *request)
@@ -240,6 +243,8 @@ static void step_request(struct run *run, enum verb verb, const char *line)
 		.duration_ns = script_number(run, script_option(words, "for", "0"), 6),
 		.bit = (int)script_number(run, script_option(words, "bit", "-1"), 0),
 		.value = script_number(run, script_option(words, "value", "1"), 0),
+		.has_setpoint = script_option(words, "setpoint", NULL),
+		.setpoint = strtod(script_option(words, "setpoint", "0"), NULL),
 		.number = script_number(run, script_option(words, "command", "1"), 0),
 		.cause = script_option(words, "cause", NULL),
 		.done = on_done,
@@ -257,7 +262,7 @@ static const struct {
 	{ "present", step_card },  { "blind", step_card },	  { "fault", step_fault },
 	{ "reboot", step_reboot }, { "set", step_edit },	  { "remove", step_edit },
 	{ "alarms", step_alarms }, { "horn", step_horn },	  { "point", step_point },
-	{ "drive", step_drive },   { "complete", step_complete },
+	{ "drive", step_drive },   { "complete", step_complete }, { "reading", step_reading }, { "shows", step_shows }, { "lost", step_device }, { "answers", step_device }, { "device", step_device }, { "periods", step_periods }, { "restart", step_recorder }, { "run-out", step_recorder }, { "clock", step_recorder },
 };
 
 void scenario_act(struct run *run, char **words, const char *line)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "config/config.h"
+#include "core/period.h"
 #include "core/request.h"
 #include "sandbox.h"
 #include "saved-state.h"
@@ -26,6 +27,7 @@ struct run {
 	struct recorder *recorder;
 	struct saved_state saved;
 	int64_t boot_ns; /* the script's time is UTC; this is where the monotonic clock began */
+	int64_t period_ns; /* 0 until the script asks for periods */
 	unsigned int levels[POINTS_MAX];
 	struct emitted *emitted;
 
@@ -56,6 +58,7 @@ int64_t script_number(struct run *run, const char *text, unsigned int decimals);
 
 /* scenario-events.c: what the recorder emits, against what the script expects */
 void scenario_collect(void *context, const struct event *event);
+void scenario_collect_period(void *context, const struct point *point, const struct period *period);
 void scenario_expect(struct run *run, char **words);
 void scenario_expect_none(struct run *run);
 void scenario_format_quality(int64_t flags, char *text);
@@ -65,3 +68,9 @@ void scenario_format_quality(int64_t flags, char *text);
 /* @words are those of @line, after its time. */
 void scenario_act(struct run *run, char **words, const char *line);
 void scenario_edit(struct run *run, const struct point_edit *change);
+size_t scenario_position(struct run *run, const char *tag);
+
+/* scenario-readings.c */
+typedef void step_fn(struct run *run, char **words);
+step_fn step_reading, step_device, step_shows, step_periods, step_recorder;
+void scenario_keep_periods(struct run *run);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "core/command-phase.h"
+#include "core/reading.h"
 #include "scenario.h"
 
 static bool alarm_cells_met[ALARM_INPUTS][ALARM_STATES];
@@ -33,6 +34,7 @@ static void start_recorder(struct run *run)
 	run->recorder = recorder_new(scenario_collect, run);
 	assert_int_equal(
 		recorder_configure(run->recorder, &run->config->points, &run->config->settings), 0);
+	scenario_keep_periods(run);
 	saved_state_load(&run->saved, run->recorder);
 }
 
@@ -41,6 +43,7 @@ static void suffer(struct run *run)
 	char text[TEXT_SIZE];
 
 	if (run->hardship == KILLED && !run->waiting) {
+		recorder_keep_readings(run->recorder);
 		saved_state_update(&run->saved, run->recorder, false);
 		recorder_free(run->recorder);
 		start_recorder(run);
