@@ -94,7 +94,6 @@ static void take_state(struct recorder *recorder, struct channel *channel, unsig
 
 	if (!measure->continued) {
 		channel_take_level(recorder, channel, value, quality & ~QUALITY_INFERRED);
-		command_follow_feedback(recorder, channel);
 	} else if ((int)value != channel->value) {
 		if (exact)
 			load_note(channel, measure->last.taken_ns);
