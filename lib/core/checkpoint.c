@@ -8,61 +8,10 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "core/plant.h"
+#include "core/transfer.h"
 
 #define RECORDER_KEY "recorder"
 #define CHANNEL_KEY "point/"
-/* No machine is up for 146 years, and a delay that is added to this still fits. */
-#define MONO_MAX_NS (INT64_MAX / 2)
-
-/* Saves to @out, or loads from @in. */
-struct transfer {
-	struct recorder *recorder;
-	struct pack *out;
-	struct unpack in;
-};
-
-static int64_t transfer_number(struct transfer *t, int64_t number, int64_t min, int64_t max)
-{
-	if (t->out) {
-		pack_signed(t->out, number);
-		return number;
-	}
-	number = unpack_signed(&t->in);
-	if (number >= min && number <= max)
-		return number;
-	t->in.failed = true;
-	return min;
-}
-
-#define RANGED(t, lvalue, min, max) \
-	((lvalue) = (typeof(lvalue))transfer_number(t, (int64_t)(lvalue), min, max))
-#define NUMBER(t, lvalue) RANGED(t, lvalue, INT64_MIN, INT64_MAX)
-#define BELOW(t, lvalue, limit) RANGED(t, lvalue, 0, (int64_t)(limit)-1)
-
-#define MONO(t, lvalue) RANGED(t, lvalue, -MONO_MAX_NS, MONO_MAX_NS)
-
-static void transfer_real(struct transfer *t, double *real)
-{
-	if (t->out)
-		pack_real(t->out, *real);
-	else
-		*real = unpack_real(&t->in);
-}
-
-/* Whether a record goes on. Those of the first release do not, nor those with no need to. */
-static bool transfer_part(const struct transfer *t, bool needed)
-{
-	return t->out ? needed : t->in.size > 0;
-}
-
-static const char *transfer_text(struct transfer *t, const char *text)
-{
-	if (!t->out)
-		return unpack_text(&t->in);
-	pack_text(t->out, text);
-	return text;
-}
 
 static void transfer_copy(struct transfer *t, char **copy)
 {
@@ -159,13 +108,6 @@ static void transfer_timers(struct transfer *t, struct channel *channel)
 	}
 }
 
-static struct channel *transfer_reference(struct transfer *t, struct channel *channel)
-{
-	const char *tag = transfer_text(t, channel ? channel->point->tag : "");
-
-	return t->out ? channel : recorder_find_channel(t->recorder, tag);
-}
-
 static void transfer_alarms(struct transfer *t, struct channel *channel)
 {
 	size_t needed = channel->alarm_count;
@@ -176,76 +118,12 @@ static void transfer_alarms(struct transfer *t, struct channel *channel)
 	alarms_widen(channel, needed);
 }
 
-static void transfer_measured(struct transfer *t, struct measured *measured)
-{
-	transfer_real(t, &measured->value);
-	MONO(t, measured->taken_ns);
-	RANGED(t, measured->uncertainty_ns, 0, UNCERTAINTY_MAX_NS);
-}
-
-static void transfer_measure(struct transfer *t, struct measure *measure)
-{
-	bool has_period = measure->period.count;
-
-	NUMBER(t, measure->valid);
-	NUMBER(t, measure->known);
-	NUMBER(t, measure->continued);
-	NUMBER(t, measure->missed);
-	transfer_measured(t, &measure->last);
-	transfer_measured(t, &measure->before);
-	NUMBER(t, measure->time_ns);
-	MONO(t, measure->still_ns);
-	BELOW(t, measure->pending, BIT(LEVELS));
-	for (unsigned int level = 0; level < LEVELS; level++)
-		if (measure->pending & BIT(level))
-			MONO(t, measure->beyond_ns[level]);
-	NUMBER(t, measure->falling);
-	if (NUMBER(t, measure->travelling))
-		MONO(t, measure->travelling_ns);
-	NUMBER(t, measure->woken);
-	NUMBER(t, measure->woken_quality);
-
-	if (!NUMBER(t, has_period))
-		return;
-	if (t->out)
-		period_pack(&measure->period, t->out);
-	else
-		period_unpack(&t->in, &measure->period);
-}
-
-static void transfer_readings(struct transfer *t, struct channel *channel)
-{
-	struct load *load = &channel->load;
-
-	if (!transfer_part(t, load->count || !point_is_wired(channel->point)))
-		return;
-	MONO(t, load->moved_ns);
-	load->greatest = transfer_reference(t, load->greatest);
-	transfer_real(t, &load->value);
-	if (point_is_wired(channel->point))
-		return;
-
-	transfer_real(t, &channel->command.setpoint);
-	transfer_measure(t, &channel->measure);
-	if (channel->measure.valid && !point_is_numeric(channel->point) && channel->value < 0)
-		t->in.failed = true;
-}
-
 static void transfer_card(struct transfer *t, struct card *card)
 {
-	struct link *link = &card->link;
-
 	NUMBER(t, card->missing);
 	NUMBER(t, card->unpowered);
 	NUMBER(t, card->recovering);
-	if (!transfer_part(t, card->monitor.channel.alarm_count >= DEVICE_ALARMS))
-		return;
-	alarms_widen(&card->monitor.channel, DEVICE_ALARMS);
-	BELOW(t, link->state, LINK_STATES);
-	MONO(t, link->moved_ns);
-	NUMBER(t, link->heard_ns);
-	NUMBER(t, link->down_since_ns);
-	NUMBER(t, link->by_request);
+	transfer_link(t, card);
 }
 
 static void transfer_channel(struct transfer *t, struct channel *channel)
