@@ -69,6 +69,7 @@ first_steps() {
 	see driver busctl get-property io.soe1 /io/soe1/card/bay1 io.soe1.Card Driver
 	see dkms dkms status
 	see signer modinfo --field signer soe
+	see modbus systemctl show --value --property UnitFileState --property ActiveState soe-modbus
 	see printer systemctl show --value --property UnitFileState --property ActiveState soe-printer
 	see_events
 }
@@ -103,11 +104,11 @@ upgrade() {
 }
 
 removal() {
-	apt-get remove -y soe soe-dkms soe-printer
+	apt-get remove -y soe soe-dkms soe-modbus soe-printer
 	see state systemctl show --value --property ActiveState soed
 	see_files removed
 	see records sha256sum /var/lib/soe/*
-	apt-get purge -y soe soe-dkms soe-printer
+	apt-get purge -y soe soe-dkms soe-modbus soe-printer
 	see_files purged
 	see records-after sha256sum /var/lib/soe/*
 	cp -r /var/lib/soe "$share/store"

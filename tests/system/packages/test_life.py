@@ -11,7 +11,7 @@ from pathlib import Path
 from harness.process import BUILD, CHECKOUT, json_lines, run
 from harness.station import fields
 
-PACKAGES = ("soe", "soe-dkms", "soe-printer")
+PACKAGES = ("soe", "soe-dkms", "soe-modbus", "soe-printer")
 CONFIGURATION = {"/etc/soe/soed.conf", "/etc/soe/points.csv"}
 
 
@@ -92,6 +92,7 @@ class Life(unittest.TestCase):
         self.assertRegex(self.seen("dkms"), r"^soe/.*, 6\.1\..*: installed$")
         self.assertIn("DKMS", self.seen("signer"))
         self.assertEqual(sorted(self.seen("printer").split()), ["disabled", "inactive"])
+        self.assertEqual(sorted(self.seen("modbus").split()), ["active", "enabled"])
 
     def test_3_it_records_after_a_reboot_into_the_other_kernel(self):
         before = self.events()
