@@ -5,6 +5,7 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "core/period.h"
 #include "core/notice.h"
 #include "system/log.h"
 

@@ -169,6 +169,15 @@ int document_heading(struct document *document, const char *text)
 	return add_prose(document, true, STYLE_STRONG, text);
 }
 
+int document_keep_together(struct document *document, size_t lines)
+{
+	int r = document->writer->make_room ? document_begin(document) : 0;
+
+	if (r == 0 && document->writer->make_room)
+		document->writer->make_room(document, lines);
+	return r;
+}
+
 int document_line(struct document *document, enum style style, const char *text)
 {
 	return add_prose(document, false, style, text);

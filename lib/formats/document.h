@@ -31,6 +31,8 @@ void document_free(struct document *document);
 DEFINE_CLEANUP(struct document *, document_free)
 
 int document_heading(struct document *document, const char *text);
+/* Between tables, on paper: starts a new page unless this one has room for so many lines. */
+int document_keep_together(struct document *document, size_t lines);
 int document_line(struct document *document, enum style style, const char *text);
 /* The table is the document's, and lasts until the next one is started. */
 int document_table(struct document *document, const struct table_layout *layout,

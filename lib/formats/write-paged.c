@@ -183,6 +183,14 @@ static int add_heading(struct document *document, const char *text)
 	return write_block(document, &pages->block);
 }
 
+static void keep_together(struct document *document, size_t lines)
+{
+	struct pages *pages = document->state;
+
+	pages->in_table = false;
+	make_room(document, lines);
+}
+
 static bool may_wrap(const struct table *table, size_t place)
 {
 	enum cell_type type = table_column_at(table, place)->type;
@@ -328,6 +336,7 @@ const struct writer paged_writer = {
 	.begin = begin,
 	.heading = add_heading,
 	.line = add_line,
+	.make_room = keep_together,
 	.row = add_row,
 	.flush = release_rows,
 	.done = done,

@@ -15,6 +15,7 @@ struct writer {
 	int (*begin)(struct document *document);
 	int (*heading)(struct document *document, const char *text);
 	int (*line)(struct document *document, enum style style, const char *text);
+	void (*make_room)(struct document *document, size_t lines);
 	int (*row)(struct table *table, const struct cell *cells);
 	int (*flush)(struct table *table);
 	int (*end_table)(struct table *table); /* after a flush */

@@ -11,6 +11,7 @@
 #define TERMINAL_WIDTH 120
 #define VALUE_WIDTH 8
 #define FRAME_WIDTH ((size_t)24) /* of the hour and a short remark */
+#define HEADING_LINES 4
 #define TAGS_IN_REMARK 3
 
 /* The points stand between the first two and the last two. */
@@ -217,8 +218,9 @@ static int add_day(struct sheet *sheet, const struct slots *hours)
 		snprintf(heading, sizeof(heading), "%s%s", date, first ? ", continued" : "");
 		report_end_table(report);
 		lay_out(sheet, first, fit_across(sheet, first));
+		r = report_check_row(report, document_keep_together(report->document, HEADING_LINES + hours->count));
 		report_section(report, heading, &sheet->layout);
-		r = add_hours(sheet, hours);
+		r = r ?: add_hours(sheet, hours);
 	}
 	return r;
 }

@@ -172,7 +172,9 @@ class Formats(Substation):
         cells = list(openpyxl.load_workbook(self.folder / "sheet.xlsx").worksheets[0].values)[-25:]
         self.assertEqual([list(cells[n][2:202]) for n in (0, 1, 11)], [names, [None] * 200, values])
 
-        paper = self.report("daily", "--format", "text").stdout.replace("\f", "")
+        pages = self.report("daily", "--format", "text", "--page-length", 50).stdout.split("\f")
+        self.assertEqual({len(re.findall(r"^\d\d:00", page, re.M)) for page in pages}, {0, 24})
+        paper = "".join(pages)
         self.assertLessEqual(max(map(len, paper.splitlines())), 80)
         self.assertEqual(re.findall(r"\d+\.\d", "".join(re.findall(r"^10:00.*", paper, re.M))),
                          [f"{n}.3" for n in range(200)])
