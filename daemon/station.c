@@ -5,8 +5,8 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "core/period.h"
 #include "core/notice.h"
+#include "core/period.h"
 #include "system/log.h"
 
 /* Deadlines closer together than this are met in one turn. */

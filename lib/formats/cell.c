@@ -31,12 +31,30 @@ static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 	cell_put(out, digits + count - decimals);
 }
 
+/* Most readings have few decimals, and the library is slow to find that out. */
+static bool put_short_real(struct pack *out, double real)
+{
+	static const double scales[] = { 1, 10, 100, 1000 };
+
+	for (size_t i = 0; fabs(real) < PLAIN_MAX / 1000 && i < ARRAY_SIZE(scales); i++) {
+		int64_t count = llround(real * scales[i]);
+
+		if ((double)count / scales[i] == real) {
+			put_decimal(out, count, i);
+			return true;
+		}
+	}
+	return false;
+}
+
 static void put_real(struct pack *out, const struct cell *cell, bool for_people)
 {
 	int digits = for_people ? DIGITS_FOR_PEOPLE : DIGITS_FOR_PROGRAMS;
 	double size = fabs(cell->real);
 	char text[32], *comma;
 
+	if (!for_people && put_short_real(out, cell->real))
+		return;
 	if (for_people && size < PLAIN_MAX && (cell->rounded || size >= 1e6))
 		snprintf(text, sizeof(text), "%.*f", cell->rounded ? cell->decimals : 0, cell->real);
 	else

@@ -186,10 +186,14 @@ void sheet_write_cell(struct pack *out, const char *written, char separator)
 	 */
 	bool quoted = strpbrk(written, "\"\r\n,;\t") || strchr(written, separator);
 
-	pack_bytes(out, "\"", quoted);
+	if (!quoted) {
+		pack_bytes(out, written, strlen(written));
+		return;
+	}
+	pack_bytes(out, "\"", 1);
 	for (; *written; written++) {
 		pack_bytes(out, written, 1);
 		pack_bytes(out, written, *written == '"');
 	}
-	pack_bytes(out, "\"", quoted);
+	pack_bytes(out, "\"", 1);
 }
