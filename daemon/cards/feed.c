@@ -14,8 +14,6 @@
 #define FIRST_PATIENCE_NS (15 * NS_PER_S)
 /* If it was soed that was held up, the feeder's calls are waiting to be read. */
 #define OVERSLEPT_NS NS_PER_S
-/* A scan that is late by more than this share of its period widens the uncertainty. */
-#define JITTER_SHARE 4
 
 DEFINE_NAMES(statistic_names, "requests", "replies", "timeouts", "exceptions", "bad_frames",
 	     "late_replies", "scans", "overruns", "response_us", "scan_us");
@@ -33,15 +31,10 @@ struct entry {
 	double value;
 };
 
-struct polled {
-	struct card *device; /* NULL for a point that is not polled */
-	int64_t read_ns; /* its latest valid reading, or 0 */
-};
-
 struct feed {
 	struct source source;
 	const struct point_list *points;
-	struct polled *polled; /* by position */
+	struct card **devices; /* by position; NULL for a point that is not polled */
 	struct card *cards;
 	size_t card_count;
 
@@ -100,11 +93,11 @@ const char *feed_problem(const struct source *source)
 int feed_configure(struct source *source, struct card *cards, size_t count,
 		   const struct point_list *points)
 {
-	struct polled *polled = calloc(points->count + 1, sizeof(*polled));
+	struct card **devices = calloc(points->count + 1, sizeof(struct card *));
 	struct feed *feed = FEED(source);
 	bool wanted = false;
 
-	if (!polled)
+	if (!devices)
 		return -ENOMEM;
 	for (struct card *card = cards; card < cards + count; card++) {
 		if (!card_is_device(card))
@@ -113,12 +106,12 @@ int feed_configure(struct source *source, struct card *cards, size_t count,
 		for (size_t i = 0; i < points->count; i++)
 			if (points->points[i]->mode != MODE_DISABLED &&
 			    streq(points->points[i]->card, card->name))
-				polled[i].device = card;
+				devices[i] = card;
 	}
 
 	drop_from(feed, feed->next);
-	free(feed->polled);
-	feed->polled = polled;
+	free(feed->devices);
+	feed->devices = devices;
 	feed->points = points;
 	feed->cards = cards;
 	feed->card_count = count;
@@ -132,7 +125,7 @@ const struct card *feed_find_device(const struct source *source, size_t position
 {
 	const struct feed *feed = FEED(source);
 
-	return position < feed->points->count ? feed->polled[position].device : NULL;
+	return position < feed->points->count ? feed->devices[position] : NULL;
 }
 
 static int make_room(struct feed *feed, struct error *error)
@@ -236,23 +229,18 @@ static void deliver_news(struct feed *feed, struct news *news, int64_t mono_ns)
 
 static void deliver_reading(struct feed *feed, const struct entry *entry)
 {
-	struct polled *polled = &feed->polled[entry->position];
-	int64_t scan_ns = polled->device->settings->scan_ns;
-	int64_t span_ns = entry->mono_ns - polled->read_ns;
-	bool digital = !point_is_numeric(feed->points->points[entry->position]);
+	struct card *device = feed->devices[entry->position];
 	bool valid = isfinite(entry->value);
-	bool overdue = digital && polled->read_ns && span_ns > scan_ns + scan_ns / JITTER_SHARE;
 
-	polled->read_ns = valid ? entry->mono_ns : 0;
-	if (valid && *polled->device->problem.text)
-		set_problem(feed, polled->device, "");
+	if (valid && *device->problem.text)
+		set_problem(feed, device, "");
 	recorder_reading(feed->source.recorder,
 			 &(struct reading){
 				 .stamp = clock_stamp(feed->source.clock, entry->mono_ns),
 				 .position = entry->position,
 				 .value = entry->value,
 				 .quality = QUALITY_POLLED | (valid ? 0 : QUALITY_INVALID),
-				 .uncertainty_ns = overdue ? span_ns : scan_ns,
+				 .uncertainty_ns = device->settings->scan_ns,
 			 });
 }
 
@@ -311,7 +299,7 @@ static void feed_free(struct source *source)
 
 	drop_from(feed, feed->next);
 	free(feed->entries);
-	free(feed->polled);
+	free(feed->devices);
 	free(feed);
 }
 
