@@ -70,10 +70,24 @@
       <arg name="events" type="a(txuxssssisssbuxassua{sv})"/>
     </signal>
     <!--
+      ListPoints:
+
+      A page of the point list, of at most limit points (0, or above 128, means 128): the tag, and
+      the cells as in the property Cells. If the revision differs between pages, start again. In a
+      large station, prefer this to GetManagedObjects, which holds up the announcing of events.
+    -->
+    <method name="ListPoints">
+      <arg name="offset" type="u" direction="in"/>
+      <arg name="limit" type="u" direction="in"/>
+      <arg name="points" type="a(sa{ss}a{sv})" direction="out"/>
+      <arg name="total" type="u" direction="out"/>
+      <arg name="revision" type="u" direction="out"/>
+    </method>
+    <!--
       ListReadings:
 
       A page of the analog and counter points, in the order of the list, of at most limit (0, or
-      above 1024, means 1024): tag, reading, its time, quality, and by name "type", "unit", "card",
+      above 256, means 256): tag, reading, its time, quality, and by name "type", "unit", "card",
       "description", "priority", "alarm_state" and, if the point has them, "decimals". The reading
       is the last valid one; it is NaN, and its time 0, while there has been none.
     -->
@@ -446,6 +460,8 @@
     <property name="Started" type="x" access="read"/>
     <!-- Points: How many the list has. -->
     <property name="Points" type="u" access="read"/>
+    <!-- Cards: Their names, in the order of soed.conf. -->
+    <property name="Cards" type="as" access="read"/>
     <!-- CommandsEnabled: Whether outputs may be operated. -->
     <property name="CommandsEnabled" type="b" access="read"/>
     <!-- StoreDirectory: The folder of the store. -->

@@ -46,6 +46,14 @@ int bus_check_room(const struct bus *bus, sd_bus_error *error)
 	return 0;
 }
 
+uint32_t bus_revision(const struct bus *bus)
+{
+	struct store_info info;
+
+	store_get_info(bus->station->ledger.store, &info);
+	return info.revision;
+}
+
 /* sd-bus answers these by itself, with a part for each point, and would queue any number. */
 static int guard_queue(sd_bus_message *message, void *bus, sd_bus_error *error)
 {
@@ -71,6 +79,7 @@ static void retry_after(struct bus *bus, uint64_t delay_us)
 static void disconnect(struct bus *bus)
 {
 	calls_abandon(bus);
+	lull_abandon(bus);
 	feeder_drop(bus, "the bus has gone, and soe-modbus with it");
 	bus->named = false;
 	bus->outflow = (struct outflow){};
@@ -127,6 +136,8 @@ static int connect_bus(struct bus *bus)
 		r = sd_bus_set_close_on_exit(bus->connection, false);
 	if (r >= 0)
 		r = sd_bus_add_filter(bus->connection, NULL, guard_queue, bus);
+	if (r >= 0)
+		r = sd_bus_add_filter(bus->connection, NULL, lull_await, bus);
 	if (r >= 0)
 		r = sd_bus_attach_event(bus->connection, bus->station->loop,
 					SD_EVENT_PRIORITY_NORMAL);
@@ -187,19 +198,23 @@ static void leave_if_stuck(struct bus *bus, int64_t now_ns)
 
 static int64_t publish(void *context, int64_t now_ns)
 {
+	static int64_t (*const duties[])(struct bus *bus, int64_t now_ns) = {
+		publish_events, publish_properties, publish_readings, lull_release
+	};
 	struct bus *bus = context;
-	int64_t events_ns, properties_ns, readings_ns;
+	int64_t due_ns = NS_NEVER;
 
 	leave_if_stuck(bus, now_ns);
 	if (!bus->named)
 		return NS_NEVER;
-	events_ns = publish_events(bus, now_ns);
+	for (size_t i = 0; i < ARRAY_SIZE(duties); i++) {
+		int64_t next_ns = duties[i](bus, now_ns);
+
+		due_ns = MIN(due_ns, next_ns);
+	}
 	publish_history(bus);
-	properties_ns = publish_properties(bus, now_ns);
-	readings_ns = publish_readings(bus, now_ns);
 	bus->outflow = measure_outflow(bus);
-	return MIN(MIN(events_ns, MIN(properties_ns, readings_ns)),
-		   bus->outflow.socket_bytes ? now_ns + STUCK_LOOK_NS : NS_NEVER);
+	return MIN(due_ns, bus->outflow.socket_bytes ? now_ns + STUCK_LOOK_NS : NS_NEVER);
 }
 
 static void reconfigured(void *context, const struct config *old)

@@ -95,14 +95,6 @@ static int adopt(struct bus *bus, const char *name)
 				      on_match_added, bus);
 }
 
-static uint32_t revision_in_force(const struct bus *bus)
-{
-	struct store_info info;
-
-	store_get_info(bus->station->ledger.store, &info);
-	return info.revision;
-}
-
 static int attach(struct bus *bus, sd_bus_message *call, sd_bus_error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
@@ -117,13 +109,13 @@ static int attach(struct bus *bus, sd_bus_message *call, sd_bus_error *error)
 	if (r >= 0)
 		r = sd_bus_message_new_method_return(call, &reply);
 	if (r >= 0)
-		r = sd_bus_message_append(reply, "u", revision_in_force(bus));
+		r = sd_bus_message_append(reply, "u", bus_revision(bus));
 	if (r >= 0)
 		r = scan_list_append(bus->station, reply);
 	if (r < 0)
 		return r;
 
-	bus->feeder.revision = revision_in_force(bus);
+	bus->feeder.revision = bus_revision(bus);
 	bus->feeder.outdated = false;
 	feed_accept(feed_of(bus), clock_mono_ns());
 	station_wake(bus->station);
@@ -349,7 +341,7 @@ void feeder_tell_scan(struct bus *bus, const char *name)
 void feeder_tell_configuration(struct bus *bus)
 {
 	bus->feeder.outdated = true;
-	tell_feeder(bus, "Reconfigured", "u", revision_in_force(bus));
+	tell_feeder(bus, "Reconfigured", "u", bus_revision(bus));
 }
 
 /* clang-format off */

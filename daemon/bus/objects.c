@@ -45,7 +45,10 @@ static void gather_recorder(struct bus *bus)
 		.lost_edges = ring ? ring_lost_edges(ring) : 0,
 		.ring_records = usage.records,
 		.ring_used = usage.used,
+		.cards = bus->recorder.card_list,
 	};
+	for (size_t i = 0; i < station->cards.count; i++)
+		bus->recorder.card_list[i] = station->cards.cards[i].name;
 }
 
 /* Sees each call first, and leaves the answer to the tables. */
@@ -64,6 +67,7 @@ static const sd_bus_vtable recorder_vtable[] = {
 	PROPERTY("Revision", "u", recorder, revision, TOLD),
 	PROPERTY("Started", "x", recorder, started, TOLD),
 	PROPERTY("Points", "u", recorder, points, TOLD),
+	PROPERTY("Cards", "as", recorder, cards, TOLD),
 	PROPERTY("CommandsEnabled", "b", recorder, commands_enabled, TOLD),
 	PROPERTY("StoreDirectory", "s", recorder, store_directory, TOLD),
 	PROPERTY("StoreId", "s", recorder, store_id, TOLD),

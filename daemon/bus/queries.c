@@ -8,6 +8,7 @@
 #include "service.h"
 
 #define PAGE_ALARMS_MAX 4096
+#define PAGE_POINTS_MAX 128
 /* A page ends early when its texts are this long, as all clients of a user share one bus quota. */
 #define PAGE_TEXT_MAX (512 << 10)
 #define SIGNAL_EVENTS 1024
@@ -260,6 +261,42 @@ static int list_alarms(sd_bus_message *call, void *context, sd_bus_error *error)
 	return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
 }
 
+static int add_point(sd_bus_message *reply, const struct point *point)
+{
+	int r = sd_bus_message_open_container(reply, 'r', POINT_MEMBERS);
+
+	if (r >= 0)
+		r = sd_bus_message_append(reply, "s", point->tag);
+	if (r >= 0)
+		r = append_cells(reply, point);
+	if (r >= 0)
+		r = sd_bus_message_append(reply, "a{sv}", 0);
+	return r < 0 ? r : sd_bus_message_close_container(reply);
+}
+
+static int list_points(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+	struct bus *bus = context;
+	const struct point_list *points = &bus->station->config->points;
+	uint32_t offset = 0, limit = 0;
+	int r = sd_bus_message_read(call, "uu", &offset, &limit);
+
+	if (r >= 0)
+		r = bus_new_reply(bus, call, &reply, error);
+	if (r >= 0)
+		r = sd_bus_message_open_container(reply, 'a', "(" POINT_MEMBERS ")");
+	for (size_t i = offset;
+	     r >= 0 && i < points->count && i - offset < bus_page_limit(limit, PAGE_POINTS_MAX); i++)
+		r = add_point(reply, points->points[i]);
+	if (r >= 0)
+		r = sd_bus_message_close_container(reply);
+	if (r >= 0)
+		r = sd_bus_message_append(reply, "uu", (uint32_t)points->count,
+					  bus_revision(bus));
+	return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
+}
+
 /* A failure poisons the message, so closing the array reports it. */
 static void add_finding(void *reply, const struct finding *finding)
 {
@@ -298,6 +335,10 @@ const sd_bus_vtable query_vtable[] = {
 		SD_BUS_ARGS("u", offset, "u", limit),
 		SD_BUS_RESULT("a(" ALARM_MEMBERS ")", alarms, "u", total),
 		list_alarms, SD_BUS_VTABLE_UNPRIVILEGED),
+	SD_BUS_METHOD_WITH_ARGS("ListPoints",
+		SD_BUS_ARGS("u", offset, "u", limit),
+		SD_BUS_RESULT("a(" POINT_MEMBERS ")", points, "u", total, "u", revision),
+		list_points, SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_METHOD_WITH_ARGS("Diagnose",
 		SD_BUS_NO_ARGS,
 		SD_BUS_RESULT("a(" FINDING_MEMBERS ")", findings),

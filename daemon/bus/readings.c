@@ -4,7 +4,7 @@
 
 #include "service.h"
 
-#define PAGE_READINGS_MAX 1024
+#define PAGE_READINGS_MAX 256
 #define ROUND_NS NS_PER_S
 /* A round is cut into signals so short that an edge does not have to wait for one. */
 #define SIGNAL_READINGS 256
@@ -60,12 +60,11 @@ static int list_readings(sd_bus_message *call, void *context, sd_bus_error *erro
 	int r = sd_bus_message_read(call, "uu", &offset, &limit);
 
 	if (r >= 0)
-		r = bus_check_room(bus, error) ?: sd_bus_message_new_method_return(call, &reply);
+		r = bus_new_reply(bus, call, &reply, error);
 	if (r < 0)
 		return r;
 
-	if (!limit || limit > PAGE_READINGS_MAX)
-		limit = PAGE_READINGS_MAX;
+	limit = bus_page_limit(limit, PAGE_READINGS_MAX);
 	r = sd_bus_message_open_container(reply, 'a', "(" READING_MEMBERS ")");
 	for (size_t i = 0; r >= 0 && i < points->count; i++) {
 		if (!point_is_numeric(points->points[i]))

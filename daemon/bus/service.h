@@ -15,6 +15,8 @@ struct recorder_properties {
 	int64_t started;
 	uint64_t first_id, last_id, store_bytes, store_limit_bytes, lost_edges, ring_records,
 		ring_used;
+	const char *const *cards;
+	const char *card_list[CARDS_MAX + 1];
 };
 
 struct point_properties {
@@ -68,6 +70,14 @@ struct feeder {
 	struct write *writes;
 };
 
+#define POSTPONED_MAX 16
+
+/* A query that waits for a lull. */
+struct postponed {
+	sd_bus_message *message; /* NULL for a free place */
+	int64_t due_ns; /* NS_NEVER once it is on its way again */
+};
+
 /* What the bus has yet to read. */
 struct outflow {
 	int socket_bytes;
@@ -85,6 +95,7 @@ struct bus {
 	int64_t moved_ns; /* when the bus was last seen to read */
 	char *store_directory;
 	struct call *calls;
+	struct postponed postponed[POSTPONED_MAX];
 	struct told told;
 	struct feeder feeder;
 
@@ -99,6 +110,8 @@ struct bus {
 bool bus_is_congested(const struct bus *bus);
 /* Returns 0, or the refusal of a call that would add a large reply to a congested bus. */
 int bus_check_room(const struct bus *bus, sd_bus_error *error);
+/* That of the configuration in force, even if it is not on disk yet. */
+uint32_t bus_revision(const struct bus *bus);
 
 /* queries.c */
 extern const sd_bus_vtable query_vtable[];
@@ -124,6 +137,14 @@ int64_t publish_properties(struct bus *bus, int64_t now_ns);
 void publish_configuration(struct bus *bus, const struct config *old);
 /* Appends the cells that are not empty, as "a{ss}". */
 int append_cells(sd_bus_message *message, const struct point *point);
+
+/* lull.c */
+
+/* A filter for the connection. */
+int lull_await(sd_bus_message *message, void *context, sd_bus_error *error);
+/* Returns when to call again, or NS_NEVER. */
+int64_t lull_release(struct bus *bus, int64_t now_ns);
+void lull_abandon(struct bus *bus);
 
 /* readings.c */
 extern const sd_bus_vtable readings_vtable[];

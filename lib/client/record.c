@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "client/record.h"
 
+#include <stdio.h>
+
 #define PAGE_RECORDS 1024
 
 void record_done(struct record *record)
@@ -142,24 +144,33 @@ static int add_dictionary(struct record *record, sd_bus_message *message)
 	return r < 0 ? r : sd_bus_message_exit_container(message);
 }
 
-/* Reads the members that @names lists, which may be none, and then a dictionary. */
-static int add_record(struct records *records, sd_bus_message *message, const char *types,
-		      const char *const *names)
+static struct record *new_record(struct records *records)
 {
-	struct record *items = grow(records->items, records->count, sizeof(*items)), *record;
-	int r = 0;
+	struct record *items = grow(records->items, records->count, sizeof(*items));
 
 	if (!items)
-		return -ENOMEM;
+		return NULL;
 	records->items = items;
-	record = &items[records->count++];
-	*record = (struct record){};
-	for (size_t i = 0; r >= 0 && names && names[i]; i++) {
-		char type[3] = { *types++ };
+	items[records->count] = (struct record){};
+	return &items[records->count++];
+}
 
-		if (*type == 'a')
-			type[1] = *types++;
-		r = add_value(record, message, names[i], type);
+/* Reads the members that @names lists, which may be none, and then a dictionary. */
+static int add_record(struct records *records, sd_bus_message *message, const char *const *names)
+{
+	struct record *record = new_record(records);
+	int r = 0;
+
+	if (!record)
+		return -ENOMEM;
+	for (size_t i = 0; r >= 0 && names && names[i]; i++) {
+		const char *contents = NULL;
+		char type[16] = "";
+
+		r = sd_bus_message_peek_type(message, type, &contents);
+		snprintf(type + 1, sizeof(type) - 1, "%s", text_or_empty(contents));
+		if (r >= 0)
+			r = add_value(record, message, names[i], type);
 	}
 	return r < 0 ? r : add_dictionary(record, message);
 }
@@ -170,7 +181,7 @@ static int add_structures(struct records *records, sd_bus_message *message, cons
 	int r = sd_bus_message_enter_container(message, 'a', NULL);
 
 	while (r >= 0 && (r = sd_bus_message_enter_container(message, 'r', types)) > 0) {
-		r = add_record(records, message, types, names);
+		r = add_record(records, message, names);
 		if (r >= 0)
 			r = sd_bus_message_exit_container(message);
 	}
@@ -217,9 +228,9 @@ static int add_interface(sd_bus_message *message, struct records *points, struct
 	if (r < 0)
 		return r;
 	if (points && streq(name, POINT_INTERFACE))
-		r = add_record(points, message, NULL, NULL);
+		r = add_record(points, message, NULL);
 	else if (cards && streq(name, CARD_INTERFACE))
-		r = add_record(cards, message, NULL, NULL);
+		r = add_record(cards, message, NULL);
 	else
 		r = sd_bus_message_skip(message, "a{sv}");
 	return r < 0 ? r : sd_bus_message_exit_container(message);
@@ -251,7 +262,25 @@ static void sort_by_position(struct records *records)
 		qsort(records->items, records->count, sizeof(*records->items), compare_positions);
 }
 
-int client_get_objects(struct client *client, struct records *points, struct records *cards,
+/* One by one, which spares soed the properties of thousands of points. */
+static int get_cards(struct client *client, const char *const *names, struct records *cards,
+		     struct error *error)
+{
+	int r = 0;
+
+	for (; r >= 0 && *names; names++) {
+		struct record *card = new_record(cards);
+		_cleanup_free_ char *path = NULL;
+
+		r = client_check(card ? sd_bus_path_encode(CARD_PATH_PREFIX, *names, &path) : -ENOMEM,
+				 error);
+		if (r >= 0)
+			r = get_properties(client, path, CARD_INTERFACE, card, error);
+	}
+	return MIN(r, 0);
+}
+
+static int get_managed_objects(struct client *client, struct records *points, struct records *cards,
 		       struct error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
@@ -265,6 +294,51 @@ int client_get_objects(struct client *client, struct records *points, struct rec
 	sort_by_position(points);
 	sort_by_position(cards);
 	return client_check(r, error);
+}
+
+int client_get_objects(struct client *client, struct records *points, struct records *cards,
+		       struct error *error)
+{
+	_cleanup_(record_done) struct record recorder = {};
+	int r = points ? 0 : client_get_recorder(client, &recorder, error);
+	const struct value *names = record_find(&recorder, "Cards");
+
+	if (r < 0)
+		return r;
+	if (names && names->words) {
+		/* A reload may have taken one away meanwhile. */
+		r = get_cards(client, names->words, cards, error);
+		if (r != -EBADR)
+			return r;
+		records_done(cards);
+	}
+	return get_managed_objects(client, points, cards, error);
+}
+
+int client_get_point_list(struct client *client, struct records *points, struct error *error)
+{
+	static const char *const names[] = { "Tag", "Cells", NULL };
+	uint32_t offset, total = 0, revision = 0, first_revision = 0;
+
+	do {
+		_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+		int r;
+
+		offset = points->count;
+		r = client_call(client, "ListPoints", &reply, error, "uu", offset, 0);
+		if (r < 0)
+			return r;
+		r = add_structures(points, reply, POINT_MEMBERS, names);
+		if (r >= 0)
+			r = sd_bus_message_read(reply, "uu", &total, &revision);
+		if (r < 0)
+			return client_check(r, error);
+		if (!offset)
+			first_revision = revision;
+		if (revision != first_revision)
+			records_done(points);
+	} while (revision != first_revision || (points->count > offset && points->count < total));
+	return 0;
 }
 
 static int get_pages(struct client *client, const char *method, const char *types,

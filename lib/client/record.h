@@ -41,6 +41,8 @@ int client_get_recorder(struct client *client, struct record *recorder, struct e
 /* Either list may be NULL. A card's statistics are values of their own. */
 int client_get_objects(struct client *client, struct records *points, struct records *cards,
 		       struct error *error);
+/* Only the Tag and Cells of each point, which takes far less of soed. */
+int client_get_point_list(struct client *client, struct records *points, struct error *error);
 
 /* tag, type, state, priority, occurrence, count, time, description, and what applies of the rest.
  */

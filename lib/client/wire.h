@@ -32,6 +32,7 @@
 #define EVENT_SIGNATURE "(" EVENT_MEMBERS ")"
 #define ALARM_MEMBERS "ssssttxsa{sv}"
 #define FINDING_MEMBERS "ssssa{sv}"
+#define POINT_MEMBERS "sa{ss}a{sv}"
 #define READING_MEMBERS "sdxasa{sv}"
 
 #define FEED_DEVICE_MEMBERS "usba{sv}"

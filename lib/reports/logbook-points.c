@@ -30,7 +30,7 @@ int logbook_get_points(const struct logbook *book, struct point_list *points)
 
 	if (book->store)
 		return store_load_points(book->store, points, book->error);
-	r = client_get_objects(book->client, &records, NULL, book->error);
+	r = client_get_point_list(book->client, &records, book->error);
 	for (size_t i = 0; r >= 0 && i < records.count; i++) {
 		struct point *point;
 

@@ -16,7 +16,7 @@ from harness.trace import MS, S, US, Trace
 DEVICES, DEVICE_POINTS, MONTH_DEVICES = 20, 100, 4
 SETTLE_S, MEASURE_S = 2, 10
 MONTH, DAYS, DAY_PERIODS = "2026-03", 31, 96
-REPORT_ROUNDS, DELAY_ROUNDS = 3, 2
+REPORT_ROUNDS, DELAY_ROUNDS, DELAY_EDGES = 3, 3, 160
 APART_NS = 25 * MS + 130 * US  # as for the latency
 MONTH_POINTS = 200  # in each report: so many voltages, and so many counters
 REPORT_ROWS = {"extremes": DAYS * MONTH_POINTS, "energy": (DAYS + 1) * MONTH_POINTS}
@@ -121,14 +121,18 @@ def reporter(bench):
 
 
 def contact_delays(bench, load):
-    """From each edge to its signal, while the load runs."""
-    trace = Trace(TAGS)
-    for turn in range(DELAY_ROUNDS):
-        for place, tag in enumerate(TAGS):
-            trace.move(tag, 1500 * MS + (turn * len(TAGS) + place) * APART_NS)
+    """From each edge to its signal, while the load runs. Each round starts from the same store."""
+    trace, kept = Trace(TAGS), bench.folder / "kept"
+    for place, tag in enumerate(TAGS[:DELAY_EDGES]):
+        trace.move(tag, 1200 * MS + place * APART_NS)
     bench.write("c0.csv", trace)
+    if not kept.exists():
+        bench.state.rename(kept)
+    shutil.rmtree(bench.state, ignore_errors=True)
+    bench.run("cp", "--recursive", kept, bench.state)
+    bench.run("sync", *bench.state.iterdir())
     with contextlib.ExitStack() as loads:
-        with bench.listening(DELAY_ROUNDS * len(TAGS), "list") as printed:
+        with bench.listening(DELAY_EDGES, "list") as printed:
             bench.start()
             loads.enter_context(load(bench))
     expect("the status of soed", bench.stop(), 0)
@@ -150,9 +154,11 @@ def measure():
                       for kind in REPORT_ROWS}
         expect("the status of soed", filled.stop(), 0)
 
-        delays = {"idle": contact_delays(plain, contextlib.nullcontext),
-                  "polling": contact_delays(polled, poller),
-                  "reporting": contact_delays(filled, reporter)}
+        delays = {"idle": [], "polling": [], "reporting": []}
+        for _ in range(DELAY_ROUNDS):
+            delays["idle"] += contact_delays(plain, contextlib.nullcontext)
+            delays["polling"] += contact_delays(polled, poller)
+            delays["reporting"] += contact_delays(filled, reporter)
 
     ours = shares["soed"] + shares["modbus"] + shares["bus"]
     yield Figure("polling_cpu_percent", ours, "of a core, for 2,000 analog points a second",

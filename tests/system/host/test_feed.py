@@ -315,3 +315,17 @@ class Commands(FeedTest):
         self.station.soectl("reload")
         second.hear("Reconfigured")
         self.assertEqual(second.signals, [])
+
+
+class Queries(unittest.TestCase):
+    def test_long_lists_come_whole_while_a_burst_stays_open(self):
+        tags = [f"A{number:03}" for number in range(700)]
+        points = "tag,card,line,debounce_ms,type\nDOOR,bay,0,65000\n" + "".join(
+            f"{tag},bay,,,analog\n" for tag in tags)
+        station = self.enterContext(HostStation(points, bay=Trace(["DOOR"]).move("DOOR", MS)))
+        wait_until("the burst", lambda: (station.call("Sync"), station.call("Sync")),
+                   lambda both: both[0] == both[1])
+        for _ in range(3):
+            self.assertEqual([row["tag"] for row in station.json("values")], tags)
+            self.assertEqual([row["tag"] for row in station.json("report", "points")],
+                             ["DOOR", *tags])
