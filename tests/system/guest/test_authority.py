@@ -57,6 +57,14 @@ class Authority(unittest.TestCase):
                                      **READER)
         self.assertIn("InteractiveAuthorizationRequired", refused.stderr)
 
+    def test_only_the_poller_may_feed(self):
+        attach = "call", "--method", "io.soe1.Feed.Attach"
+        for who in {}, READER, CONTROLLER:
+            self.assertIn("AccessDenied", self.station.gdbus(*attach, status=1, **who).stderr)
+        # Busy, if the service itself is running, is no refusal of the user.
+        self.assertRegex(str(self.station.gdbus(*attach, status=None, **user("soe-modbus"))),
+                         r"returncode=0|Error\.Busy")
+
     def test_an_operator_may_acknowledge_but_not_operate(self):
         self.trip(0, "A")
         self.station.soectl("ack", "A", **OPERATOR)
