@@ -149,7 +149,7 @@ void channel_end_chatter(struct recorder *recorder, struct channel *channel)
 }
 
 void channel_take_value(struct recorder *recorder, struct channel *channel,
-		       const struct outcome *outcome)
+			const struct outcome *outcome)
 {
 	bool moved = outcome->kind == KIND_CHANGE && channel->value != (int)outcome->value;
 	char message[MESSAGE_SIZE];

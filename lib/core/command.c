@@ -266,8 +266,9 @@ static int check_operate(const struct recorder *recorder, const struct channel *
 	if (!streq(command->user, text_or_empty(request->user)))
 		return error_set(&request->error, -ENOLCK, "%s was selected by %s",
 				 channel->point->tag, command->user);
-	if (request->has_setpoint ? command->setpoint != request->setpoint :
-	    command->bit != request->bit || command->value != request->value)
+	if (request->has_setpoint ?
+		    command->setpoint != request->setpoint :
+		    command->bit != request->bit || command->value != request->value)
 		return error_set(&request->error, -ENOLCK, "%s was selected for another value",
 				 channel->point->tag);
 	if (pulsing)
@@ -329,7 +330,8 @@ static int64_t feedback_time(const struct channel *output)
 	const struct channel *feedback = output->feedback;
 	bool polled = feedback && !point_is_wired(feedback->point);
 
-	return output->point->feedback_ns + (polled ? 2 * feedback->measure.last.uncertainty_ns : 0);
+	return output->point->feedback_ns +
+	       (polled ? 2 * feedback->measure.last.uncertainty_ns : 0);
 }
 
 static void await_feedback(struct recorder *recorder, struct channel *channel)
@@ -353,7 +355,7 @@ int command_operate(struct recorder *recorder, struct channel *channel, struct r
 	/* However short the wait for the feedback, it starts when the output has been driven. */
 	timer_start(recorder, channel, TIMER_COMMAND,
 		    recorder->turn.mono_ns + feedback_time(channel) +
- (point_is_wired(channel->point) ? DRIVE_WITHIN_NS : DEVICE_WITHIN_NS));
+			    (point_is_wired(channel->point) ? DRIVE_WITHIN_NS : DEVICE_WITHIN_NS));
 	return 0;
 }
 

@@ -146,8 +146,12 @@ void first_out_follow(struct recorder *recorder, struct channel *channel, struct
 	/* Shelving only hides a nuisance; it does not say that the trip is not real. */
 	bool trips =
 		channel->alarming && state != ALARM_SUPPRESSED && state != ALARM_OUT_OF_SERVICE;
-	struct step step = { channel, step_type(trips, cause), recorder->turn.mono_ns,
-			     recorder->turn.utc_ns, recorder->turn.mono_ns, recorder->turn.mono_ns };
+	struct step step = { channel,
+			     step_type(trips, cause),
+			     recorder->turn.mono_ns,
+			     recorder->turn.utc_ns,
+			     recorder->turn.mono_ns,
+			     recorder->turn.mono_ns };
 	struct group *group = channel->group;
 	bool first = false, blocked;
 

@@ -122,8 +122,8 @@ static void judge_levels(struct recorder *recorder, struct channel *channel)
 {
 	const struct measure *measure = &channel->measure;
 	double value = measure->last.value;
-	bool falls = measure->continued ? value < measure->before.value :
-					  value < channel->point->low;
+	bool falls =
+		measure->continued ? value < measure->before.value : value < channel->point->low;
 	int64_t due_ns = NS_NEVER;
 
 	for (size_t i = 0; i < LEVELS; i++) {

@@ -49,8 +49,9 @@ static const struct measured *reading_before(const struct measure *measure, int6
 static bool is_fresh(const struct load *load, const struct measured *reading, int64_t mono_ns)
 {
 	return reading->taken_ns >= load->moved_ns &&
-	       mono_ns - reading->taken_ns <=
-		       (reading->uncertainty_ns ? FRESH_SCANS * reading->uncertainty_ns : FRESH_TRACE_NS);
+	       mono_ns - reading->taken_ns <= (reading->uncertainty_ns ?
+						       FRESH_SCANS * reading->uncertainty_ns :
+						       FRESH_TRACE_NS);
 }
 
 void load_note(struct channel *breaker, int64_t mono_ns)
@@ -79,6 +80,6 @@ void load_explain(struct channel *breaker, struct event *change)
 		event_set_text(change, FIELD_UNIT, load->greatest->point->unit);
 	}
 	load->greatest = NULL;
-	load->moved_ns = point_is_wired(breaker->point) ? change->mono_ns :
-							  breaker->measure.last.taken_ns;
+	load->moved_ns =
+		point_is_wired(breaker->point) ? change->mono_ns : breaker->measure.last.taken_ns;
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The part of the plant's model that is read or calculated rather than wired. Private to lib/core. */
+/* The part of the plant's model that is read or calculated rather than wired. Private to lib/core.
+ */
 #pragma once
 
 #include "core/filter.h"

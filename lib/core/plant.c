@@ -21,7 +21,11 @@ struct parts {
 
 static void channel_init(struct channel *channel, const struct point *point, enum alarm_type type)
 {
-	*channel = (struct channel){ .point = point, .own_type = type, .value = -1, .seen = -1, .alarm_count = POINT_ALARMS };
+	*channel = (struct channel){ .point = point,
+				     .own_type = type,
+				     .value = -1,
+				     .seen = -1,
+				     .alarm_count = POINT_ALARMS };
 }
 
 static void monitor_init(struct monitor *monitor, enum alarm_type type, const char *card,
@@ -296,7 +300,10 @@ static int build_channel(const struct recorder *recorder, struct parts *parts, s
 
 	if (point_is_numeric(point))
 		alarms_widen(channel, READING_ALARMS);
-	if (channel->card && !point_is_wired(point)) {
+	if (!channel->card)
+		return chatter_set_limit(&channel->chatter, point->chatter_limit);
+
+	if (!point_is_wired(point)) {
 		channel->measure.next_of_card = channel->card->first_measured;
 		channel->card->first_measured = channel;
 	}
@@ -355,8 +362,8 @@ static void link_channels(struct recorder *recorder)
 		if (channel->group) {
 			channel->next_member = channel->group->first_member;
 			channel->group->first_member = channel;
-			channel->group->has_readings |=
-				!point_is_wired(channel->point) && !point_is_numeric(channel->point);
+			channel->group->has_readings |= !point_is_wired(channel->point) &&
+							!point_is_numeric(channel->point);
 		}
 		recorder->failed |= load_link(recorder, channel) < 0;
 		channel->suppressor =

@@ -8,10 +8,8 @@
 static void (*const timer_handlers[TIMERS])(struct recorder *, struct channel *) = {
 	[TIMER_DELAY] = alarm_end_delay,       [TIMER_SHELF] = alarm_end_shelf,
 	[TIMER_CHATTER] = channel_end_chatter, [TIMER_COMMAND] = command_time_out,
-	[TIMER_SETTLE] = card_settle,
-	[TIMER_LEVEL] = limits_end_delay,
-	[TIMER_FORMULA] = calculate_woken,
-	[TIMER_PERIOD] = tally_close_ended,
+	[TIMER_SETTLE] = card_settle,	       [TIMER_LEVEL] = limits_end_delay,
+	[TIMER_FORMULA] = calculate_woken,     [TIMER_PERIOD] = tally_close_ended,
 };
 
 static struct turn *turn_of(struct order_entry *entry)
@@ -55,7 +53,8 @@ static bool is_routine(enum item_type type)
 
 void queue_add(struct recorder *recorder, struct item *item)
 {
-	int64_t wait_ns = recorder->order.window_ns + (is_routine(item->turn.type) ? PATIENCE_NS : 0);
+	int64_t wait_ns =
+		recorder->order.window_ns + (is_routine(item->turn.type) ? PATIENCE_NS : 0);
 
 	order_add(&recorder->order, &item->turn.entry, item->outcome.at.stamp.mono_ns,
 		  item->outcome.at.rank, recorder->now.mono_ns + wait_ns);
@@ -149,7 +148,7 @@ static void take_turn(struct recorder *recorder, struct turn *turn)
 	order_dequeue(&recorder->order, &turn->entry);
 	if (turn->channel && !is_routine(turn->type))
 		channel_touch(recorder, turn->channel);
-	else if (turn->type < TIMERS)
+	else if (turn->channel && turn->type < TIMERS)
 		turn->channel->unsaved = true;
 
 	if (turn->type < TIMERS) {

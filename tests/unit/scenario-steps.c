@@ -64,8 +64,8 @@ static void step_line(struct run *run, char **words)
 {
 	enum input_type type = streq(words[0], "masked") ? INPUT_MASKED : INPUT_UNMASKED;
 
-	give_point(run, streq(words[0], "pulse") ? INPUT_PULSE : type, scenario_position(run, words[1]),
-		   1);
+	give_point(run, streq(words[0], "pulse") ? INPUT_PULSE : type,
+		   scenario_position(run, words[1]), 1);
 }
 
 static void step_card(struct run *run, char **words)
@@ -150,8 +150,9 @@ static void step_alarms(struct run *run, char **words)
 
 	for (int i = 0; i < count; i++) {
 		const struct alarm_view *view = &views[i];
-		bool typed = view->type != ALARM_TYPE_STATE && 
-(!alarm_type_is_fault(view->type) || view->type == ALARM_TYPE_COMMUNICATION);
+		bool typed =
+			view->type != ALARM_TYPE_STATE && (!alarm_type_is_fault(view->type) ||
+							   view->type == ALARM_TYPE_COMMUNICATION);
 		char text[TEXT_SIZE], times[32] = "";
 
 		if (view->count > 1)
@@ -257,12 +258,15 @@ static const struct {
 	const char *name;
 	void (*take)(struct run *run, char **words);
 } steps[] = {
-	{ "read", step_read },	   { "pulse", step_line },	  { "masked", step_line },
-	{ "unmasked", step_line }, { "supervision", step_card },  { "missing", step_card },
-	{ "present", step_card },  { "blind", step_card },	  { "fault", step_fault },
-	{ "reboot", step_reboot }, { "set", step_edit },	  { "remove", step_edit },
-	{ "alarms", step_alarms }, { "horn", step_horn },	  { "point", step_point },
-	{ "drive", step_drive },   { "complete", step_complete }, { "reading", step_reading }, { "shows", step_shows }, { "lost", step_device }, { "answers", step_device }, { "device", step_device }, { "periods", step_periods }, { "restart", step_recorder }, { "run-out", step_recorder }, { "clock", step_recorder },
+	{ "read", step_read },	      { "pulse", step_line },	     { "masked", step_line },
+	{ "unmasked", step_line },    { "supervision", step_card },  { "missing", step_card },
+	{ "present", step_card },     { "blind", step_card },	     { "fault", step_fault },
+	{ "reboot", step_reboot },    { "set", step_edit },	     { "remove", step_edit },
+	{ "alarms", step_alarms },    { "horn", step_horn },	     { "point", step_point },
+	{ "drive", step_drive },      { "complete", step_complete }, { "reading", step_reading },
+	{ "shows", step_shows },      { "lost", step_device },	     { "answers", step_device },
+	{ "device", step_device },    { "periods", step_periods },   { "restart", step_recorder },
+	{ "run-out", step_recorder }, { "clock", step_recorder },
 };
 
 void scenario_act(struct run *run, char **words, const char *line)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Random plants, whose contacts, readings and devices are played to the recorder in several ways. */
+/* Random plants, whose contacts, readings and devices are played to the recorder in several ways.
+ */
 #include <math.h>
 
 #include "core/period.h"
@@ -189,9 +190,9 @@ static void suffer(struct trial *trial, enum way way, unsigned int step)
 	struct stamp then = recorder_now(trial->recorder);
 
 	for (int64_t i = 1; way == WOKEN_OFTEN && i < 4; i++)
-		recorder_advance(trial->recorder,
-				 stamp_at(then, then.mono_ns +
-							(trial->now.mono_ns - then.mono_ns) * i / 4));
+		recorder_advance(
+			trial->recorder,
+			stamp_at(then, then.mono_ns + (trial->now.mono_ns - then.mono_ns) * i / 4));
 	if ((way != STOPPED && way != KILLED) || step % 5 != 4)
 		return;
 	/* A counter's very first reading must have been saved, as it has after a minute. */
@@ -209,7 +210,8 @@ static void play(struct trial *trial, unsigned int seed, enum way way)
 	for (unsigned int step = 0; step < STEPS; step++) {
 		unsigned int what = roll(trial, 100), line = roll(trial, 4);
 
-		trial->now = stamp_at(trial->now, trial->now.mono_ns + roll(trial, 8) * 10 * NS_PER_MS);
+		trial->now =
+			stamp_at(trial->now, trial->now.mono_ns + roll(trial, 8) * 10 * NS_PER_MS);
 		suffer(trial, way, step);
 		recorder_advance(trial->recorder, trial->now);
 		if (what < 50)

@@ -87,7 +87,7 @@ static void what_a_later_release_adds_is_passed_over(_unused_ void **state)
 	start_message();
 	assert_true(sd_bus_message_append(message, EVENT_SIGNATURE, UINT64_C(7), INT64_C(1), 1,
 					  INT64_C(2), "omen", "", "", "", -1, "", "", "info", 0, 0,
-					  INT64_C(0), 2, "vague", "late", "unknown", 0, 2, "unit",
+					  INT64_C(0), 2, "vague", "late", "unknown", 0, 2, "aura",
 					  "d", 1.5, "user", "s", "ana") >= 0);
 	turn_message();
 	assert_int_equal(wire_read_event(message, &got), 1);
