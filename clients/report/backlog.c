@@ -44,9 +44,10 @@ static int read_day(struct backlog *backlog, const char *day)
 			       backlog->order->options.utc, &backlog->next_ns, NULL);
 
 	if (r < 0)
-		return error_set(backlog->press->book.error, r,
-				 "%s is damaged; write the first day that is wanted in it, as 2026-03-01",
-				 backlog->path);
+		return error_set(
+			backlog->press->book.error, r,
+			"%s is damaged; write the first day that is wanted in it, as 2026-03-01",
+			backlog->path);
 	backlog->next_ns = start_of(backlog, backlog->next_ns);
 	return 0;
 }
@@ -78,10 +79,12 @@ static int load(struct backlog *backlog)
 	if (r < 0 || backlog->next_ns <= backlog->present_ns)
 		return r;
 
-	/* What was written while the clock ran ahead is empty, and must not stand for those days. */
-	log_warning(MESSAGE_REPORT_SKIPPED,
-		    "Report %s: %s was to be next, but the clock has gone back; going on from today.",
-		    backlog->order->name, name_of(backlog, backlog->next_ns, next));
+	/* What was written while the clock ran ahead is empty, and must not stand for those days.
+	 */
+	log_warning(
+		MESSAGE_REPORT_SKIPPED,
+		"Report %s: %s was to be next, but the clock has gone back; going on from today.",
+		backlog->order->name, name_of(backlog, backlog->next_ns, next));
 	return move_to(backlog, backlog->present_ns);
 }
 
@@ -111,8 +114,9 @@ int backlog_work_off(const struct press *press, const struct order *order)
 	r = load(&backlog) ?: apply_limit(&backlog);
 	while (r == 0 && backlog.next_ns < backlog.present_ns) {
 		r = edition_deliver(press, order, backlog.next_ns);
-		r = r ?: move_to(&backlog,
-				 calendar_next(order->every, backlog.next_ns, order->options.utc));
+		r = r	  ?:
+			    move_to(&backlog, calendar_next(order->every, backlog.next_ns,
+							    order->options.utc));
 	}
 	return r;
 }

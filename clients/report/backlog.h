@@ -7,5 +7,6 @@
 
 #include "edition.h"
 
-/* Delivers them from the oldest on, up to the first that fails. The cause is in the book's error. */
+/* Delivers them from the oldest on, up to the first that fails. The cause is in the book's error.
+ */
 int backlog_work_off(const struct press *press, const struct order *order);

@@ -87,7 +87,8 @@ static int file(struct edition *edition)
 	snprintf(own, sizeof(own), "%s/%s", edition->press->state, order->name);
 	if (!order->folder && mkdir(own, 0755) < 0 && errno != EEXIST)
 		return error_set(error, -errno, "%s: cannot be made: %s", own, strerror(errno));
-	snprintf(path, sizeof(path), "%s/%s.%s", order->folder ?: own, edition->title, order->suffix);
+	snprintf(path, sizeof(path), "%s/%s.%s", order->folder ?: own, edition->title,
+		 order->suffix);
 
 	r = atomic_file_open(path, &file, error);
 	r = r ?: compose(edition, atomic_file_stream(file));
@@ -106,7 +107,8 @@ static int print(struct edition *edition)
 	int r;
 
 	if (!pages)
-		return error_set(error, -errno, "cannot make a temporary file: %s", strerror(errno));
+		return error_set(error, -errno, "cannot make a temporary file: %s",
+				 strerror(errno));
 	r = compose(edition, pages) ?: print_pages(printer, edition->title, pages, error);
 	if (r == 0)
 		log_info("Printed %s on %s.", edition->title, printer);
@@ -132,7 +134,8 @@ static int wait_until_complete(const struct logbook *book, int64_t end_ns)
 		int r = client_call(book->client, "Sync", &reply, book->error, "");
 
 		if (r >= 0)
-			r = client_check(sd_bus_message_read(reply, "x", &complete_ns), book->error);
+			r = client_check(sd_bus_message_read(reply, "x", &complete_ns),
+					 book->error);
 		if (r < 0 || complete_ns >= end_mono_ns)
 			return MIN(r, 0);
 		usleep(SYNC_PAUSE_US);
@@ -148,7 +151,10 @@ int edition_deliver(const struct press *press, const struct order *order, int64_
 
 	snprintf(edition.title, sizeof(edition.title), "%s-%s", order->name,
 		 calendar_name(order->every, start_ns, order->options.utc, date));
-	r = press->book.store ? 0 : wait_until_complete(&press->book, calendar_next(order->every, start_ns, order->options.utc));
+	r = press->book.store ?
+		    0 :
+		    wait_until_complete(&press->book,
+					calendar_next(order->every, start_ns, order->options.utc));
 	if (r == 0)
 		r = order->printer ? print(&edition) : file(&edition);
 	if (r == -ENODATA && streq(order->kind->name, "trip")) {

@@ -81,10 +81,11 @@ static int run(const struct schedule *schedule, enum bus_kind bus, const char *d
 	setlocale(LC_CTYPE, "C.UTF-8");
 	if (take_state(state) < 0)
 		return -EIO;
-	return work(schedule, &(struct press){
-				      .book = { .store = store, .client = &client, .error = &error },
-				      .state = state,
-			      });
+	return work(schedule,
+		    &(struct press){
+			    .book = { .store = store, .client = &client, .error = &error },
+			    .state = state,
+		    });
 }
 
 int main(int argc, char **argv)
@@ -112,7 +113,7 @@ int main(int argc, char **argv)
 		if (option == '?')
 			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soe-report --help");
 		config = option == 'c' ? optarg : config;
-		state = option == 's' ? optarg : state;
+		state = option == 's' ? text_or_empty(optarg) : state;
 		store = option == 'd' ? optarg : store;
 		bus = option == 'b' ? names_parse(&bus_kind_names, optarg, &error) : bus;
 		check |= option == 'k';
@@ -128,5 +129,6 @@ int main(int argc, char **argv)
 	if (check)
 		return printf("%s is valid: it asks for %zu report%s.\n", config, schedule.count,
 			      plural(schedule.count)) < 0;
-	return schedule.count && run(&schedule, bus, store, state) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+	return schedule.count && run(&schedule, bus, store, state) < 0 ? EXIT_FAILURE :
+									 EXIT_SUCCESS;
 }

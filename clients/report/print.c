@@ -97,7 +97,8 @@ static int print_on_queue(const char *queue, const char *title, FILE *pages, str
 	int fd, status, r = start_lp(queue, title, pages, &pid);
 
 	if (r < 0)
-		return error_set(error, r, "cannot run lp, which comes with CUPS: %s", strerror(-r));
+		return error_set(error, r, "cannot run lp, which comes with CUPS: %s",
+				 strerror(-r));
 	fd = pidfd_open(pid, 0);
 	if (fd >= 0) {
 		r = wait_for(fd, POLLIN);

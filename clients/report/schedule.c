@@ -57,8 +57,9 @@ static int read_folder(struct order *order, const char *text, struct error *erro
 static int read_printer(struct order *order, const char *text, struct error *error)
 {
 	if (*text != '/' && (*text == '-' || strpbrk(text, " /#")))
-		return error_set(error, -EINVAL,
-				 "must be the name of a print queue, or a path such as /dev/usb/lp0");
+		return error_set(
+			error, -EINVAL,
+			"must be the name of a print queue, or a path such as /dev/usb/lp0");
 	return keep(&order->printer, text, error);
 }
 
@@ -139,7 +140,8 @@ static int read_first(struct order *order, const char *text, struct error *error
 
 	if (strspn(text, "0123456789-") != strlen("2026-03-01") ||
 	    calendar_parse(CALENDAR_DAY, text, 0, true, &ns, NULL) < 0)
-		return error_set(error, -EINVAL, "\"%.80s\" is not a date, such as 2026-03-01", text);
+		return error_set(error, -EINVAL, "\"%.80s\" is not a date, such as 2026-03-01",
+				 text);
 	return keep(&order->first, text, error);
 }
 
@@ -185,9 +187,10 @@ static int on_section(void *context, const char *title, size_t line, struct erro
 		return 0;
 	if (length != strlen(SECTION) || !*name || name[strspn(name, NAME_CHARACTERS)] ||
 	    *name == '-' || strlen(name) > ORDER_NAME_MAX)
-		return error_set(error, -EINVAL,
-				 "write [report NAME], with a name of up to %d letters, digits, - and _",
-				 ORDER_NAME_MAX);
+		return error_set(
+			error, -EINVAL,
+			"write [report NAME], with a name of up to %d letters, digits, - and _",
+			ORDER_NAME_MAX);
 	for (size_t i = 0; i < schedule->count; i++)
 		if (strcasecmp(schedule->orders[i].name, name) == 0)
 			return error_set(error, -EINVAL, "[report %s] is already on line %zu", name,

@@ -21,8 +21,8 @@ static const struct {
 	{ OPTION_SINCE, REPORT_TAKES_PERIOD },	   { OPTION_UNTIL, REPORT_TAKES_PERIOD },
 	{ OPTION_KIND, REPORT_TAKES_KINDS },	   { OPTION_LINES, REPORT_TAKES_LINES },
 	{ OPTION_REVERSE, REPORT_TAKES_LINES },	   { OPTION_AT, REPORT_TAKES_AT },
-	{ OPTION_QUIET_TIME, REPORT_TAKES_QUIET },
-	{ OPTION_DAY, REPORT_TAKES_PERIOD }, { OPTION_MONTH, REPORT_TAKES_PERIOD },
+	{ OPTION_QUIET_TIME, REPORT_TAKES_QUIET }, { OPTION_DAY, REPORT_TAKES_PERIOD },
+	{ OPTION_MONTH, REPORT_TAKES_PERIOD },
 };
 
 static int begin(void *context, const struct document_head *head, struct document **document)
@@ -80,7 +80,8 @@ static int read_request(struct call *call, struct report_request *request)
 		return option_blame(call, OPTION_QUIET_TIME);
 	if (request->quiet_ns > QUIET_MAX_NS)
 		return error_set(&call->error, WRONG_CALL, "--quiet-time is at most a day");
-	if (read_day_or_month(call, request) < 0 || option_time(call, OPTION_AT, &request->at_ns) < 0)
+	if (read_day_or_month(call, request) < 0 ||
+	    option_time(call, OPTION_AT, &request->at_ns) < 0)
 		return WRONG_CALL;
 	return kind->layout ? output_check_columns(call, kind->layout()) : 0;
 }

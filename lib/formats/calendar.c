@@ -30,7 +30,8 @@ static int64_t ns_of(time_t seconds)
 	return ns;
 }
 
-/* The date may overflow its month. time_parse() knows what to make of a midnight that is skipped. */
+/* The date may overflow its month. time_parse() knows what to make of a midnight that is skipped.
+ */
 static int64_t midnight(int year, int month, int day, bool utc)
 {
 	struct tm tm = { .tm_year = year, .tm_mon = month, .tm_mday = day };

@@ -56,7 +56,8 @@ static void put_real(struct pack *out, const struct cell *cell, bool for_people)
 	if (!for_people && put_short_real(out, cell->real))
 		return;
 	if (for_people && size < PLAIN_MAX && (cell->rounded || size >= 1e6))
-		snprintf(text, sizeof(text), "%.*f", cell->rounded ? cell->decimals : 0, cell->real);
+		snprintf(text, sizeof(text), "%.*f", cell->rounded ? cell->decimals : 0,
+			 cell->real);
 	else
 		snprintf(text, sizeof(text), "%.*g", digits, cell->real);
 	/* Whatever the caller's locale, there is a point, and no zero has a sign. */

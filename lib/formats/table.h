@@ -126,7 +126,8 @@ static inline struct cell cell_real_rounded(double real, int decimals)
 	return (struct cell){ .present = isfinite(real),
 			      .real = real,
 			      .rounded = decimals >= 0,
-			      .decimals = decimals > CELL_DECIMALS_MAX ? CELL_DECIMALS_MAX : decimals };
+			      .decimals =
+				      decimals > CELL_DECIMALS_MAX ? CELL_DECIMALS_MAX : decimals };
 }
 
 struct table;

@@ -101,8 +101,8 @@ static int add_day(const struct census *census, size_t index, size_t day)
 	bool known = tally->operations || !tally->unwatched;
 	bool cut = slot_is_cut(&census->days, day, report);
 	bool ongoing = !report->book->store && census->days.edges_ns[day + 1] > census->last_ns;
-	unsigned int remarks = tally->remarks | (cut ? REMARK_PARTIAL : 0) |
-			       (ongoing ? REMARK_ONGOING : 0);
+	unsigned int remarks =
+		tally->remarks | (cut ? REMARK_PARTIAL : 0) | (ongoing ? REMARK_ONGOING : 0);
 	const char *words[REPORT_WORDS_MAX];
 	char date[TIME_TEXT_SIZE];
 	const struct cell cells[ARRAY_SIZE(columns)] = {

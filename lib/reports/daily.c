@@ -218,7 +218,8 @@ static int add_day(struct sheet *sheet, const struct slots *hours)
 		snprintf(heading, sizeof(heading), "%s%s", date, first ? ", continued" : "");
 		report_end_table(report);
 		lay_out(sheet, first, fit_across(sheet, first));
-		r = report_check_row(report, document_keep_together(report->document, HEADING_LINES + hours->count));
+		r = report_check_row(report, document_keep_together(report->document,
+								    HEADING_LINES + hours->count));
 		report_section(report, heading, &sheet->layout);
 		r = r ?: add_hours(sheet, hours);
 	}

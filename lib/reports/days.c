@@ -11,8 +11,8 @@ static const struct {
 	{ "reset", "the counter fell, and what it counted between those two readings is not known",
 	  true },
 	{ "wrap", "the counter passed its rollover, which is allowed for" },
-	{ "carried", "the day before has no reading, so this includes what was counted since the last",
-	  true },
+	{ "carried",
+	  "the day before has no reading, so this includes what was counted since the last", true },
 	{ "dead", "readings of a dead circuit are left out of the minimum" },
 	{ "overlong",
 	  "a period of the history reaches beyond the row that it starts in, and all of it is in that row; see period_minutes",
@@ -127,7 +127,8 @@ int days_conclude(struct report *report)
 		report_say(report, "%s", "");
 	for (size_t bit = 0; bit < ARRAY_SIZE(remarks); bit++)
 		if (report->remarks & BIT(bit))
-			(remarks[bit].grave ? report_warn : report_say)(
-				report, "Remark \"%s\": %s.", remarks[bit].word, remarks[bit].meaning);
+			(remarks[bit].grave ? report_warn :
+					      report_say)(report, "Remark \"%s\": %s.",
+							  remarks[bit].word, remarks[bit].meaning);
 	return doubts_tell(report);
 }

@@ -4,14 +4,10 @@
 
 /* In the order of add_day(). */
 static const struct table_column columns[] = {
-	{ "date" },
-	{ "tag" },
-	{ "max", CELL_REAL },
-	{ "max_time", CELL_SECOND },
-	{ "min", CELL_REAL },
-	{ "min_time", CELL_SECOND },
-	{ "unit" },
-	{ "remark", CELL_WORDS },
+	{ "date" },	      { "tag" },
+	{ "max", CELL_REAL }, { "max_time", CELL_SECOND },
+	{ "min", CELL_REAL }, { "min_time", CELL_SECOND },
+	{ "unit" },	      { "remark", CELL_WORDS },
 	{ "description" },
 };
 

@@ -28,7 +28,7 @@ static void add(struct gauges *gauges, struct gauge gauge)
 static bool is_chosen(const struct gauges *gauges, const char *tag)
 {
 	for (size_t i = 0; i < gauges->count; i++)
-		if (streq(gauges->tags[i], tag))
+		if (streq(text_or_empty(gauges->tags[i]), tag))
 			return true;
 	return false;
 }
@@ -185,6 +185,6 @@ struct cell cell_mean(const struct gauge *gauge, const struct period *period)
 struct cell cell_increase(const struct gauge *gauge, const struct period *period)
 {
 	return cell_real_rounded(period->flags & PERIOD_COUNTED ? tidy(period->increase, period) :
-								   NAN,
+								  NAN,
 				 gauge->decimals);
 }

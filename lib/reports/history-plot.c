@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * The history as a plot in SVG. Points of one unit share a panel. Each is a line of steps, one a
- * period, in a band from its least reading to its greatest; where there are no data there is nothing.
+ * period, in a band from its least reading to its greatest; where there are no data there is
+ * nothing.
  */
 #include "reports/doubts.h"
 #include "reports/gauges.h"
@@ -138,7 +139,10 @@ static bool choose_scale(const struct plot *plot, struct panel *panel)
 	if (rough <= fabs(high) * 1e-9 || rough < 1e-30)
 		rough = MAX(fabs(high) / 100, 1e-3);
 	power = pow(10, floor(log10(rough)));
-	panel->step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
+	panel->step = power * (rough > 5 * power ? 10 :
+			       rough > 2 * power ? 5 :
+			       rough > power	 ? 2 :
+						   1);
 	panel->low = (ceil(low / panel->step) - 1) * panel->step;
 	panel->high = (floor(high / panel->step) + 1) * panel->step;
 	/* What is never negative gets no room below zero. */
@@ -173,8 +177,8 @@ static void draw_value_axis(const struct plot *plot, const struct panel *panel)
 
 		snprintf(text, sizeof(text), "%.11g", value);
 		svg_box(plot->svg, PLOT_X - 4, y, PLOT_WIDTH + 4, 1, RULE);
-		svg_text(plot->svg, PLOT_X - 8, y + 4, "text-anchor=\"end\" fill=\"" FAINT "\"", text,
-			 PLOT_X - 8);
+		svg_text(plot->svg, PLOT_X - 8, y + 4, "text-anchor=\"end\" fill=\"" FAINT "\"",
+			 text, PLOT_X - 8);
 	}
 }
 
@@ -185,12 +189,10 @@ struct pitch {
 };
 
 static const struct pitch pitches[] = {
-	{ CALENDAR_HOUR, 1, 60 },	 { CALENDAR_HOUR, 2, 120 },
-	{ CALENDAR_HOUR, 3, 180 },	 { CALENDAR_HOUR, 6, 360 },
-	{ CALENDAR_HOUR, 12, 720 },	 { CALENDAR_DAY, 1, 1440 },
-	{ CALENDAR_DAY, 3, 4320 },	 { CALENDAR_DAY, 7, 10080 },
-	{ CALENDAR_MONTH, 1, 44640 },	 { CALENDAR_MONTH, 3, 133920 },
-	{ CALENDAR_MONTH, 12, 527040 },
+	{ CALENDAR_HOUR, 1, 60 },      { CALENDAR_HOUR, 2, 120 },      { CALENDAR_HOUR, 3, 180 },
+	{ CALENDAR_HOUR, 6, 360 },     { CALENDAR_HOUR, 12, 720 },     { CALENDAR_DAY, 1, 1440 },
+	{ CALENDAR_DAY, 3, 4320 },     { CALENDAR_DAY, 7, 10080 },     { CALENDAR_MONTH, 1, 44640 },
+	{ CALENDAR_MONTH, 3, 133920 }, { CALENDAR_MONTH, 12, 527040 },
 };
 
 static void draw_tick(const struct plot *plot, const struct panel *panel, int64_t ns,
@@ -229,10 +231,12 @@ static void draw_time_axis(const struct plot *plot, const struct panel *panel)
 
 		for (ns -= ns % step_ns; ns < plot->until_ns; ns = time_plus(ns, step_ns))
 			if (ns >= plot->since_ns)
-				draw_tick(plot, panel, ns, CALENDAR_HOUR, ns - step_ns < plot->since_ns);
+				draw_tick(plot, panel, ns, CALENDAR_HOUR,
+					  ns - step_ns < plot->since_ns);
 		return;
 	}
-	while (pitch < &pitches[ARRAY_SIZE(pitches) - 1] && minutes / pitch->minutes > TIME_TICKS_MAX)
+	while (pitch < &pitches[ARRAY_SIZE(pitches) - 1] &&
+	       minutes / pitch->minutes > TIME_TICKS_MAX)
 		pitch++;
 	for (ns = calendar_next(pitch->unit, time_plus(ns, -1), utc);
 	     ns <= plot->until_ns && ns != INT64_MAX; ns = calendar_next(pitch->unit, ns, utc)) {
@@ -251,9 +255,10 @@ static void draw_band(const struct plot *plot, const struct panel *panel, size_t
 	fprintf(plot->svg, "<path fill=\"%s\" fill-opacity=\"0.18\" d=\"", colours[member]);
 	for (const struct period *end = period + PLOT_WIDTH; period < end; period++)
 		if (period->count)
-			fprintf(plot->svg, "M%.1f %.1fH%.1fV%.1fH%.1fZ", x_of(plot, period->start_ns),
-				y_of(panel, period->max.value), x_of(plot, period->end_ns),
-				y_of(panel, period->min.value), x_of(plot, period->start_ns));
+			fprintf(plot->svg, "M%.1f %.1fH%.1fV%.1fH%.1fZ",
+				x_of(plot, period->start_ns), y_of(panel, period->max.value),
+				x_of(plot, period->end_ns), y_of(panel, period->min.value),
+				x_of(plot, period->start_ns));
 	fputs("\"/>\n", plot->svg);
 }
 
@@ -280,7 +285,8 @@ static bool draw_line(const struct plot *plot, const struct panel *panel, size_t
 	return reached_ns != INT64_MIN;
 }
 
-static void draw_key(const struct plot *plot, const struct panel *panel, size_t member, bool has_data)
+static void draw_key(const struct plot *plot, const struct panel *panel, size_t member,
+		     bool has_data)
 {
 	const struct gauge *gauge = &plot->gauges.items[panel->gauges[member]];
 	int y = panel->top + 10 + (int)member * 2 * LINE_HEIGHT;
@@ -318,14 +324,17 @@ static void draw_head(const struct plot *plot)
 	char text[REPORT_TEXT_SIZE], since[TIME_TEXT_SIZE], until[TIME_TEXT_SIZE];
 	bool utc = report->request->options.utc;
 
-	snprintf(text, sizeof(text), "History%s%s", *report->station ? " at " : "", report->station);
-	svg_text(plot->svg, MARGIN, 34, "font-size=\"18\" font-weight=\"bold\"", text, WIDTH * 0.55);
+	snprintf(text, sizeof(text), "History%s%s", *report->station ? " at " : "",
+		 report->station);
+	svg_text(plot->svg, MARGIN, 34, "font-size=\"18\" font-weight=\"bold\"", text,
+		 WIDTH * 0.55);
 	snprintf(text, sizeof(text), "%s to %s", time_format(plot->since_ns, 0, utc, since),
 		 time_format(plot->until_ns, 0, utc, until));
 	svg_text(plot->svg, MARGIN, 56, "", text, WIDTH);
-	svg_text(plot->svg, MARGIN, 74, "fill=\"" FAINT "\"",
-		 "The tinted band runs from the least reading to the greatest. Where a line is broken there are no readings.",
-		 WIDTH);
+	svg_text(
+		plot->svg, MARGIN, 74, "fill=\"" FAINT "\"",
+		"The tinted band runs from the least reading to the greatest. Where a line is broken there are no readings.",
+		WIDTH);
 }
 
 static int count_doubt(void *context, const struct doubt *doubt _unused_)
@@ -346,7 +355,8 @@ static int draw_doubt(void *context, const struct doubt *doubt)
 		 time_format(doubt->since_ns, 0, utc, since),
 		 time_format(doubt->until_ns, 0, utc, until), doubt->text);
 	svg_text(plot->svg, MARGIN, plot->y, "",
-		 plot->doubts > DOUBTS_DRAWN ? "There are more doubts: see the written report." : text,
+		 plot->doubts > DOUBTS_DRAWN ? "There are more doubts: see the written report." :
+					       text,
 		 WIDTH - 2 * MARGIN);
 	plot->y += LINE_HEIGHT;
 	return 0;
@@ -359,16 +369,18 @@ static int check_count(const struct gauges *gauges)
 	if (!gauges->count)
 		return error_set(error, -ENODATA, "there is no analog point or counter to plot");
 	if (gauges->count > PLOTTED_MAX)
-		return error_set(error, -E2BIG,
-				 "a plot has room for %d points, not %zu; choose some by their tags",
-				 PLOTTED_MAX, gauges->count);
+		return error_set(
+			error, -E2BIG,
+			"a plot has room for %d points, not %zu; choose some by their tags",
+			PLOTTED_MAX, gauges->count);
 	return 0;
 }
 
 int history_report_draw(struct report *report, FILE *svg)
 {
 	_cleanup_(plot_done) struct plot plot = { .svg = svg };
-	int r = gauges_choose(&plot.gauges, report, GAUGES_ANALOG | GAUGES_COUNTERS | GAUGES_REMOVED);
+	int r = gauges_choose(&plot.gauges, report,
+			      GAUGES_ANALOG | GAUGES_COUNTERS | GAUGES_REMOVED);
 	int doubts = 0;
 
 	r = r ?: check_count(&plot.gauges) ?: choose_span(&plot) ?: read_buckets(&plot);

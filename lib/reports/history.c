@@ -4,21 +4,11 @@
 
 /* In the order of add_period(). */
 static const struct table_column columns[] = {
-	{ "start", CELL_SECOND },
-	{ "end", CELL_SECOND },
-	{ "tag" },
-	{ "mean", CELL_REAL },
-	{ "last", CELL_REAL },
-	{ "min", CELL_REAL },
-	{ "min_time", CELL_SECOND },
-	{ "max", CELL_REAL },
-	{ "max_time", CELL_SECOND },
-	{ "increase", CELL_REAL },
-	{ "count", CELL_NUMBER },
-	{ "unit" },
-	{ "quality", CELL_WORDS },
-	{ "remark", CELL_WORDS },
-	{ "description" },
+	{ "start", CELL_SECOND },    { "end", CELL_SECOND },   { "tag" },
+	{ "mean", CELL_REAL },	     { "last", CELL_REAL },    { "min", CELL_REAL },
+	{ "min_time", CELL_SECOND }, { "max", CELL_REAL },     { "max_time", CELL_SECOND },
+	{ "increase", CELL_REAL },   { "count", CELL_NUMBER }, { "unit" },
+	{ "quality", CELL_WORDS },   { "remark", CELL_WORDS }, { "description" },
 };
 
 DEFINE_REPORT_LAYOUT(history, "start,tag,mean,last,min,max,unit,remark")
@@ -29,7 +19,8 @@ struct listing {
 	int64_t end_ns;
 };
 
-static int add_period(void *context, size_t tag, size_t bucket _unused_, const struct period *period)
+static int add_period(void *context, size_t tag, size_t bucket _unused_,
+		      const struct period *period)
 {
 	struct listing *listing = context;
 	const struct gauge *gauge = &listing->gauges->items[tag];

@@ -98,8 +98,8 @@ int breakers_choose(struct breakers *breakers, struct report *report)
 		return logbook_out_of_memory(report->book);
 	for (size_t i = 0; i < points->count; i++) {
 		const struct point *point = points->points[i];
-		bool chosen = point->role == ROLE_BREAKER && !point->output && !point_is_numeric(point) &&
-			      report_selects_point(report, point);
+		bool chosen = point->role == ROLE_BREAKER && !point->output &&
+			      !point_is_numeric(point) && report_selects_point(report, point);
 
 		breakers->by_position[i] = chosen ? (int)breakers->count : -1;
 		if (chosen)
@@ -214,7 +214,8 @@ struct tour {
 
 static int offer(const struct tour *tour, size_t index, const struct operation *operation)
 {
-	return operation->time_ns < tour->since_ns ? 0 : tour->visit(tour->context, index, operation);
+	return operation->time_ns < tour->since_ns ? 0 :
+						     tour->visit(tour->context, index, operation);
 }
 
 static int step_all(void *context, const struct event *event)

@@ -99,7 +99,8 @@ static int tell_found_open(const struct breakers *breakers)
 					       &states);
 		if (!state && r == 0)
 			state = breaker_state_of(
-				point, states[point_list_position(&report->points, point->tag)].value);
+				point,
+				states[point_list_position(&report->points, point->tag)].value);
 		if (state == BREAKER_OPEN)
 			report_warn(report, "%s is open, and the log does not have its opening.",
 				    point->tag);
@@ -117,8 +118,9 @@ int outages_report_write(struct report *report)
 	r = r ?: breakers_rewind(&breakers, report->since_ns);
 	r = r ?: report_begin_table(report);
 	r = r ?: add_standing(&breakers);
-	r = r ?: breakers_follow(&breakers, report->since_ns, report->until_ns, follow_opening,
-				 &breakers);
+	r = r	  ?:
+		    breakers_follow(&breakers, report->since_ns, report->until_ns, follow_opening,
+				    &breakers);
 	if (r < 0)
 		return r;
 	breakers_tell_if_none(&breakers);

@@ -202,12 +202,14 @@ static void reals_are_short_and_what_is_not_finite_is_blank(_unused_ void **stat
 	static const struct table_column reals[] = { { "=Ia\"", CELL_REAL, .verbatim = true } };
 	static const struct table_layout kind = { reals, 1 };
 	static const char *const expected[] = {
-		[TABLE_TEXT] = "     =Ia\"\n     1002\n      0.3\n0.3333333\n123456789\n     0.00\n        0\n\n",
-		[TABLE_CSV] = "\"'=Ia\"\"\"\n1002\n0.3\n0.333333333333333\n123456789.25\n-0.001\n0\n\"\"\n",
+		[TABLE_TEXT] =
+			"     =Ia\"\n     1002\n      0.3\n0.3333333\n123456789\n     0.00\n        0\n\n",
+		[TABLE_CSV] =
+			"\"'=Ia\"\"\"\n1002\n0.3\n0.333333333333333\n123456789.25\n-0.001\n0\n\"\"\n",
 		[TABLE_JSON] = "{\"=Ia\\\"\":1002}\n",
 	};
 	const struct cell cells[] = {
-		cell_real(1002),	 cell_real(0.1 + 0.2),		cell_real(1.0 / 3),
+		cell_real(1002),	 cell_real(0.1 + 0.2),	       cell_real(1.0 / 3),
 		cell_real(123456789.25), cell_real_rounded(-0.001, 2), cell_real(-0.0),
 		cell_real(NAN),
 	};

@@ -106,7 +106,8 @@ class Days(Substation):
                 self.zone, self.store = zone, self.folder / day
                 dice, start = random.Random(day), instant(day) - 86400
                 samples = [(start + n * 300, dice.randrange(600, 1200)) for n in range(3 * 288)]
-                self.record(POINTS, [(time, tag, value) for time, value in samples for tag in "VTQ"])
+                self.record(POINTS,
+                            [(time, tag, value) for time, value in samples for tag in "VTQ"])
                 self.check_day(samples, day, hours, zoneinfo.ZoneInfo(zone))
                 self.check_day(samples, day, 24, datetime.timezone.utc, "--utc")
 
