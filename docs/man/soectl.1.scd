@@ -186,8 +186,8 @@ time,tag,edges,bounce_ns*. The fields of each listing are:
 	*first_out*, *edges*, *bounce_ns*, *quality*, *clock*, *clock_error_us*, *store_id*, *boot*,
 	*mono_ns*, *description*, *group*, *colour*, *travel_ns*, *action*, *cause*, *count*,
 	*since*, *until*, *alarm_type*, *alarm_state*, *occurrence*, *command*, *bit*, *revision*,
-	*old_time*, *new_time*, *user*, *comment*, *message*. Only in tables, or by *--columns*:
-	*notice*, *event*.
+	*old_time*, *new_time*, *user*, *comment*, *message*, *reading*, *unit*, *limit*,
+	*uncertainty_ns*, *current*. Only in tables, or by *--columns*: *notice*, *event*.
 
 *points*
 	*tag*, *card*, *line*, *value*, *state*, *off_normal*, *since*, *quality*, *priority*,
