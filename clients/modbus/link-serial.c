@@ -128,7 +128,7 @@ static int await_silence(struct link *link, struct exchange *exchange)
 	int64_t gap_ns = MAX(character_ns(&link->settings) * 7 / 2, GAP_MIN_NS);
 	int64_t until_ns =
 		monotonic_ns() + exchange->timeout_ns + frame_ns(&link->settings, FRAME_MAX);
-	uint8_t frame[MODBUS_MAX_ADU_LENGTH];
+	uint8_t frame[MODBUS_MAX_ADU_LENGTH] = { 0 };
 	enum attribution attribution;
 
 	while (link_wait(link, monotonic_ns() + gap_ns)) {
@@ -214,7 +214,7 @@ static int clear_way(struct link *link, struct exchange *exchange, uint8_t *fram
 
 int serial_exchange(struct link *link, struct exchange *exchange)
 {
-	uint8_t frame[MODBUS_MAX_ADU_LENGTH];
+	uint8_t frame[MODBUS_MAX_ADU_LENGTH] = { 0 };
 	int r = link->modbus ? 0 : open_line(link, exchange);
 
 	if (r < 0)

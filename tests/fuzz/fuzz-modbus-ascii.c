@@ -13,8 +13,9 @@ static void try_replies(const uint8_t *frame, size_t size)
 	for (uint8_t function = 1; function <= 4 && size >= 3; function++) {
 		struct query query = { .unit = frame[0], .function = function };
 
-		query.count = function_reads_bits(function) ? MIN(8 * frame[2], MODBUS_MAX_READ_BITS) :
-							      frame[2] / 2;
+		query.count = function_reads_bits(function) ?
+				      MIN(8 * frame[2], MODBUS_MAX_READ_BITS) :
+				      frame[2] / 2;
 		if (query_fits(&query, frame, size))
 			check((query_decode(&query, frame, values) > 0) == (frame[1] != function));
 	}

@@ -38,9 +38,11 @@ static void the_known_exchange_in_ascii(_unused_ void **state)
 static void spoilt_ascii_is_refused_and_the_next_frame_is_read(_unused_ void **state)
 {
 	static const char *const spoilt[] = {
-		":010202610198\r\n",  ":0102026101990\r\n", ":010202610199\n",
-		":010202610199\r\r\n", ":0102 02610199\r\n", ":01020261G199\r\n",
-		"010202610199\r\n",   ":\r\n",		    ":01FF\r\n",
+		":010202610198\r\n",  ":0102026101990\r\n",
+		":010202610199\n",    ":010202610199\r\r\n",
+		":0102 02610199\r\n", ":01020261G199\r\n",
+		"010202610199\r\n",   ":\r\n",
+		":01FF\r\n",
 	};
 	struct ascii_reader reader = {};
 
@@ -64,7 +66,9 @@ static void the_longest_frame_is_read_and_no_longer_one(_unused_ void **state)
 
 static void a_write_is_answered_only_by_its_own_echo(_unused_ void **state)
 {
-	struct query write = { .unit = 1, .function = 5, .address = 3, .count = 1, .values = { 1 } };
+	struct query write = {
+		.unit = 1, .function = 5, .address = 3, .count = 1, .values = { 1 }
+	};
 
 	assert_true(query_fits(&write, (uint8_t[]){ 1, 5, 0, 3, 0xff, 0 }, 6));
 	assert_true(query_fits(&write, (uint8_t[]){ 1, 0x85, 2 }, 3));

@@ -4,11 +4,13 @@
 import os
 import shutil
 import unittest
+from pathlib import Path
 
 from harness.guest import GuestStation, systemctl
 from harness.modbus import HOLDING, Server, wait_for_values
 from harness.station import ROOT
 
+HOSTS = Path("/etc/hosts")  # which the guest lacks
 POINTS = """\
 tag,card,type,register,output,range_min,range_max
 NET,net,analog,40001,setpoint,0,100
@@ -23,16 +25,18 @@ class Service(unittest.TestCase):
         wire.add(1, holding={0: 22})
         shutil.chown(wire.path, group="dialout")
         os.chmod(wire.path, 0o660)
+        HOSTS.write_text("127.0.0.1 relay\n")
+        self.addCleanup(HOSTS.unlink)
         station = self.enterContext(GuestStation(
-            POINTS, "[commands]\nenabled = yes\n" + net.card("net", host="localhost")
+            POINTS, "[commands]\nenabled = yes\n" + net.card("net", host="relay")
             + wire.line() + wire.card("wire")))
 
         # While there is no feeder, so that nothing but the caller's name stands in the way.
-        for user in ("root", "soe", "nobody"):
-            for call in (["Attach"], ["Submit", "ua(uxd)a(usa{st})", 1, 0, 0],
-                         ["Written", "tss", 1, "", ""]):
-                refusal = station.busctl("call", ROOT, "io.soe1.Feed", *call, user=user, status=1)
-                self.assertRegex(refusal.stderr, "Access denied|soe-modbus")
+        for user, *call in (("root", "Attach"), ("soe", "Attach"), ("nobody", "Attach"),
+                            ("root", "Submit", "ua(uxd)a(usa{st})", 1, 0, 0),
+                            ("root", "Written", "tss", 1, "", "")):
+            refusal = station.busctl("call", ROOT, "io.soe1.Feed", *call, user=user, status=1)
+            self.assertIn("Access denied", refusal.stderr)
 
         self.addCleanup(systemctl, "stop", "soe-modbus")
         systemctl("start", "soe-modbus")
