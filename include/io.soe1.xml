@@ -13,7 +13,7 @@
 
     An event is (txuxssssisssbuxassua{sv}): id, time, boot, mono_ns, kind, tag, card, line, value,
     state, description, priority, alarm, edges, bounce_ns, quality, clock, clock_error_us, and its
-    other fields by name, each as s, x or b. A field that it lacks is "", 0, or -1 for the value.
+    other fields by name, each as s, x, d or b. A field that it lacks is "", 0, or -1 for the value.
 
     A method that changes something is authorised by polkit, is logged with its caller and the
     comment, and returns when that is on disk.
