@@ -187,8 +187,7 @@ static void check_device(const struct exam *exam, const struct card *card)
 		     "%s answers, but gives no valid value for %zu point%s; the first is %s.",
 		     card->name, invalid, plural(invalid), first);
 	else if (counts[STATISTIC_OVERRUNS] > counts[STATISTIC_SCANS] / OVERRUNS_SHARE + 1)
-		find(exam, VERDICT_WARNING,
-		     "Raise its scan_ms, or put fewer devices on its line.",
+		find(exam, VERDICT_WARNING, "Raise its scan_ms, or put fewer devices on its line.",
 		     "%s is polled less often than it should be: %" PRIu64 " of %" PRIu64
 		     " scans ran over.",
 		     card->name, counts[STATISTIC_OVERRUNS], counts[STATISTIC_SCANS]);
@@ -328,7 +327,8 @@ static void check_store(const struct exam *exam)
 		     plural(ledger->pending), ledger->problem.text);
 	else
 		find(exam, VERDICT_OK, "", "%" PRIu64 " event%s in %" PRIu64 " of %" PRIu64 " MiB.",
-		     events, plural(events), MIB(ledger->info.used_bytes - ledger->info.history.used_bytes),
+		     events, plural(events),
+		     MIB(ledger->info.used_bytes - ledger->info.history.used_bytes),
 		     MIB(exam->station->config->store_max_bytes));
 }
 
@@ -364,15 +364,19 @@ static void check_history(const struct exam *exam)
 
 	if (full && history->age_ns < config->history_max_age_ns - config->history_max_age_ns / 16)
 		find(exam, VERDICT_WARNING, HISTORY_ADVICE,
-		     "At its limit of %" PRIu64 " MiB, it goes back only %" PRId64 " of %" PRId64 " days.",
+		     "At its limit of %" PRIu64 " MiB, it goes back only %" PRId64 " of %" PRId64
+		     " days.",
 		     MIB(config->history_max_bytes), history->age_ns / DAY_NS, wanted_days);
 	else if (day_bytes * (double)wanted_days > (double)history->room_bytes)
 		find(exam, VERDICT_WARNING, HISTORY_ADVICE,
-		     "Its limit of %" PRIu64 " MiB will hold only about %" PRId64 " of %" PRId64 " days.",
-		     MIB(config->history_max_bytes), (int64_t)((double)history->room_bytes / day_bytes), wanted_days);
+		     "Its limit of %" PRIu64 " MiB will hold only about %" PRId64 " of %" PRId64
+		     " days.",
+		     MIB(config->history_max_bytes),
+		     (int64_t)((double)history->room_bytes / day_bytes), wanted_days);
 	else if (history->count || day_bytes > 0)
-		find(exam, VERDICT_OK, "", "%" PRIu64 " period%s in %" PRIu64 " of %" PRIu64 " MiB.",
-		     history->count, plural(history->count), MIB(history->used_bytes),
+		find(exam, VERDICT_OK, "",
+		     "%" PRIu64 " period%s in %" PRIu64 " of %" PRIu64 " MiB.", history->count,
+		     plural(history->count), MIB(history->used_bytes),
 		     MIB(config->history_max_bytes));
 }
 
@@ -383,7 +387,8 @@ static uint64_t final_bytes(const struct station *station)
 	double days = (double)(config->history_max_age_ns ?: INT64_MAX) / DAY_NS;
 	double bytes = MIN(history_bytes_a_day(station) * days, (double)config->history_max_bytes);
 
-	return config->store_max_bytes + MAX((uint64_t)bytes, station->ledger.info.history.used_bytes);
+	return config->store_max_bytes +
+	       MAX((uint64_t)bytes, station->ledger.info.history.used_bytes);
 }
 
 static void check_disk(const struct exam *exam)

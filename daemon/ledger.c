@@ -153,7 +153,9 @@ int ledger_open(struct ledger *ledger, const struct config *config, ledger_vet_f
 
 	ledger->pending_max = PENDING_MAX;
 	ledger_configure(ledger, config);
-	recorder_keep_periods(ledger->recorder, &(struct period_keeper){ .bounds = find_period, .take = append_period, .context = ledger });
+	recorder_keep_periods(ledger->recorder, &(struct period_keeper){ .bounds = find_period,
+									 .take = append_period,
+									 .context = ledger });
 	return 0;
 }
 
@@ -194,7 +196,8 @@ int64_t ledger_due(const struct ledger *ledger, bool moved)
 		return ledger->retry_ns;
 	if (ledger->pending >= BATCH_EVENTS || is_damaged(ledger))
 		return 0;
-	if (ledger->pending || ledger->pending_periods || ledger->readings_moved || ledger->pruning || ledger->save_all)
+	if (ledger->pending || ledger->pending_periods || ledger->readings_moved ||
+	    ledger->pruning || ledger->save_all)
 		return ledger->credit_ns;
 	return ledger->committed_ns + (moved ? STATE_DELAY_NS : HEARTBEAT_NS);
 }
@@ -295,10 +298,9 @@ static void report_dropped(struct ledger *ledger, uint64_t *count, int64_t since
 	if (!*count)
 		return;
 
-	snprintf(message, sizeof(message),
-		 "%" PRIu64 " %s were lost while the store was failing", *count, what);
-	event_init_gap(&event, recorder_now(ledger->recorder), since_ns,
-		       "store-failing", message);
+	snprintf(message, sizeof(message), "%" PRIu64 " %s were lost while the store was failing",
+		 *count, what);
+	event_init_gap(&event, recorder_now(ledger->recorder), since_ns, "store-failing", message);
 	event_set_number(&event, FIELD_COUNT, (int64_t)*count);
 	*count = 0;
 	recorder_fault(ledger->recorder, ALARM_TYPE_GAP, FAULT_PASSED, &event);
@@ -337,7 +339,8 @@ bool ledger_commit(struct ledger *ledger, int64_t mono_ns, const struct pack *ow
 		recorder_saved(ledger->recorder);
 		store_get_info(ledger->store, &ledger->info);
 		report_dropped(ledger, &ledger->dropped, ledger->dropped_since_ns, "events");
-		report_dropped(ledger, &ledger->dropped_periods, ledger->dropped_periods_since_ns, "periods of history");
+		report_dropped(ledger, &ledger->dropped_periods, ledger->dropped_periods_since_ns,
+			       "periods of history");
 	}
 	report_health(ledger);
 	return r >= 0;

@@ -70,7 +70,8 @@ static int load_points(struct replay *replay)
 		return trace_merge_make_points(replay->traces, debounce_ms, points, &call->error);
 	r = config_load_points(path, &call->read_options, points, &call->error);
 	for (size_t i = 0; r >= 0 && debounce_ms && i < points->count; i++)
-		if (point_is_wired(points->points[i]) && !points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)
+		if (point_is_wired(points->points[i]) &&
+		    !points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)
 			r = set_debounce(call, &points->points[i], debounce_ms);
 	return r;
 }
@@ -252,7 +253,9 @@ static int feed_all(struct replay *replay)
 
 static int record(struct replay *replay)
 {
-	const struct period_keeper keeper = { .bounds = find_period, .take = keep_period, .context = replay };
+	const struct period_keeper keeper = { .bounds = find_period,
+					      .take = keep_period,
+					      .context = replay };
 
 	replay->recorder = recorder_new(keep_event, replay);
 	if (!replay->recorder)
@@ -280,7 +283,9 @@ static int choose_period(struct replay *replay)
 	struct call *call = replay->call;
 	int64_t minutes = replay->settings.period_minutes;
 
-	if (call->given[OPTION_PERIOD] && text_parse_integer(call->given[OPTION_PERIOD], 1, PERIOD_MINUTES_MAX, &minutes, &call->error))
+	if (call->given[OPTION_PERIOD] &&
+	    text_parse_integer(call->given[OPTION_PERIOD], 1, PERIOD_MINUTES_MAX, &minutes,
+			       &call->error))
 		return option_blame(call, OPTION_PERIOD);
 	replay->settings.period_minutes = minutes;
 	replay->clock = (struct period_clock){ .minutes = minutes, .utc = call->given[OPTION_UTC] };

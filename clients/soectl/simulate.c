@@ -90,9 +90,10 @@ static int bind_trace(struct simulation *simulation)
 
 	wires = trace_wires(simulation->trace, &simulation->wire_count);
 	if (!simulation->wire_count)
-		return error_set(&call->error, -EINVAL,
-				 "%s has only readings, and a simulated card plays only contacts; use \"soectl replay\", or a card with \"driver = trace\"",
-				 call->operands[0]);
+		return error_set(
+			&call->error, -EINVAL,
+			"%s has only readings, and a simulated card plays only contacts; use \"soectl replay\", or a card with \"driver = trace\"",
+			call->operands[0]);
 	simulation->wires = calloc(simulation->wire_count, sizeof(*simulation->wires));
 	if (!simulation->wires)
 		return call_out_of_memory(call);

@@ -28,7 +28,8 @@ static int read_tags(sd_bus_message *call, struct query *query, sd_bus_error *er
 	while (r >= 0 && (r = sd_bus_message_read_basic(call, 's', &tag)) > 0) {
 		if (query->fold.tag_count == HISTORY_TAGS_MAX)
 			return sd_bus_error_setf(error, SD_BUS_ERROR_INVALID_ARGS,
-						 "Name at most %d tags in a call", HISTORY_TAGS_MAX);
+						 "Name at most %d tags in a call",
+						 HISTORY_TAGS_MAX);
 		query->tags[query->fold.tag_count++] = tag;
 	}
 	return r < 0 ? r : sd_bus_message_exit_container(call);
@@ -166,8 +167,7 @@ static void page_done(struct page *page)
 	pack_done(&page->rows);
 }
 
-static int add_period(void *context, uint64_t seq, const char *tag,
-		      const struct period *period)
+static int add_period(void *context, uint64_t seq, const char *tag, const struct period *period)
 {
 	struct page *page = context;
 
@@ -206,7 +206,8 @@ static int read_periods(sd_bus_message *call, void *context, sd_bus_error *error
 			       add_period, &page, &failure);
 	if (r < 0)
 		return bus_fail_read(bus, r, &failure, error);
-	/* A commit that seemed to fail has pruned after all, so the number given is not the first's. */
+	/* A commit that seemed to fail has pruned after all, so the number given is not the
+	 * first's. */
 	if (page.count && page.first_seq != after_seq + 1)
 		return sd_bus_error_set(error, BUS_ERROR_STORE_FAILING, ledger->problem.text);
 

@@ -49,7 +49,7 @@ static int open_page(const struct bus *bus, struct page *page)
 }
 
 int bus_new_reply(struct bus *bus, sd_bus_message *call, sd_bus_message **reply,
-		     sd_bus_error *error)
+		  sd_bus_error *error)
 {
 	return bus_check_room(bus, error) ?: sd_bus_message_new_method_return(call, reply);
 }
@@ -143,10 +143,10 @@ static int read_events(sd_bus_message *call, void *context, sd_bus_error *error)
 		return r;
 
 	if (after_id < ledger->info.last_id)
-		r = store_read(
-			ledger->store, after_id,
-			MIN(bus_page_limit(limit, PAGE_EVENTS_MAX), ledger->info.last_id - after_id),
-			add_event, &page, &failure);
+		r = store_read(ledger->store, after_id,
+			       MIN(bus_page_limit(limit, PAGE_EVENTS_MAX),
+				   ledger->info.last_id - after_id),
+			       add_event, &page, &failure);
 	if (r < 0)
 		return bus_fail_read(bus, r, &failure, error);
 

@@ -21,11 +21,12 @@ static int append_query(sd_bus_message *call, const struct fold *fold, int64_t s
 	const int64_t *edges_ns = count ? fold->edges_ns + first : NULL;
 	int r = append_tags(call, fold->tags, fold->tag_count);
 
-	if (first + count < fold->edge_count)
+	if (count == HISTORY_EDGES_MAX)
 		until_ns = MIN(until_ns, edges_ns[count - 1]);
 	if (r >= 0)
 		r = sd_bus_message_append(call, "xx", since_ns, until_ns);
-	return r < 0 ? r : sd_bus_message_append_array(call, 'x', edges_ns, count * sizeof(*edges_ns));
+	return r < 0 ? r :
+		       sd_bus_message_append_array(call, 'x', edges_ns, count * sizeof(*edges_ns));
 }
 
 static int fold_reply(sd_bus_message *reply, struct fold *fold, int64_t *since_ns)

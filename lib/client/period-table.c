@@ -3,8 +3,11 @@
 
 #include <errno.h>
 
-#define COLUMN(name, type, member) \
-	{ name, "a" type, offsetof(struct period_row, member), sizeof((struct period_row){}.member) }
+#define COLUMN(name, type, member)                                   \
+	{                                                            \
+		name, "a" type, offsetof(struct period_row, member), \
+			sizeof((struct period_row){}.member)         \
+	}
 
 static const struct period_column {
 	const char *name;

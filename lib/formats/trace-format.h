@@ -54,8 +54,8 @@ struct trace_format {
 	/* Reads the values at the next time, which never falls. Returns 1, or 0 at the end. */
 	int (*step)(struct trace_reader *reader, struct error *error);
 	/*
-	 * Gives a signal's latest value as a number, which is NAN for an invalid one. Returns 1, 0 if
-	 * the step has none, or -EINVAL and the cause alone. NULL for a format of levels only.
+	 * Gives a signal's latest value as a number, which is NAN for an invalid one. Returns 1, 0
+	 * if the step has none, or -EINVAL and the cause alone. NULL for a format of levels only.
 	 */
 	int (*measure)(struct trace_reader *reader, size_t signal, double *value,
 		       struct error *error);

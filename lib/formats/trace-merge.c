@@ -231,7 +231,9 @@ static int set_next(const struct trace_merge *merge, struct part *part,
 	part->next_stamp = stamp;
 	if (edge->is_reading) {
 		part->next = (struct trace_input){
-			.reading = { .stamp = stamp, .position = edge->position, .value = edge->reading },
+			.reading = { .stamp = stamp,
+				     .position = edge->position,
+				     .value = edge->reading },
 		};
 		return 0;
 	}

@@ -235,7 +235,8 @@ static const struct point *find_unwired(const struct trace *trace, size_t signal
 					const struct point_list *points)
 {
 	const struct point *point =
-		trace->made ? NULL : find_signal_point(trace, &trace->reader->signals[signal], points);
+		trace->made ? NULL :
+			      find_signal_point(trace, &trace->reader->signals[signal], points);
 
 	return point && !point_is_wired(point) ? point : NULL;
 }
@@ -260,8 +261,8 @@ static int add_gauge(struct trace *trace, size_t signal, const struct point_list
 			return error_set(error, -EINVAL,
 					 "%s: %ss %s and %s both give the point %s; keep one",
 					 trace->path, trace->format->noun,
-					 signals[trace->gauges[i].signal].name, signals[signal].name,
-					 point->tag);
+					 signals[trace->gauges[i].signal].name,
+					 signals[signal].name, point->tag);
 	trace->gauges[trace->gauge_count++] = (struct gauge){ signal, position, point->bits };
 	return 0;
 }
@@ -281,7 +282,8 @@ static int bind_signal(struct trace *trace, size_t signal, const struct point_li
 	if (!find_target(trace, signal, points, settings, &target)) {
 		if (!reader->signals[signal].spare)
 			trace_warn_of_signal(trace, signal,
-					     reader->values[signal] == TRACE_NOT_A_VALUE && trace->made ?
+					     reader->values[signal] == TRACE_NOT_A_VALUE &&
+							     trace->made ?
 						     "does not hold levels, and is passed over" :
 						     "names no point, and is passed over");
 		return 0;
@@ -301,7 +303,8 @@ int trace_bind(struct trace *trace, const struct point_list *points,
 
 	trace->wires = calloc(room, sizeof(*trace->wires));
 	trace->feeds = calloc(room, sizeof(*trace->feeds));
-	trace->gauges = calloc(MIN(reader->signal_count, points->count) + 1, sizeof(*trace->gauges));
+	trace->gauges =
+		calloc(MIN(reader->signal_count, points->count) + 1, sizeof(*trace->gauges));
 	if (!trace->wires || !trace->feeds || !trace->gauges)
 		return error_set(error, -ENOMEM, "%s: out of memory", trace->path);
 

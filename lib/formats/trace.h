@@ -35,7 +35,8 @@ struct trace_edge {
 	bool level;
 	bool found; /* the level was unknown until now, so it may be older than this */
 
-	/* A reading has these in place of the three above. It counts even if it repeats the last. */
+	/* A reading has these in place of the three above. It counts even if it repeats the last.
+	 */
 	bool is_reading;
 	size_t position; /* of its point, in the list that was bound */
 	double reading; /* NAN if the file says that it is invalid */

@@ -106,8 +106,8 @@ static int examine_table(struct txn *txn, enum table table)
 
 static int examine_small_tables(struct exam *exam, struct txn *txn)
 {
-	static const enum table small[] = { TABLE_STATE, TABLE_SPANS, TABLE_BOOTS, TABLE_REVISIONS,
-					    TABLE_DEFINITIONS, TABLE_SERIES };
+	static const enum table small[] = { TABLE_STATE,     TABLE_SPANS,	TABLE_BOOTS,
+					    TABLE_REVISIONS, TABLE_DEFINITIONS, TABLE_SERIES };
 	int r = 0;
 
 	for (size_t i = 0; r == 0 && i < ARRAY_SIZE(small); i++) {
@@ -270,7 +270,8 @@ static int examine_periods(struct exam *exam, struct txn *txn)
 		return 0;
 	snprintf(what, sizeof(what), "the periods after %" PRIu64, exam->id);
 	exam->progress(what);
-	r = periods_visit(txn, exam->id, MIN(CHUNK, exam->last_id - exam->id), examine_period, exam);
+	r = periods_visit(txn, exam->id, MIN(CHUNK, exam->last_id - exam->id), examine_period,
+			  exam);
 	return MIN(r, 1);
 }
 

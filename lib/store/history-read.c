@@ -28,7 +28,8 @@ int store_read_periods(struct store *store, uint64_t after_seq, size_t limit, st
 	_cleanup_(txn_end) struct txn txn = {};
 	int r = store_begin_reading(store, &txn);
 
-	return store_explain(store, r ?: periods_visit(&txn, after_seq, limit, visit, context), error);
+	return store_explain(store, r ?: periods_visit(&txn, after_seq, limit, visit, context),
+			     error);
 }
 
 static int compare_wanted(const void *a, const void *b)

@@ -74,7 +74,8 @@ static int write_period(struct txn *txn, struct bundle *bundle, const struct ent
 	txn->header.period_count++;
 	bundle->start_ns = entry->start_ns;
 	bundle->series[bundle->count++] = series.number;
-	return periods_put(txn, (struct period_key){ entry->start_ns, series.number, (uint32_t)seq },
+	return periods_put(txn,
+			   (struct period_key){ entry->start_ns, series.number, (uint32_t)seq },
 			   bytes_of(rest + entry->tag_size, entry->body_size));
 }
 

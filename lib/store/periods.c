@@ -64,8 +64,9 @@ static struct key_bytes encode_key(struct period_key key)
 
 static void shift_times(struct period *period, uint64_t by_ns)
 {
-	int64_t *times_ns[] = { &period->start_ns, &period->end_ns, &period->last.time_ns,
-				&period->min.time_ns, &period->max.time_ns, &period->live_min.time_ns };
+	int64_t *times_ns[] = { &period->start_ns,     &period->end_ns,
+				&period->last.time_ns, &period->min.time_ns,
+				&period->max.time_ns,  &period->live_min.time_ns };
 
 	for (size_t i = 0; i < ARRAY_SIZE(times_ns); i++)
 		*times_ns[i] = (int64_t)((uint64_t)*times_ns[i] + by_ns);
@@ -233,7 +234,8 @@ static int visit_period(struct txn *txn, const struct pack *names, struct period
 	int r = periods_move(txn, MDB_SET, &key, &body);
 
 	if (r < 0)
-		return r == -EUCLEAN ? damaged(txn->db, "period %" PRIu64 " cannot be read", seq) : r;
+		return r == -EUCLEAN ? damaged(txn->db, "period %" PRIu64 " cannot be read", seq) :
+				       r;
 	if (r == 0 || !name)
 		return damaged(txn->db, "table %s lacks period %" PRIu64,
 			       table_name(r ? TABLE_SERIES : TABLE_PERIODS), seq);

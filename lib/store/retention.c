@@ -219,7 +219,8 @@ bool retention_wants_rewrite(const struct store *store, int64_t mono_ns)
 	uint64_t limit_bytes = retention_file_limit(store);
 
 	return limit_bytes && store->file_bytes > limit_bytes &&
-	       log_bytes(store) <= target_bytes(store) && history_excess_bytes(store) < PERIOD_BYTES_MIN &&
+	       log_bytes(store) <= target_bytes(store) &&
+	       history_excess_bytes(store) < PERIOD_BYTES_MIN &&
 	       mono_ns >= store->rewrite.not_before_ns;
 }
 
@@ -237,7 +238,8 @@ bool store_needs_pruning(struct store *store, int64_t mono_ns)
 	struct place place;
 	int r;
 
-	if (expendable(store, 0) || history_needs_pruning(store, mono_ns) || retention_wants_rewrite(store, mono_ns))
+	if (expendable(store, 0) || history_needs_pruning(store, mono_ns) ||
+	    retention_wants_rewrite(store, mono_ns))
 		return true;
 	if (store->limits.max_age_ns <= 0 || !event_count(store))
 		return false;

@@ -243,7 +243,8 @@ void store_get_info(struct store *store, struct store_info *info)
 		.renewed = store->renewed,
 	};
 	if (info->history.count)
-		info->history.age_ns = time_less(store->header.run_ns, store->history.oldest_run_ns);
+		info->history.age_ns =
+			time_less(store->header.run_ns, store->history.oldest_run_ns);
 	store_format_id(&store->header, info->id);
 }
 
@@ -253,7 +254,8 @@ void store_set_limits(struct store *store, const struct store_limits *limits)
 	if (store->limits.max_bytes)
 		store->limits.max_bytes = MAX(store->limits.max_bytes, STORE_SIZE_MIN);
 	if (store->limits.history_max_bytes)
-		store->limits.history_max_bytes = MAX(store->limits.history_max_bytes, STORE_SIZE_MIN);
+		store->limits.history_max_bytes =
+			MAX(store->limits.history_max_bytes, STORE_SIZE_MIN);
 }
 
 int store_load_points(struct store *store, struct point_list *points, struct error *error)

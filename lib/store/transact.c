@@ -31,7 +31,8 @@ static uint64_t map_limit(const struct store *store)
 
 static int fit_map(struct store *store)
 {
-	uint64_t needed = store->file_bytes + 2 * ((uint64_t)store->pending.size + store->history.pending.size);
+	uint64_t needed = store->file_bytes +
+			  2 * ((uint64_t)store->pending.size + store->history.pending.size);
 
 	return resize_map(store,
 			  MIN((needed / MAP_SPARE_BYTES + 2) * MAP_SPARE_BYTES, map_limit(store)));

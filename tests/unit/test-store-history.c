@@ -186,7 +186,8 @@ static void test_one_call_does_bounded_work(void **state)
 	size_t count;
 
 	fill(rig, 1000, TAGS);
-	assert_stored(rig, store_fold_history(rig->store, &fold, &since_ns, INT64_MAX, &rig->error));
+	assert_stored(rig,
+		      store_fold_history(rig->store, &fold, &since_ns, INT64_MAX, &rig->error));
 	assert_true(since_ns > 0 && since_ns < INT64_MAX);
 	assert_in_range(fold_rows(&fold, 0, &count)->period.count, 900, 900 * 600);
 }
@@ -260,7 +261,8 @@ static void test_periods_and_events_never_evict_each_other(void **state)
 	info = store_rig_info(rig);
 	assert_int_equal(info.first_id, 1);
 	assert_in_range(info.history.count, 15000, 40000);
-	assert_in_range(info.history.used_bytes, info.history.room_bytes / 16 * 15, info.history.room_bytes);
+	assert_in_range(info.history.used_bytes, info.history.room_bytes / 16 * 15,
+			info.history.room_bytes);
 
 	store_rig_fill(rig, 20, 2000, NS_PER_MS);
 	assert_true(store_rig_info(rig).first_id > 1);
@@ -286,7 +288,8 @@ static void test_size_and_a_lowered_limit(void **state)
 	settle(rig);
 	info = store_rig_info(rig);
 	assert_true(info.file_bytes <= 4 * MIB);
-	assert_stored(rig, store_backup(rig->path, store_rig_path(rig, "copy"), &copy, &rig->error));
+	assert_stored(rig,
+		      store_backup(rig->path, store_rig_path(rig, "copy"), &copy, &rig->error));
 	assert_int_equal(copy.history.last_seq, 450 * 200);
 	assert_int_equal(copy.history.count, info.history.count);
 }
@@ -313,7 +316,8 @@ static int spoil_period(struct txn *txn)
 	struct unpack body;
 
 	assert_int_equal(periods_seek(txn, &key, &body), 1);
-	assert_int_equal(mdb_cursor_get(txn->cursors[TABLE_PERIODS], &at, NULL, MDB_GET_CURRENT), 0);
+	assert_int_equal(mdb_cursor_get(txn->cursors[TABLE_PERIODS], &at, NULL, MDB_GET_CURRENT),
+			 0);
 	return mdb_cursor_put(txn->cursors[TABLE_PERIODS], &at, &value, MDB_CURRENT);
 }
 
@@ -414,7 +418,8 @@ static void test_format_1_is_upgraded_by_a_writer_alone(void **state)
 		rig->flags = 0;
 		store_rig_reopen(rig);
 		pack_contents(rig, &before);
-		assert_int_equal(store_fold_history(rig->store, &fold, &(int64_t){ 0 }, 9, NULL), 0);
+		assert_int_equal(store_fold_history(rig->store, &fold, &(int64_t){ 0 }, 9, NULL),
+				 0);
 		assert_int_equal(store_read_periods(rig->store, 0, 9, expect_next, NULL, NULL), 0);
 		store_rig_shell(rig, "cmp store/data.mdb before");
 

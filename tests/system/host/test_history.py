@@ -65,6 +65,14 @@ class Replayed(unittest.TestCase):
         self.assertEqual(followed, values)
         self.assertEqual(station.call("ReadPeriods", "tu", str(2**64 - 1), "0")[1:3], [5001, []])
 
+    def test_soed_and_its_store_give_the_same_over_more_hours_than_one_call_has(self):
+        station = self.serve("Time,V\n" + "".join(f"{3600 * n},{n % 400}\n" for n in range(5000)),
+                             "--start", "2026-01-01")
+        report = ["report", "daily", "--since", "2026-01-01", "--until", "2026-08-01", "--tag", "V"]
+        sheet = station.json(*report)
+        self.assertEqual([row["V"] for row in sheet[:5000]], [n % 400 for n in range(5000)])
+        self.assertEqual(station.json("--store", station.state, *report), sheet)
+
 
 class Live(unittest.TestCase):
     def setUp(self):
