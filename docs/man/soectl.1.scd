@@ -441,7 +441,7 @@ It prints the edges played and the time of the first row. CSV and JSON have *sta
 	*verdict* (*ok*, *warning*, *fault*), *finding*, *advice*.
 
 *verify*
-	Checks every record and index of the store.
+	Checks every record and index of the store, and counts its events and its periods of history.
 
 *backup DIR*
 	Copies the store to the new folder *DIR*, which appears whole and verified or not at all.

@@ -216,10 +216,9 @@ static int list_names(struct txn *txn, struct pack *names)
 			   sizeof(struct series_name));
 	if (r < 0 || names->failed)
 		return r < 0 ? r : -ENOMEM;
-	if (!names->size)
-		return damaged(txn->db, "table series is empty");
-	qsort(names->data, names->size / sizeof(struct series_name), sizeof(struct series_name),
-	      compare_names);
+	if (names->data)
+		qsort(names->data, names->size / sizeof(struct series_name),
+		      sizeof(struct series_name), compare_names);
 	return 0;
 }
 
@@ -227,8 +226,9 @@ static int visit_period(struct txn *txn, const struct pack *names, struct period
 			uint64_t seq, store_period_fn visit, void *context)
 {
 	const struct series_name *name =
-		bsearch(&(struct series_name){ key.series }, names->data,
-			names->size / sizeof(*name), sizeof(*name), compare_names);
+		!names->data ? NULL :
+			       bsearch(&(struct series_name){ key.series }, names->data,
+				       names->size / sizeof(*name), sizeof(*name), compare_names);
 	struct period period;
 	struct unpack body;
 	int r = periods_move(txn, MDB_SET, &key, &body);

@@ -18,6 +18,17 @@ OPEN = 1
 POINTS = "tag,type,card,line,high\nV,analog,bay,,500\nE,counter,bay,,\nCB,,bay,0,\n"
 
 
+def configure(station, history_keys):
+    with (station.folder / "soed.conf").open("a") as file:
+        file.write("[history]\n" + history_keys)
+    station.soectl("reload")
+
+
+def finding(station):
+    [found] = [row for row in station.json("doctor", status=None) if row["subject"] == "history"]
+    return found["verdict"], found["finding"]
+
+
 class Replayed(unittest.TestCase):
     def serve(self, trace, *options):
         """soed takes over the store that a replay has made."""
@@ -65,6 +76,16 @@ class Replayed(unittest.TestCase):
         self.assertEqual(followed, values)
         self.assertEqual(station.call("ReadPeriods", "tu", str(2**64 - 1), "0")[1:3], [5001, []])
 
+    def test_a_size_limit_takes_the_oldest_periods_and_the_doctor_says_so(self):
+        station = self.serve("Time,V\n" + "".join(f"{60 * n},0.{n}\n" for n in range(40000)),
+                             "--period", "1")
+        events = station.events()
+        configure(station, "max_size = 4M\n")
+        wait_until("the store to be pruned", lambda: station.call("ReadPeriods", "tu", "0", "1"),
+                   lambda page: page[1] > 1)
+        self.assertRegex(finding(station)[1], r"limit of 4 MiB, it goes back only \d+ of 366 days")
+        self.assertEqual(station.events()[:len(events)], events)
+
     def test_soed_and_its_store_give_the_same_over_more_hours_than_one_call_has(self):
         station = self.serve("Time,V\n" + "".join(f"{3600 * n},{n % 400}\n" for n in range(5000)),
                              "--start", "2026-01-01")
@@ -83,14 +104,9 @@ class Live(unittest.TestCase):
     def totals(self):
         return [sum(column) for column in zip(*history(self.station, ["V"], "count", "sum"))]
 
-    def configure(self, text):
-        path = self.station.folder / "soed.conf"
-        path.write_text(path.read_text().split("[history]")[0] + "[history]\n" + text)
-        self.station.soectl("reload")
-
-    def test_the_open_period_survives_a_reload_and_a_restart(self):
+    def test_the_readings_of_an_open_period_survive_a_reload_and_a_restart(self):
         self.assertEqual(self.totals(), [3, 696])
-        self.configure("max_age_days = 30\n")
+        configure(self.station, "max_age_days = 30\n")
         self.assertEqual(self.totals(), [3, 696])
         self.station.stop()
         self.station.start()
@@ -112,14 +128,9 @@ class Live(unittest.TestCase):
         self.assertFalse(any(flags & OPEN for flags, in history(station, ["V"], "flags")))
 
     def test_the_doctor_tells_of_a_limit_that_is_too_small(self):
-        def finding():
-            [found] = [row for row in self.station.json("doctor", status=None)
-                       if row["subject"] == "history"]
-            return found["verdict"], found["finding"]
-
-        self.assertEqual(finding()[0], "ok")
-        self.configure("max_size = 4M\nperiod_minutes = 1\n")
-        self.assertEqual(finding(),
+        self.assertEqual(finding(self.station)[0], "ok")
+        configure(self.station, "max_size = 4M\nperiod_minutes = 1\n")
+        self.assertEqual(finding(self.station),
                          ("warning", "Its limit of 4 MiB will hold only about 8 of 366 days."))
 
 
