@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Reports on logs that no trace can give: poor capture, gaps and steps of the clock. */
+#include <time.h>
+
 #include "core/checkpoint.h"
+#include "make-point.h"
 #include "reports/report.h"
 #include "sandbox.h"
 #include "store-rig.h"
@@ -293,6 +296,64 @@ static void an_alarm_that_is_older_than_the_log_still_stands(void **state)
 	assert_contains(write_report(rig, "alarm-load", NULL), " 400 d");
 }
 
+static void operate(struct store_rig *rig, int64_t after_ns, int value, const char *cause)
+{
+	struct event event = happen(rig, after_ns, cause ? KIND_CHANGE : KIND_INITIAL);
+
+	event_set_number(&event, FIELD_VALUE, value);
+	event_set_point(&event, rig->points.points[RIG_POINTS]);
+	event_set_text(&event, FIELD_CAUSE, cause);
+	event.quality = cause && streq(cause, "unknown") ? QUALITY_INFERRED : 0;
+	assert_int_equal(store_append(rig->store, &event), 0);
+}
+
+/* Rows are compared without the spaces that align them. */
+static const char *squeezed(const char *text)
+{
+	static char copy[16384];
+	char *out = copy;
+
+	for (; *text; text++)
+		if (text[0] != ' ' || text[1] != ' ')
+			*out++ = *text;
+	*out = '\0';
+	return copy;
+}
+
+static void operations_count_by_cause_and_a_day_unwatched_is_blank(void **state)
+{
+	static const char *const causes[] = { "command", "command", "work-permit",
+					      "command", "fault",   "work-permit" };
+	struct store_rig *rig = *state;
+	struct event gap;
+	const char *text;
+
+	setenv("TZ", "UTC0", true);
+	tzset();
+	store_rig_commit(rig);
+	assert_int_equal(point_list_add(&rig->points, make_point("tag=CB,role=breaker")), 0);
+	assert_int_equal(store_set_revision(rig->store, &rig->points, "[station]"), 2);
+	operate(rig, 0, 0, NULL);
+	for (size_t i = 0; i < ARRAY_SIZE(causes); i++) {
+		rig->offset_ns += i == 1 ? 600 * NS_PER_S : 0;
+		operate(rig, 7 * NS_PER_S, !(i % 2), causes[i]);
+	}
+	gap = happen(rig, NS_PER_S * 48 * 3600, KIND_GAP);
+	event_set_number(&gap, FIELD_SINCE, gap.time - NS_PER_S * 47 * 3600);
+	event_set_text(&gap, FIELD_TAG, "soe.gap");
+	assert_int_equal(store_append(rig->store, &gap), 0);
+	operate(rig, 0, 1, "unknown");
+
+	assert_contains(squeezed(write_report(rig, "breakers", NULL)),
+			"2026-03-01 CB 6 3 2 1 0 3 partial\n"
+			"2026-03-02 CB\n"
+			"2026-03-03 CB 1 0 0 0 1 1 partial|inferred\n");
+	text = squeezed(write_report(rig, "outages", NULL));
+	assert_contains(text, " closed 7 s command\n");
+	assert_contains(text, " closed 7 s work-permit\n");
+	assert_contains(text, " open unknown inferred\n");
+}
+
 #define report_test(test) cmocka_unit_test_setup_teardown(test, setup, store_rig_teardown)
 
 int main(void)
@@ -301,6 +362,7 @@ int main(void)
 		report_test(a_later_change_that_was_polled_may_have_been_first),
 		report_test(a_card_that_is_still_missing_and_an_inferred_change_are_doubts),
 		report_test(an_alarm_that_is_older_than_the_log_still_stands),
+		report_test(operations_count_by_cause_and_a_day_unwatched_is_blank),
 		report_test(a_stamp_is_never_early),
 		report_test(the_sample_rate_is_read_from_a_store_as_soed_reads_it),
 		report_test(each_flaw_of_a_change_is_a_doubt_whatever_the_filter),
