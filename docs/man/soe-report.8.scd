@@ -111,7 +111,7 @@ cause is in the journal, and *soe-report.service* is failed until a run succeeds
 the recorder. The doubts for which CSV and JSON have no room are in the journal too.
 
 What a printer or its queue has taken and then loses cannot be known. It has never met a physical
-printer.
+printer, nor a serial, parallel or USB port.
 
 # EXIT STATUS
 

@@ -6,6 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "store/table.h"
+
 int store_rig_setup(void **state)
 {
 	struct store_rig *rig = calloc(1, sizeof(*rig));

@@ -11,7 +11,8 @@
 #include <cmocka.h>
 
 #include "store/care.h"
-#include "store/table.h"
+
+struct txn;
 
 #define RIG_POINTS 24
 #define RIG_EPOCH_NS (INT64_C(1772361071) * NS_PER_S)

@@ -332,7 +332,7 @@ static void operations_count_by_cause_and_a_day_unwatched_is_blank(void **state)
 	tzset();
 	store_rig_commit(rig);
 	assert_int_equal(point_list_add(&rig->points, make_point("tag=CB,role=breaker")), 0);
-	assert_int_equal(store_set_revision(rig->store, &rig->points, "[station]"), 2);
+	assert_int_equal(store_set_revision(rig->store, &rig->points, "[station]"), 1);
 	operate(rig, 0, 0, NULL);
 	for (size_t i = 0; i < ARRAY_SIZE(causes); i++) {
 		rig->offset_ns += i == 1 ? 600 * NS_PER_S : 0;
