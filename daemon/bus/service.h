@@ -44,6 +44,10 @@ struct card_properties {
 	const struct statistics *statistics;
 };
 
+#define PROPERTY(name, type, owner, member, flags) \
+	SD_BUS_PROPERTY(name, type, NULL, offsetof(struct owner##_properties, member), flags)
+#define TOLD SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE
+
 /* What clients were last told. */
 struct told {
 	char store_id[STORE_ID_SIZE];
@@ -135,8 +139,14 @@ void publish_history(struct bus *bus);
 int objects_add(struct bus *bus);
 int64_t publish_properties(struct bus *bus, int64_t now_ns);
 void publish_configuration(struct bus *bus, const struct config *old);
+
+/* point-object.c and card-object.c */
+extern const sd_bus_vtable point_vtable[], card_vtable[];
+/* Both fill the bus's properties of their kind, which is what those tables read. */
+void gather_point(struct bus *bus, size_t position);
+void gather_card(struct bus *bus, size_t position);
 /* Appends the cells that are not empty, as "a{ss}". */
-int append_cells(sd_bus_message *message, const struct point *point);
+int append_cells(sd_bus_message *reply, const struct point *point);
 
 /* lull.c */
 
