@@ -25,7 +25,8 @@ struct audience {
 	/* The configuration in force has just taken the place of @old. */
 	void (*reconfigured)(void *context, const struct config *old);
 	/* Hands a command to the feeder. Its end is then told by station_report_drive(). */
-	int (*write)(void *context, const struct drive *drive, uint64_t number, struct error *error);
+	int (*write)(void *context, const struct drive *drive, uint64_t number,
+		     struct error *error);
 	void *context;
 } _designated_;
 

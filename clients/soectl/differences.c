@@ -35,14 +35,14 @@ static int print_point(struct call *call, const struct point *point, bool added)
 	const struct cell change = { true, added ? STYLE_GOOD : STYLE_URGENT,
 				     .text = added ? "added" : "removed" };
 	enum column origin = point->formula ? COLUMN_FORMULA : COLUMN_REGISTER;
-	const char *place = point_is_wired(point) ? point->line : text_or_empty(point->cells[origin]);
+	const char *place =
+		point_is_wired(point) ? point->line : text_or_empty(point->cells[origin]);
 	char summary[3 * POINT_CELL_MAX];
 
 	/* An output is the one kind of point that can move the plant. */
 	snprintf(summary, sizeof(summary), "%s%s%s%s%s%s", point->card,
-		 *point->card && *place ? ":" : "", place,
-		 point->output ? " (output)" : "", *point->description ? " " : "",
-		 point->description);
+		 *point->card && *place ? ":" : "", place, point->output ? " (output)" : "",
+		 *point->description ? " " : "", point->description);
 	return print_row(call, change, point->tag, NULL, added ? NULL : summary,
 			 added ? summary : NULL);
 }

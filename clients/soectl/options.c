@@ -4,8 +4,8 @@
 #include <getopt.h>
 #include <time.h>
 
-#include "destination.h"
 #include "core/real.h"
+#include "destination.h"
 #include "formats/spelling.h"
 #include "formats/time.h"
 #include "output.h"
@@ -30,7 +30,8 @@ static const struct option_info options[OPTIONS] = {
 	[OPTION_STORE] = { "store", 0, "DIR", "Use this store or backup, without soed" },
 	[OPTION_POINTS] = { "points", 0, "FILE", "The point list; else each signal is a point" },
 	[OPTION_DEBOUNCE] = { "debounce", 0, "MS", "For points without a debounce of their own" },
-	[OPTION_PERIOD] = { "period", 0, "MINUTES", "Of the history that a replay stores; else 15" },
+	[OPTION_PERIOD] = { "period", 0, "MINUTES",
+			    "Of the history that a replay stores; else 15" },
 	[OPTION_START] = { "start", 0, "TIME", "The time of second 0; else the file's, or 1970" },
 	[OPTION_ENCODING] = { "encoding", 0, "NAME", "Of files that are not Unicode" },
 	[OPTION_CONFIG] = { "config", 0, "FILE", "The configuration to use if soed is away" },

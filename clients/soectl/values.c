@@ -12,16 +12,11 @@ enum {
 };
 
 static const struct table_column columns[] = {
-	{ "tag", CELL_TEXT },
-	[AT_READING] = { "reading", CELL_REAL },
-	{ "unit", CELL_TEXT },
-	[AT_REMARKS] = { "remarks", CELL_WORDS, .derived = true },
-	{ "time", CELL_SECOND },
-	{ "quality", CELL_WORDS },
-	{ "alarm_state", CELL_TEXT },
-	{ "type", CELL_TEXT },
-	{ "card", CELL_TEXT },
-	{ "priority", CELL_TEXT },
+	{ "tag", CELL_TEXT },	      [AT_READING] = { "reading", CELL_REAL },
+	{ "unit", CELL_TEXT },	      [AT_REMARKS] = { "remarks", CELL_WORDS, .derived = true },
+	{ "time", CELL_SECOND },      { "quality", CELL_WORDS },
+	{ "alarm_state", CELL_TEXT }, { "type", CELL_TEXT },
+	{ "card", CELL_TEXT },	      { "priority", CELL_TEXT },
 	{ "description", CELL_TEXT },
 };
 

@@ -198,9 +198,9 @@ static void leave_if_stuck(struct bus *bus, int64_t now_ns)
 
 static int64_t publish(void *context, int64_t now_ns)
 {
-	static int64_t (*const duties[])(struct bus *bus, int64_t now_ns) = {
-		publish_events, publish_properties, publish_readings, lull_release
-	};
+	static int64_t (*const duties[])(struct bus * bus,
+					 int64_t now_ns) = { publish_events, publish_properties,
+							     publish_readings, lull_release };
 	struct bus *bus = context;
 	int64_t due_ns = NS_NEVER;
 

@@ -6,7 +6,7 @@
 #include "../cards/feed.h"
 #include "service.h"
 
-#define DEPARTURE_MATCH                                                         \
+#define DEPARTURE_MATCH                                                          \
 	"type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged'," \
 	"interface='org.freedesktop.DBus',arg0='%s'"
 #define BUS_NAME_MAX 255
@@ -233,8 +233,9 @@ static int on_submit(sd_bus_message *call, void *context, sd_bus_error *error)
 	if (r < 0) {
 		feed_reject(feed);
 		return sd_bus_error_set(error,
-					r == -ENOBUFS || r == -ENOMEM ? SD_BUS_ERROR_LIMITS_EXCEEDED :
-									SD_BUS_ERROR_INVALID_ARGS,
+					r == -ENOBUFS || r == -ENOMEM ?
+						SD_BUS_ERROR_LIMITS_EXCEEDED :
+						SD_BUS_ERROR_INVALID_ARGS,
 					refusal.text);
 	}
 	feed_accept(feed, now_ns);

@@ -52,7 +52,8 @@ int64_t lull_release(struct bus *bus, int64_t now_ns)
 {
 	int64_t next_ns = NS_NEVER;
 
-	for (struct postponed *each = bus->postponed; each < bus->postponed + POSTPONED_MAX; each++) {
+	for (struct postponed *each = bus->postponed; each < bus->postponed + POSTPONED_MAX;
+	     each++) {
 		if (!each->message || each->due_ns == NS_NEVER)
 			continue;
 		if (now_ns >= each->due_ns || !event_is_coming(bus->station))

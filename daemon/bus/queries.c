@@ -287,13 +287,13 @@ static int list_points(sd_bus_message *call, void *context, sd_bus_error *error)
 	if (r >= 0)
 		r = sd_bus_message_open_container(reply, 'a', "(" POINT_MEMBERS ")");
 	for (size_t i = offset;
-	     r >= 0 && i < points->count && i - offset < bus_page_limit(limit, PAGE_POINTS_MAX); i++)
+	     r >= 0 && i < points->count && i - offset < bus_page_limit(limit, PAGE_POINTS_MAX);
+	     i++)
 		r = add_point(reply, points->points[i]);
 	if (r >= 0)
 		r = sd_bus_message_close_container(reply);
 	if (r >= 0)
-		r = sd_bus_message_append(reply, "uu", (uint32_t)points->count,
-					  bus_revision(bus));
+		r = sd_bus_message_append(reply, "uu", (uint32_t)points->count, bus_revision(bus));
 	return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
 }
 

@@ -18,10 +18,10 @@ static int add_details(const struct bus *bus, sd_bus_message *message, size_t po
 
 	recorder_view_point(bus->station->recorder, position, &view);
 	r = sd_bus_message_append(message, "{sv}{sv}{sv}{sv}{sv}{sv}", "type", "s",
-				  names_get(&point_type_names, point->type), "unit", "s", point->unit,
-				  "card", "s", point->card, "description", "s", point->description,
-				  "priority", "s", names_get(&priority_names, point->priority),
-				  "alarm_state", "s",
+				  names_get(&point_type_names, point->type), "unit", "s",
+				  point->unit, "card", "s", point->card, "description", "s",
+				  point->description, "priority", "s",
+				  names_get(&priority_names, point->priority), "alarm_state", "s",
 				  names_get(&alarm_state_names, view.alarm_state));
 	if (r >= 0 && point->decimals >= 0)
 		r = sd_bus_message_append(message, "{sv}", "decimals", "u",
@@ -37,9 +37,9 @@ static int add_reading(const struct bus *bus, sd_bus_message *message, size_t po
 
 	recorder_view_reading(bus->station->recorder, position, &view);
 	if (r >= 0)
-		r = sd_bus_message_append(message, "sdx",
-					  bus->station->config->points.points[position]->tag,
-					  view.known ? view.value : NAN, view.known ? view.time_ns : 0);
+		r = sd_bus_message_append(
+			message, "sdx", bus->station->config->points.points[position]->tag,
+			view.known ? view.value : NAN, view.known ? view.time_ns : 0);
 	if (r >= 0)
 		r = wire_append_quality(message, view.quality);
 	if (r >= 0)

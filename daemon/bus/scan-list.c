@@ -19,7 +19,8 @@ static int add_link(sd_bus_message *reply, const struct device_config *device)
 	int r;
 
 	if (!serial)
-		return add_text(reply, "host", device->host) ?: add_number(reply, "port", device->port);
+		return add_text(reply, "host", device->host) ?:
+			       add_number(reply, "port", device->port);
 	r = add_text(reply, "serial", serial->name);
 	r = r ?: add_text(reply, "device", serial->device);
 	r = r ?: add_text(reply, "parity", names_get(&parity_names, serial->parity));

@@ -335,7 +335,8 @@ void cards_reconcile(struct cards *cards)
 	}
 
 	for (struct card *card = cards->cards; card < cards->cards + cards->count; card++)
-		if (card->source && !card_is_device(card) && (!card->attached || *card->problem.text))
+		if (card->source && !card_is_device(card) &&
+		    (!card->attached || *card->problem.text))
 			attach(cards, card);
 	cards->stale = false;
 	cards->changes++;
@@ -347,7 +348,8 @@ void cards_retry(struct cards *cards)
 	bool look = !cards->monitor_watch || cards->scan_failed;
 
 	for (const struct card *card = cards->cards; card < cards->cards + cards->count; card++)
-		cards->stale |= *card->problem.text && !card_is_device(card) && (look || card->source || *card->chip.device);
+		cards->stale |= *card->problem.text && !card_is_device(card) &&
+				(look || card->source || *card->chip.device);
 }
 
 static struct source *earliest_source(const struct cards *cards, int64_t until_ns)

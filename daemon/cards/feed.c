@@ -283,8 +283,8 @@ static int64_t feed_fetch(struct source *source, int64_t now_ns)
 	if (now_ns - OVERSLEPT_NS > feed->silent_ns)
 		feed->silent_ns = now_ns + OVERSLEPT_NS;
 	else if (now_ns >= feed->silent_ns)
-		feed_abandon(source,
-			     feed->heard ? "soe-modbus has gone silent" : "soe-modbus is not running");
+		feed_abandon(source, feed->heard ? "soe-modbus has gone silent" :
+						   "soe-modbus is not running");
 	return NS_NEVER;
 }
 

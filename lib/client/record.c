@@ -272,7 +272,8 @@ static int get_cards(struct client *client, const char *const *names, struct rec
 		struct record *card = new_record(cards);
 		_cleanup_free_ char *path = NULL;
 
-		r = client_check(card ? sd_bus_path_encode(CARD_PATH_PREFIX, *names, &path) : -ENOMEM,
+		r = client_check(card ? sd_bus_path_encode(CARD_PATH_PREFIX, *names, &path) :
+					-ENOMEM,
 				 error);
 		if (r >= 0)
 			r = get_properties(client, path, CARD_INTERFACE, card, error);
@@ -281,7 +282,7 @@ static int get_cards(struct client *client, const char *const *names, struct rec
 }
 
 static int get_managed_objects(struct client *client, struct records *points, struct records *cards,
-		       struct error *error)
+			       struct error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
 	int r = ask(client, RECORDER_PATH, NULL, &reply, error);

@@ -89,7 +89,9 @@ static int add_point(struct report *report, const struct point *point)
 		cell_text(point->description),
 		cell_text(point->card),
 		cell_text(point->line),
-		cell_text(numeric ? NULL : point->inverted ? "NC" : "NO"),
+		cell_text(numeric	  ? NULL :
+			  point->inverted ? "NC" :
+					    "NO"),
 		cell_if(wired, point->debounce_ns / NS_PER_US),
 		{ .present = !numeric, .words = states },
 		cell_text(point->bits == 1 ? point->states[0] : NULL),

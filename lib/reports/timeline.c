@@ -48,7 +48,8 @@ static void choose(struct timeline *timeline, size_t position, struct point_stat
 	unsigned int priorities = BIT(point->priority) | BIT(point->normal_priority);
 
 	timeline->tracks[position] = (struct track){
-		!point_is_numeric(point) && selection_matches_names(selection, point->tag, point->card) &&
+		!point_is_numeric(point) &&
+			selection_matches_names(selection, point->tag, point->card) &&
 			(!selection->priorities || selection->priorities & priorities),
 		before.value >= 0, before.value, before
 	};
@@ -77,8 +78,10 @@ static int describe(struct point *point, const struct event *event)
 	if (!event_has(event, FIELD_CARD))
 		return point_set(point, COLUMN_FORMULA, "unknown > 0");
 	return point_set(point, COLUMN_REGISTER, "holding:0") ?:
-		       point_set(point, COLUMN_BITS,
-				 event->value > 3 ? "0-3" : event->value > 1 ? "0-1" : "0");
+								point_set(point, COLUMN_BITS,
+				  event->value > 3 ? "0-3" :
+									  event->value > 1 ? "0-1" :
+											     "0");
 }
 
 /* A point that has been removed since still belongs to the period. */

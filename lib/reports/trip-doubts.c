@@ -148,7 +148,8 @@ static int tell_points(const struct audit *audit, bool unsettled)
 	char text[REPORT_TEXT_SIZE];
 
 	for (size_t i = 0; i < points->count; i++)
-		if (points->points[i]->mode != MODE_DISABLED && !point_is_numeric(points->points[i]) &&
+		if (points->points[i]->mode != MODE_DISABLED &&
+		    !point_is_numeric(points->points[i]) &&
 		    (unsettled ? trip->before[i].unsettled : trip->before[i].value < 0) &&
 		    !run.count++)
 			snprintf(run.first_tag, sizeof(run.first_tag), "%s",

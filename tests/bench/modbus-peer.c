@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Both ends of bare libmodbus, on loopback, until it is killed. "serve" prints its port, and answers
- * with floats that change at every request. "poll" reads them once a second, and only adds them up.
+ * Both ends of bare libmodbus, on loopback, until it is killed. "serve" prints its port, and
+ * answers with floats that change at every request. "poll" reads them once a second, and only adds
+ * them up.
  */
 #include <arpa/inet.h>
 #include <errno.h>

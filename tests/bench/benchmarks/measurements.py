@@ -11,7 +11,7 @@ from benchmarks.figures import PROGRAMS, Figure, expect, percentile
 from benchmarks.host import TAGS, Bench
 from harness.process import BUILD, Background, wait_until
 from harness.station import table
-from harness.trace import MS, S, US, Trace
+from harness.trace import MS, US, Trace
 
 DEVICES, DEVICE_POINTS, MONTH_DEVICES = 20, 100, 4
 SETTLE_S, MEASURE_S = 2, 10
