@@ -272,12 +272,22 @@ static void take_write(struct feeder *feeder, sd_bus_message *signal, bool curre
 				    "the configuration was being read again");
 }
 
+static void take_scan(struct feeder *feeder, sd_bus_message *signal)
+{
+	uint32_t device;
+	int on;
+
+	/* Attaching again tells the same. */
+	if (sd_bus_message_read(signal, "ub", &device, &on) < 0 ||
+	    roster_set_scan(&feeder->roster, device, on) < 0)
+		detach(feeder, 0);
+}
+
 static int on_signal(sd_bus_message *signal, void *context, _unused_ sd_bus_error *unused)
 {
 	struct feeder *feeder = context;
-	uint32_t revision, device;
+	uint32_t revision;
 	bool current;
-	int on;
 
 	if (!is_from(signal, feeder->owner) || sd_bus_message_read(signal, "u", &revision) < 0)
 		return 0;
@@ -286,10 +296,8 @@ static int on_signal(sd_bus_message *signal, void *context, _unused_ sd_bus_erro
 		take_write(feeder, signal, current);
 	else if (sd_bus_message_is_signal(signal, NULL, "Reconfigured"))
 		detach(feeder, 0);
-	else if (sd_bus_message_is_signal(signal, NULL, "Scan") && current &&
-		 (sd_bus_message_read(signal, "ub", &device, &on) < 0 ||
-		  roster_set_scan(&feeder->roster, device, on) < 0))
-		detach(feeder, 0);
+	else if (sd_bus_message_is_signal(signal, NULL, "Scan") && current)
+		take_scan(feeder, signal);
 	return 0;
 }
 
