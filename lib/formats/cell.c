@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "formats/cell.h"
 
-#include <inttypes.h>
 #include <locale.h>
 #include <wchar.h>
 
@@ -11,55 +10,91 @@
 #define DIGITS_FOR_PEOPLE 7
 #define DIGITS_FOR_PROGRAMS 15
 #define PLAIN_MAX 1e15 /* from here on, a real has an exponent */
+#define PLAIN_MIN 1e-4 /* and below this */
 
-static void put_number(struct pack *out, int64_t number)
-{
-	char text[24];
+/* Each is exact as a double. */
+static const double tens[] = { 1e0,  1e1,  1e2,	 1e3,  1e4,  1e5,  1e6,	 1e7,  1e8, 1e9,
+			       1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18 };
 
-	pack_bytes(out, text, snprintf(text, sizeof(text), "%" PRId64, number));
-}
-
+/* By hand, as a month's history has millions of numbers, and printf() would take most of its time. */
 static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 {
-	char digits[24];
-	size_t count = snprintf(digits, sizeof(digits), "%0*" PRIu64, (int)decimals + 1,
-				number < 0 ? -(uint64_t)number : (uint64_t)number);
+	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
+	char text[24], *end = text + sizeof(text), *first = end;
 
-	cell_put(out, number < 0 ? "-" : "");
-	pack_bytes(out, digits, count - decimals);
-	cell_put(out, decimals ? "." : "");
-	cell_put(out, digits + count - decimals);
+	for (unsigned int i = 0; i < decimals; i++, rest /= 10)
+		*--first = (char)('0' + rest % 10);
+	if (decimals)
+		*--first = '.';
+	do
+		*--first = (char)('0' + rest % 10);
+	while (rest /= 10);
+	if (number < 0)
+		*--first = '-';
+	pack_bytes(out, first, end - first);
 }
 
-/* Most readings have few decimals, and the library is slow to find that out. */
-static bool put_short_real(struct pack *out, double real)
+/*
+ * Rounds as printf() does, or returns false. Multiplying rounds too, but it cannot carry a product
+ * across a half, only onto it.
+ */
+static bool count_units(double real, unsigned int decimals, int64_t *count)
 {
-	static const double scales[] = { 1, 10, 100, 1000 };
+	double product = real * tens[decimals];
 
-	for (size_t i = 0; fabs(real) < PLAIN_MAX / 1000 && i < ARRAY_SIZE(scales); i++) {
-		int64_t count = llround(real * scales[i]);
+	if (fabs(product) >= PLAIN_MAX)
+		return false;
+	*count = llrint(product);
+	return fabs(product - (double)*count) != 0.5;
+}
 
-		if ((double)count / scales[i] == real) {
-			put_decimal(out, count, i);
-			return true;
-		}
-	}
-	return false;
+/* As "%.*f", or not at all. */
+static bool put_fixed(struct pack *out, double real, unsigned int decimals)
+{
+	int64_t count;
+
+	if (!count_units(real, decimals, &count))
+		return false;
+	put_decimal(out, count, decimals);
+	return true;
+}
+
+/* As "%.*g", or not at all. */
+static bool put_significant(struct pack *out, double real, unsigned int digits)
+{
+	unsigned int decimals = digits - 1;
+	double size = fabs(real);
+	int64_t count;
+
+	if (size == 0)
+		return put_fixed(out, 0, 0);
+	if (size < PLAIN_MIN || size >= tens[digits - 1])
+		return false;
+	while (size * tens[decimals] >= tens[digits])
+		decimals--;
+	while (size * tens[decimals] < tens[digits - 1])
+		decimals++;
+	if (!count_units(real, decimals, &count))
+		return false;
+	for (; decimals >= 4 && count % 10000 == 0; decimals -= 4)
+		count /= 10000;
+	for (; decimals && count % 10 == 0; decimals--)
+		count /= 10;
+	put_decimal(out, count, decimals);
+	return true;
 }
 
 static void put_real(struct pack *out, const struct cell *cell, bool for_people)
 {
 	int digits = for_people ? DIGITS_FOR_PEOPLE : DIGITS_FOR_PROGRAMS;
+	int decimals = cell->rounded ? cell->decimals : 0;
 	double size = fabs(cell->real);
+	bool fixed = for_people && size < PLAIN_MAX && (cell->rounded || size >= 1e6);
 	char text[32], *comma;
 
-	if (!for_people && put_short_real(out, cell->real))
+	if (fixed ? put_fixed(out, cell->real, decimals) : put_significant(out, cell->real, digits))
 		return;
-	if (for_people && size < PLAIN_MAX && (cell->rounded || size >= 1e6))
-		snprintf(text, sizeof(text), "%.*f", cell->rounded ? cell->decimals : 0,
-			 cell->real);
-	else
-		snprintf(text, sizeof(text), "%.*g", digits, cell->real);
+	snprintf(text, sizeof(text), fixed ? "%.*f" : "%.*g", fixed ? decimals : digits, cell->real);
 	/* Whatever the caller's locale, there is a point, and no zero has a sign. */
 	comma = strchr(text, ',');
 	if (comma)
@@ -81,7 +116,7 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 		break;
 	case CELL_NUMBER:
 	case CELL_LONG_NUMBER:
-		put_number(out, cell->number);
+		put_decimal(out, cell->number, 0);
 		break;
 	case CELL_DECIMAL:
 		put_decimal(out, cell->number, column->decimals);
@@ -93,7 +128,7 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 		if (for_people)
 			cell_put(out, duration_format(cell->number, time));
 		else
-			put_number(out, cell->number);
+			put_decimal(out, cell->number, 0);
 		break;
 	case CELL_BOOL:
 		cell_put(out, truths[for_people][!!cell->number]);
@@ -115,6 +150,15 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 	}
 }
 
+static size_t ascii_length(const char *text)
+{
+	size_t length = 0;
+
+	while (text[length] >= ' ' && text[length] <= '~')
+		length++;
+	return length;
+}
+
 const char *cell_spell(struct pack *out, const struct table_column *column, const struct cell *cell,
 		       const struct table_options *options)
 {
@@ -126,7 +170,7 @@ const char *cell_spell(struct pack *out, const struct table_column *column, cons
 	pack_bytes(out, "", 1);
 	if (out->failed)
 		return "";
-	if (column->type == CELL_TEXT || column->type == CELL_WORDS)
+	if (cell_is_text(column->type) && ascii_length((char *)out->data) < out->size - 1)
 		text_make_printable((char *)out->data);
 	return (const char *)out->data;
 }
@@ -193,8 +237,7 @@ void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt)
 	_cleanup_free_ char *guarded = NULL;
 
 	/* Some spreadsheets trim a cell before they judge it. */
-	if ((type != CELL_TEXT && type != CELL_WORDS) ||
-	    !sheet_needs_guard(spelt + strspn(spelt, " "))) {
+	if (!cell_is_text(type) || !sheet_needs_guard(spelt + strspn(spelt, " "))) {
 		sheet_write_cell(out, spelt, ',');
 	} else if (asprintf(&guarded, "'%s", spelt) >= 0) {
 		sheet_write_cell(out, guarded, ',');
@@ -202,6 +245,14 @@ void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt)
 		guarded = NULL;
 		out->failed = true;
 	}
+}
+
+void cell_write_csv_value(struct pack *out, const struct table_column *column,
+			  const struct cell *cell)
+{
+	static const struct table_options options = { .format = TABLE_CSV };
+
+	put_plain(out, column, cell, &options);
 }
 
 static size_t character_width(uint32_t c)
@@ -220,9 +271,9 @@ static size_t character_width(uint32_t c)
 
 size_t cell_width(const char *spelt)
 {
-	size_t width = 0;
+	size_t width = ascii_length(spelt);
 
-	while (*spelt) {
+	for (spelt += width; *spelt;) {
 		uint32_t c = 0;
 
 		spelt += text_decode(spelt, &c) ?: 1;

@@ -8,10 +8,13 @@
 /* Replaces what @out holds with the printable text of the cell, and returns that. */
 const char *cell_spell(struct pack *out, const struct table_column *column, const struct cell *cell,
 		       const struct table_options *options);
-/* All append. The first needs a cell that is present. */
+/* All append. A cell must be present. */
 void cell_write_json(struct pack *out, const struct table_column *column, const struct cell *cell);
 void cell_write_json_text(struct pack *out, const char *text);
 void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt);
+/* For a type that is not text, and so needs neither quotes nor a guard. */
+void cell_write_csv_value(struct pack *out, const struct table_column *column,
+			  const struct cell *cell);
 
 /* The columns that a printable text takes on a terminal, whatever the caller's locale. */
 size_t cell_width(const char *spelt);
@@ -24,7 +27,18 @@ static inline bool cell_is_number(enum cell_type type)
 	       type == CELL_DURATION || type == CELL_REAL;
 }
 
+static inline bool cell_is_text(enum cell_type type)
+{
+	return type == CELL_TEXT || type == CELL_WORDS;
+}
+
 static inline void cell_put(struct pack *out, const char *text)
 {
-	pack_bytes(out, text, strlen(text));
+	size_t length = strlen(text);
+
+	/* Inline, a separator costs one store. */
+	if (length && (out->capacity - out->size >= length || pack_reserve(out, length))) {
+		memcpy(out->data + out->size, text, length);
+		out->size += length;
+	}
 }

@@ -12,6 +12,10 @@
 #include "core/text.h"
 
 #define S_PER_DAY 86400
+#define DAYS_BEFORE_EPOCH 135080 /* from 1600-03-01 */
+#define DAYS_IN_400_YEARS 146097
+#define DAYS_IN_4_YEARS 1461
+#define DAYS_IN_5_MONTHS 153 /* from March on, their lengths repeat */
 #define DIGITS "0123456789"
 
 /* The first of a unit's words is the one that is written. */
@@ -29,16 +33,43 @@ static const struct unit {
 	{ 1, { "ns", "nsec" } },
 };
 
+/*
+ * The date and time of gmtime_r(), which takes a lock and searches for the year. Years are counted
+ * from March of 1600, so that a leap day is the last of its year, and of its century.
+ */
+static void split_utc(int64_t seconds, struct tm *tm)
+{
+	uint64_t since = seconds + (int64_t)DAYS_BEFORE_EPOCH * S_PER_DAY;
+	unsigned int day = since / S_PER_DAY, second = since % S_PER_DAY;
+	unsigned int century = (4 * day + 3) / DAYS_IN_400_YEARS, year, month;
+
+	day -= century * DAYS_IN_400_YEARS / 4;
+	year = (4 * day + 3) / DAYS_IN_4_YEARS;
+	day -= year * DAYS_IN_4_YEARS / 4;
+	month = (5 * day + 2) / DAYS_IN_5_MONTHS;
+	*tm = (struct tm){
+		.tm_year = (int)(100 * century + year + (month + 2) / 12) + 1600 - 1900,
+		.tm_mon = (int)(month + 2) % 12,
+		.tm_mday = (int)(day - (month * DAYS_IN_5_MONTHS + 2) / 5) + 1,
+		.tm_hour = (int)(second / 3600),
+		.tm_min = (int)(second / 60 % 60),
+		.tm_sec = (int)(second % 60),
+	};
+}
+
 /* Returns the nanoseconds that are left over. */
 static int64_t split(int64_t ns, bool utc, struct tm *tm)
 {
 	time_t seconds = ns / NS_PER_S - (ns % NS_PER_S < 0);
 
-	(utc ? gmtime_r : localtime_r)(&seconds, tm);
+	if (utc)
+		split_utc(seconds, tm);
+	else
+		localtime_r(&seconds, tm);
 	return (ns % NS_PER_S + NS_PER_S) % NS_PER_S;
 }
 
-static char *put_digits(char *out, char before, int64_t number, unsigned int digits)
+static char *put_digits(char *out, char before, uint32_t number, unsigned int digits)
 {
 	if (before)
 		*out++ = before;

@@ -24,8 +24,17 @@ static int add_csv(struct table *table, const struct cell *cells)
 	if (r < 0)
 		return r;
 	for (size_t i = 0; i < table->shown.count; i++) {
-		cell_put(line, i ? "," : "");
-		cell_write_csv(line, table_column_at(table, i)->type, table_spell(table, cells, i));
+		const struct table_column *column = table_column_at(table, i);
+		const struct cell *cell = &cells[table->shown.columns[i]];
+
+		if (i)
+			cell_put(line, ",");
+		if (!cell->present)
+			continue;
+		if (cell_is_text(column->type))
+			cell_write_csv(line, column->type, table_spell(table, cells, i));
+		else
+			cell_write_csv_value(line, column, cell);
 	}
 	/* Readers pass over an empty line. */
 	if (!line->size)

@@ -6,6 +6,7 @@
 #include "store/history.h"
 
 #define GATHERED_ROWS_MAX 65536
+#define GATHERED_ROWS_AIM 49152
 
 struct reader {
 	const struct logbook *book;
@@ -13,9 +14,11 @@ struct reader {
 	logbook_period_fn visit;
 	void *context;
 	char store_id[STORE_ID_SIZE];
+	size_t visited; /* rows of the present tags */
+	bool overflowed; /* they had too many to be gathered, so none was visited */
 };
 
-static int visit_fold(const struct reader *reader, struct fold *fold, size_t first_tag)
+static int visit_fold(struct reader *reader, struct fold *fold, size_t first_tag)
 {
 	int r = 0;
 
@@ -28,6 +31,7 @@ static int visit_fold(const struct reader *reader, struct fold *fold, size_t fir
 					  fold->edge_count ? (size_t)rows[i].key : 0,
 					  &rows[i].period);
 	}
+	reader->visited += fold->row_count;
 	fold_done(fold);
 	return r;
 }
@@ -52,8 +56,11 @@ static int read_tags(struct reader *reader, size_t first, size_t count)
 				  client_fold_history(book->client, &fold, &since_ns, until_ns,
 						      reader->store_id, book->error);
 		/* A page may end inside a bucket, but never between the parts of a period. */
-		if (r == 0 && !fold.edge_count)
+		if (r == 0 && !fold.edge_count && count == 1)
 			r = visit_fold(reader, &fold, first);
+		reader->overflowed = count > 1 && fold.row_count > GATHERED_ROWS_MAX;
+		if (reader->overflowed)
+			return r;
 	}
 	return r ?: visit_fold(reader, &fold, first);
 }
@@ -65,9 +72,21 @@ int logbook_read_history(const struct logbook *book, const struct history_query 
 	size_t step = query->edge_count ? GATHERED_ROWS_MAX / query->edge_count : 1;
 	int r = 0;
 
-	step = MIN(MAX(step, 1), HISTORY_TAGS_MAX);
-	for (size_t i = 0; r == 0 && i < query->tag_count; i += step)
-		r = read_tags(&reader, i, MIN(step, query->tag_count - i));
+	/* Without buckets, only the tags before tell how many rows to expect. */
+	for (size_t first = 0; r == 0 && first < query->tag_count;) {
+		size_t count = MIN(MIN(MAX(step, 1), HISTORY_TAGS_MAX), query->tag_count - first);
+
+		reader.visited = 0;
+		reader.overflowed = false;
+		r = read_tags(&reader, first, count);
+		if (reader.overflowed) {
+			step = count / 2;
+			continue;
+		}
+		first += count;
+		if (!query->edge_count)
+			step = MIN(4 * count, count * GATHERED_ROWS_AIM / (reader.visited + 1));
+	}
 	return MIN(r, 0);
 }
 

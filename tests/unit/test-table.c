@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <json.h>
 
+#include "formats/cell.h"
 #include "formats/event-table.h"
 #include "make-point.h"
 #include "sandbox.h"
@@ -222,6 +223,48 @@ static void reals_are_short_and_what_is_not_finite_is_blank(_unused_ void **stat
 	}
 }
 
+static void assert_spelt(struct cell cell, enum table_format format, const char *conversion,
+			 int precision)
+{
+	static const struct table_column column = { "value", CELL_REAL };
+	_cleanup_(pack_done) struct pack spelt = {};
+	char text[64];
+
+	snprintf(text, sizeof(text), *conversion == 'f' ? "%.*f" : "%.*g", precision, cell.real);
+	assert_string_equal(cell_spell(&spelt, &column, &cell,
+				       &(struct table_options){ .format = format }),
+			    text + (*text == '-' && strtod(text, NULL) == 0));
+}
+
+static void assert_rounded_as_by_printf(double real)
+{
+	assert_spelt(cell_real(real), TABLE_CSV, "g", 15);
+	if (fabs(real) < 1e6)
+		assert_spelt(cell_real(real), TABLE_TEXT, "g", 7);
+	for (int decimals = 0; fabs(real) < 1e15 && decimals <= CELL_DECIMALS_MAX; decimals += 3)
+		assert_spelt(cell_real_rounded(real, decimals), TABLE_TEXT, "f", decimals);
+}
+
+static void reals_are_rounded_as_by_printf(_unused_ void **state)
+{
+	unsigned short seed[3] = { 1, 2, 3 };
+
+	for (int exponent = -8; exponent <= 17; exponent++) {
+		double ten = pow(10, exponent);
+
+		assert_rounded_as_by_printf(ten);
+		for (int bit = 1; bit <= 53; bit++)
+			assert_rounded_as_by_printf(ten * (1 - ldexp(1, -bit)));
+		for (int i = 0; i < 1000; i++) {
+			double real = (2 * erand48(seed) - 1) * ten;
+
+			assert_rounded_as_by_printf(real);
+			assert_rounded_as_by_printf((float)real);
+			assert_rounded_as_by_printf((i + 0.5) / ten);
+		}
+	}
+}
+
 #define table_test(function) cmocka_unit_test_teardown(function, close_sink)
 
 int main(void)
@@ -234,6 +277,7 @@ int main(void)
 		table_test(json_gives_another_reader_the_very_text),
 		table_test(csv_guards_texts_and_leaves_numbers),
 		table_test(reals_are_short_and_what_is_not_finite_is_blank),
+		table_test(reals_are_rounded_as_by_printf),
 		table_test(columns_are_chosen_by_name),
 		table_test(a_failed_write_is_reported),
 		table_test(an_operator_sees_alarms_doubts_and_gaps),

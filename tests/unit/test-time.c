@@ -146,6 +146,17 @@ static void durations_are_read_and_written(_unused_ void **state)
 	assert_int_equal(duration_parse("999999d", &ns, NULL), -ERANGE);
 }
 
+static void every_day_has_the_date_that_the_library_gives(_unused_ void **state)
+{
+	for (time_t at = INT64_MIN / NS_PER_S; at < INT64_MAX / NS_PER_S; at += 86399) {
+		char text[TIME_TEXT_SIZE], expected[TIME_TEXT_SIZE];
+		struct tm tm;
+
+		strftime(expected, sizeof(expected), "%F %TZ", gmtime_r(&at, &tm));
+		assert_string_equal(time_format(at * NS_PER_S, 0, true, text), expected);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -154,6 +165,7 @@ int main(void)
 		cmocka_unit_test_setup(what_is_no_time_is_refused, in_madrid),
 		cmocka_unit_test_setup(daylight_saving_is_never_guessed, in_madrid),
 		cmocka_unit_test_setup(what_is_shown_reads_back_all_year, in_madrid),
+		cmocka_unit_test(every_day_has_the_date_that_the_library_gives),
 		cmocka_unit_test(durations_are_read_and_written),
 	};
 

@@ -19,7 +19,10 @@ MONTH, DAYS, DAY_PERIODS = "2026-03", 31, 96
 REPORT_ROUNDS, DELAY_ROUNDS, DELAY_EDGES = 3, 3, 160
 APART_NS = 25 * MS + 130 * US  # as for the latency
 MONTH_POINTS = 200  # in each report: so many voltages, and so many counters
-REPORT_ROWS = {"extremes": DAYS * MONTH_POINTS, "energy": (DAYS + 1) * MONTH_POINTS}
+REPORT_ROWS = {"extremes": DAYS * MONTH_POINTS, "energy": (DAYS + 1) * MONTH_POINTS,
+               "daily": DAYS * 24, "history": DAYS * DAY_PERIODS * MONTH_POINTS}
+# These two would take all 400 points; they get 100 of each type.
+REPORT_FILTERS = dict.fromkeys(["daily", "history"], ["--card", "D00,D01"])
 
 
 def analog_tags(devices):
@@ -91,15 +94,24 @@ def fill_month(bench):
             for period in range(DAYS * DAY_PERIODS))
     trace = bench.write("month.csv", table(",".join(["time", *tags]), rows))
     shutil.rmtree(bench.state)
-    bench.soectl("replay", trace, "--points", "points.csv", "--start", f"{MONTH}-01", "--store",
-                 bench.state)
+    bench.soectl("replay", trace, "--points", "points.csv", "--start", f"{MONTH}-01", "--utc",
+                 "--store", bench.state)
 
 
-def time_report(bench, kind):
+def time_report(bench, kind, *options):
+    """Into a file, as it would take Python longer to read the history than soectl to write it."""
+    path = bench.folder / "report.csv"
+    path.unlink(missing_ok=True)
     began_ns = time.monotonic_ns()
-    report = bench.soectl("report", kind, "--month", MONTH, "--format", "csv")
-    expect(f"rows of {kind}", report.stdout.count("\n") - 1, REPORT_ROWS[kind])
-    return (time.monotonic_ns() - began_ns) / MS
+    bench.soectl("report", kind, "--month", MONTH, "--utc", "-o", path,
+                 *REPORT_FILTERS.get(kind, []), *options)
+    took_ns = time.monotonic_ns() - began_ns
+    expect(f"rows of {kind}", path.read_bytes().count(b"\n") - 1, REPORT_ROWS[kind])
+    return took_ns / MS
+
+
+def median_report_ms(*arguments):
+    return statistics.median(time_report(*arguments) for _ in range(REPORT_ROUNDS))
 
 
 @contextlib.contextmanager
@@ -149,10 +161,9 @@ def measure():
 
         fill_month(filled)
         filled.start()
-        reports_ms = {kind: statistics.median(time_report(filled, kind)
-                                              for _ in range(REPORT_ROUNDS))
-                      for kind in REPORT_ROWS}
+        reports_ms = {kind: median_report_ms(filled, kind) for kind in REPORT_ROWS}
         expect("the status of soed", filled.stop(), 0)
+        stored_ms = median_report_ms(filled, "history", "--store", filled.state)
 
         delays = {"idle": [], "polling": [], "reporting": []}
         for _ in range(DELAY_ROUNDS):
@@ -170,6 +181,7 @@ def measure():
     for kind, report_ms in reports_ms.items():
         yield Figure(f"month_{kind}_ms", report_ms,
                      f"`soectl report {kind}` for a month, over the bus", at_most=1000)
+    yield Figure("month_history_store_ms", stored_ms, "the same with `--store`", at_most=1000)
     for name, share in ("median", 0.5), ("p99", 0.99):
         idle_ms = percentile(delays["idle"], share) / MS
         yield Figure(f"contact_idle_{name}_ms", idle_ms, "from an edge to its signal, with no load")
