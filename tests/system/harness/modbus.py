@@ -5,6 +5,7 @@ pymodbus frames, decodes and answers. Only the bytes are carried here, so that a
 or hold them.
 """
 
+import asyncio
 import collections
 import contextlib
 import logging
@@ -17,8 +18,10 @@ import threading
 import tty
 from pathlib import Path
 
-from pymodbus.datastore import ModbusSlaveContext, ModbusSparseDataBlock
+from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
 from pymodbus.factory import ServerDecoder
+from pymodbus.pdu import ExceptionResponse
+from pymodbus.server.async_io import ModbusTcpServer
 from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer, ModbusSocketFramer
 
 from harness.host import HostStation
@@ -36,13 +39,14 @@ Request = collections.namedtuple("Request", "unit function address count")
 class Server(contextlib.AbstractContextManager):
     """The devices at one TCP address or on one line. One that has not been added is silent.
 
-    tamper(request, reply) gives the bytes that are sent in the place of each reply.
+    tamper(request, reply) gives the bytes that are sent in the place of each reply, and
+    refuse(request) the code of an exception to answer with, or None.
     """
 
     def __init__(self, framing):
         self.framing, self.tcp, self.units = framing, framing == "tcp", {}
         self.requests, self.received, self.sent = [], bytearray(), bytearray()
-        self.tamper = None
+        self.tamper, self.refuse = None, lambda _: None
         self.folder = tempfile.TemporaryDirectory(prefix="soe-line.", dir="/dev/shm")
         os.chmod(self.folder.name, 0o755)
         self.path, self.port = Path(self.folder.name, "tty"), 0
@@ -143,13 +147,35 @@ class Server(contextlib.AbstractContextManager):
         self.requests.append(request)
         if not (context := self.units.get(request.unit)):
             return
-        response = message.execute(context)
+        code = self.refuse(request)
+        response = ExceptionResponse(request.function, code) if code else message.execute(context)
         response.transaction_id, response.unit_id = message.transaction_id, message.unit_id
         reply = self.peers[peer].buildPacket(response)
         if tamper := self.tamper:
             reply = tamper(request, reply)
         self.sent += reply
         os.write(peer, reply)
+
+
+@contextlib.contextmanager
+def stock_server(units):
+    """pymodbus's own TCP server on loopback, with none of our carrying. Gives its port."""
+    async def start():
+        server = ModbusTcpServer(ModbusServerContext(units, single=False), address=("127.0.0.1", 0))
+        task = asyncio.create_task(server.serve_forever())
+        await server.serving
+        return server.server.sockets[0].getsockname()[1], task
+
+    with asyncio.Runner() as runner:
+        port, _ = runner.run(start())
+        loop = runner.get_loop()
+        thread = threading.Thread(target=loop.run_forever)
+        thread.start()
+        try:
+            yield port
+        finally:
+            loop.call_soon_threadsafe(loop.stop)
+            thread.join()
 
 
 def values(station):

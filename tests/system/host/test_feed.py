@@ -46,13 +46,22 @@ scan_ms = 600000
 """
 
 
+def new_station(enter):
+    station = enter(HostStation("tag,card,line\nDOOR,bay,0\n", bay=Trace(["DOOR"])))
+    station.write("soed.conf", (station.folder / "soed.conf").read_text() + DEVICES)
+    station.write_points(POINTS)
+    station.soectl("reload")
+    return station
+
+
+def setUpModule():
+    """soed's patience with a feeder that never comes runs out while the other tests run."""
+    Unattended.station = new_station(unittest.enterModuleContext)
+
+
 class FeedTest(unittest.TestCase):
     def setUp(self):
-        self.station = self.enterContext(HostStation("tag,card,line\nDOOR,bay,0\n",
-                                                     bay=Trace(["DOOR"])))
-        self.station.write("soed.conf", (self.station.folder / "soed.conf").read_text() + DEVICES)
-        self.station.write_points(POINTS)
-        self.station.soectl("reload")
+        self.station = new_station(self.enterContext)
         self.feeder = self.new_feeder().attach()
 
     def new_feeder(self):
@@ -216,6 +225,31 @@ class Trouble(FeedTest):
             self.feeder.read(IA=3)
         self.assertEqual(self.value("IA"), (2, True))
 
+    def test_a_device_whose_readings_stop_is_lost_whatever_the_feeder_says(self):
+        conf = self.station.folder / "soed.conf"
+        conf.write_text(conf.read_text().replace("600000", "10\ntimeout_ms = 10"))
+        self.station.soectl("reload")
+        self.feeder.attach().read(VA=2)
+        self.feeder.read(IA=1, TRIP=0)
+
+        def scan():
+            self.feeder.read(VA=2)
+            self.feeder.tell("relay", replies=1)
+            return self.devices("state")["relay"]
+
+        wait_until("the relay to be lost", scan, ("lost",).__eq__)
+        scan()
+        self.assertEqual([self.value("IA"), self.value("TWICE"), self.value("VA")],
+                         [(1, False), (2, False), (2, True)])
+        self.assertIn("invalid", self.station.property("Quality", point="TRIP"))
+        self.assertIn("no reading", self.devices("problem")["relay"][0])
+        self.assertEqual(self.station.alarms(), ["soe.card.relay unacknowledged"])
+        self.assertEqual(self.station.events("--kind", "gap"), [])
+
+        self.feeder.read(IA=3)
+        self.assertEqual(self.value("IA"), (3, True))
+        self.assertEqual([gap["card"] for gap in self.station.events("--kind", "gap")], ["relay"])
+
     def test_no_reading_lands_on_another_point_after_a_reload(self):
         self.feeder.read(KWH=1)
         self.station.write_points(POINTS.replace("\nDOOR,,bay,0", "") + "DOOR,,bay,0\n")
@@ -259,6 +293,14 @@ class Trouble(FeedTest):
         self.wait_for_states("lost", "lost")
 
 
+class Unattended(unittest.TestCase):
+    def test_a_feeder_that_never_starts_raises_the_alarm_of_each_device(self):
+        wait_until("the alarms", lambda: sorted(self.station.alarms()),
+                   ["soe.card.meter unacknowledged", "soe.card.relay unacknowledged"].__eq__)
+        self.assertEqual([fields(row, "state", "problem") for row in self.station.json("devices")],
+                         [("lost", "soe-modbus is not running")] * 2)
+
+
 class Commands(FeedTest):
     def setUp(self):
         super().setUp()
@@ -295,6 +337,17 @@ class Commands(FeedTest):
         self.station.soectl("select", "TARGET", "11")
         self.assertIn("another value",
                       self.station.soectl("operate", "TARGET", "11.01", status=1).stderr)
+
+    def test_a_selection_does_not_follow_its_point_to_another_register(self):
+        conf = (self.station.folder / "soed.conf").read_text()
+        for name, text in (("points.csv", POINTS.replace("40101", "40102")),
+                           ("soed.conf", conf.replace("1502", "1502\naddress = 9"))):
+            with self.subTest(name):
+                self.station.soectl("select", "TARGET", "11")
+                self.station.write(name, text)
+                self.station.soectl("reload")
+                self.feeder.attach().read(TARGET=10)
+                self.station.soectl("operate", "TARGET", "11", "--no-wait", status=1)
 
     def test_a_coil_gets_its_level_and_a_refusal_fails_the_command(self):
         operate, number, _, value, mask = self.operate("FAN", "1")

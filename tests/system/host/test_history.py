@@ -8,7 +8,7 @@ import unittest
 
 from harness.history import history, history_arguments, rows
 from harness.host import HostStation
-from harness.process import wait_until
+from harness.process import json_lines, wait_until
 from harness.replays import Replays
 from harness.station import NAME, RECORDER, ROOT
 from harness.trace import utc_ns
@@ -61,6 +61,23 @@ class Replayed(unittest.TestCase):
             self.assertIn(words, station.busctl(
                 "call", ROOT, RECORDER, *map(str, history_arguments(tags, 0, 1, edges)),
                 status=1).stderr)
+
+    def test_a_polled_digital_column_gives_levels_without_debounce(self):
+        station = self.enterContext(HostStation(POINTS, bay="Time,CB\n0,0\n"))
+        station.write("polled.csv", "tag,card,register,contact\nP,relay,coil:0\nN,relay,coil:1,NC\n")
+
+        def replay(rows, **options):
+            return station.soectl("replay", station.write("day.csv", "Time,P,N\n" + rows),
+                                  "--points", "polled.csv", "--format", "json", **options)
+
+        events = json_lines(replay("0,0,0\n1,1,\n1.0001,0,0\n2,0,1\n3,,\n").stdout)
+        changes = [event for event in events if event["kind"] == "change"]
+        self.assertEqual([(change["tag"], change["value"], utc_ns(change["time"]) -
+                           utc_ns(changes[0]["time"])) for change in changes],
+                         [("P", 1, 0), ("P", 0, S // 10000), ("N", 0, S)])
+        for cell in "2", "0.5":
+            self.assertRegex(replay(f"0,0,0\n1,{cell},0\n", status=1).stderr,
+                             r"day\.csv.*3.*not a level")
 
     def test_a_long_history_comes_in_pages(self):
         station = self.serve("Time,V\n" + "".join(f"{60 * n},{n % 400}\n" for n in range(5000)),

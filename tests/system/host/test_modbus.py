@@ -9,7 +9,8 @@ import threading
 import time
 import unittest
 
-from harness.modbus import COIL, DISCRETE, HOLDING, PollingStation, Request, Server, values
+from harness.modbus import (COIL, DISCRETE, HOLDING, PollingStation, Request, Server, stock_server,
+                            values)
 from harness.process import CHECKOUT, PATIENCE_S, wait_until
 from harness.station import fields, table
 from harness.trace import MS
@@ -81,6 +82,33 @@ class EveryFraming:
         self.assertIn("exception 2 (illegal data address)", station.feeder.stderr)
         self.server.add(1, holding=at(0, 10, 11, 12, 13))
         station.wait_for_values(HOLE=12)
+
+    def test_a_busy_device_is_asked_again_and_a_gateway_does_not_speak_for_it(self):
+        self.server.add(1, holding={0: 7})
+        codes = [6, 6]
+        self.server.refuse = lambda _: codes.pop() if codes else None
+        station = self.poll("tag,card,type,register,output,range_min,range_max\n"
+                            "A,relay,analog,40001,setpoint,0,9\n", retries=2, scan_ms=20)
+        station.wait_for_values(A=7)
+        self.assertNotIn("does not give", station.feeder.stderr)
+
+        self.server.refuse = lambda _: 6
+        station.wait_for_values(A=None)
+        self.assertEqual(station.alarms(), [])
+        self.assertIn("exception 6 (device busy)", station.feeder.stderr)
+
+        for code, cause in (6, "write-failed"), (11, "interrupted"):
+            self.server.refuse = lambda request: None if request.function == HOLDING else code
+            station.wait_for_values(A=7)
+            self.assertEqual(station.command("A", 5, status=1)["cause"], cause)
+        self.assertEqual(len(self.server.writes()), 2)
+
+        for code, problem in (10, "no path"), (11, "does not answer its gateway"):
+            self.server.refuse = lambda _: code
+            self.wait_for_loss(problem)
+            self.assertEqual(values(station), {"A": None})
+        self.server.refuse = lambda _: None
+        station.wait_for_values(A=7)
 
     def test_garbage_and_silence_lose_a_device_until_it_answers_again(self):
         self.server.add(1, holding={0: 7})
@@ -170,7 +198,18 @@ class Serial(EveryFraming):
 
 
 class Tcp(EveryFraming, Case):
-    pass
+    def test_the_stock_server_of_pymodbus(self):
+        self.server.add(1, coil={3: 0}, holding=at(0, 7, 0, 0))
+        port = self.enterContext(stock_server(self.server.units))
+        station = self.poll("tag,card,type,register,format,output,range_min,range_max\n"
+                            "A,relay,analog,40001\nSET,relay,analog,40002,float,setpoint,0,9\n"
+                            "HOLE,relay,analog,40004\nLAMP,relay,,coil:3,,latched\n", port=port)
+        station.wait_for_values(A=7, SET=0, HOLE=None)
+        for tag, value in ("LAMP", 1), ("SET", 2.5):
+            self.assertEqual(station.command(tag, value)["action"], "confirm")
+        station.wait_for_values(SET=2.5)
+        self.wait_for_state("LAMP", 1)
+        self.assertEqual(self.server.requests, [])
 
 
 class Ascii(Serial, Case):
