@@ -2,11 +2,13 @@
 #include "feed.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "client/wire.h"
 #include "core/reading.h"
+#include "core/view.h"
 
 /* Only a backlog of edges lets so much gather. */
 #define WAITING_MAX ((size_t)16 * FEED_READINGS_MAX)
@@ -14,6 +16,7 @@
 #define FIRST_PATIENCE_NS (15 * NS_PER_S)
 /* If it was soed that was held up, the feeder's calls are waiting to be read. */
 #define OVERSLEPT_NS NS_PER_S
+#define OVERDUE_SCANS 3
 
 DEFINE_NAMES(statistic_names, "requests", "replies", "timeouts", "exceptions", "bad_frames",
 	     "late_replies", "scans", "overruns", "response_us", "scan_us");
@@ -21,7 +24,15 @@ DEFINE_NAMES(statistic_names, "requests", "replies", "timeouts", "exceptions", "
 struct news {
 	struct card *device;
 	struct statistics statistics;
+	bool figures_only; /* that it answers is not to be believed */
 	char problem[];
+};
+
+/* The feeder may go on calling, and repeating old news, while the thread of one link hangs. */
+struct vigil {
+	bool has_points;
+	int64_t unread_ns; /* for how long the feeder has called without a reading of the device */
+	bool overdue;
 };
 
 struct entry {
@@ -37,6 +48,8 @@ struct feed {
 	struct card **devices; /* by position; NULL for a point that is not polled */
 	struct card *cards;
 	size_t card_count;
+	struct vigil *vigils; /* by card */
+	int64_t accepted_ns;
 
 	struct entry *entries; /* delivered up to @next, accepted up to @end, added up to @added */
 	size_t next, end, added, capacity;
@@ -61,10 +74,78 @@ void feed_reject(struct source *source)
 	drop_from(FEED(source), FEED(source)->end);
 }
 
+static void note_entry(struct feed *feed, const struct entry *entry)
+{
+	struct news *news = entry->news;
+	const struct card *device = news ? news->device : feed->devices[entry->position];
+	struct vigil *vigil = &feed->vigils[device - feed->cards];
+
+	if (news && !*news->problem) {
+		news->figures_only = vigil->overdue;
+		return;
+	}
+	vigil->unread_ns = 0;
+	vigil->overdue = false;
+}
+
+static bool share_link(const struct device_config *a, const struct device_config *b)
+{
+	if (a->serial || b->serial)
+		return a->serial == b->serial;
+	return a->port == b->port && streq(a->host, b->host);
+}
+
+/* On top of its scans, a device may use up its tries, and wait for each of the others on its link. */
+static bool is_overdue(const struct feed *feed, const struct card *device, int64_t unread_ns)
+{
+	const struct device_config *config = &device->config->device;
+
+	unread_ns -= OVERDUE_SCANS * device->settings->scan_ns + FEED_SILENCE_NS +
+		     (config->retries + 1) * config->timeout_ns;
+	for (size_t i = 0; i < feed->card_count && unread_ns > 0; i++) {
+		const struct card *other = &feed->cards[i];
+		uint64_t scan_us = other->statistics.values[STATISTIC_SCAN_US];
+
+		if (card_is_device(other) && share_link(config, &other->config->device))
+			unread_ns -= other->config->device.timeout_ns +
+				     (int64_t)MIN(scan_us, UINT32_MAX) * NS_PER_US;
+	}
+	return unread_ns > 0;
+}
+
+static void keep_vigil(struct feed *feed, size_t card, int64_t passed_ns, int64_t now_ns)
+{
+	const struct card *device = &feed->cards[card];
+	struct vigil *vigil = &feed->vigils[card];
+	struct error problem;
+
+	if (recorder_view_card(feed->source.recorder, device->number) == CARD_OFF_SCAN) {
+		*vigil = (struct vigil){ .has_points = true };
+		return;
+	}
+	vigil->unread_ns += passed_ns;
+	if (vigil->overdue || !is_overdue(feed, device, vigil->unread_ns))
+		return;
+	error_set(&problem, 0, "soe-modbus gave no reading of it for %" PRId64 " s",
+		  (int64_t)(vigil->unread_ns / NS_PER_S));
+	/* Without room, the next call tries again. */
+	vigil->overdue = feed_add_news(&feed->source, card, problem.text, &device->statistics,
+				       now_ns, NULL) >= 0;
+}
+
 void feed_accept(struct source *source, int64_t now_ns)
 {
 	struct feed *feed = FEED(source);
+	/* The rest of a longer pause may be soed's own, with the readings yet to come. */
+	int64_t passed_ns = MIN(now_ns - feed->accepted_ns, OVERSLEPT_NS);
 
+	for (size_t i = feed->end; i < feed->added; i++)
+		note_entry(feed, &feed->entries[i]);
+	for (size_t card = 0; card < feed->card_count; card++)
+		if (feed->vigils[card].has_points)
+			keep_vigil(feed, card, passed_ns, now_ns);
+
+	feed->accepted_ns = now_ns;
 	feed->end = feed->added;
 	feed->heard = true;
 	feed->problem = NULL;
@@ -94,24 +175,33 @@ int feed_configure(struct source *source, struct card *cards, size_t count,
 		   const struct point_list *points)
 {
 	struct card **devices = calloc(points->count + 1, sizeof(struct card *));
+	struct vigil *vigils = calloc(count + 1, sizeof(*vigils));
 	struct feed *feed = FEED(source);
 	bool wanted = false;
 
-	if (!devices)
+	if (!devices || !vigils) {
+		free(devices);
+		free(vigils);
 		return -ENOMEM;
+	}
 	for (struct card *card = cards; card < cards + count; card++) {
 		if (!card_is_device(card))
 			continue;
 		wanted = true;
-		for (size_t i = 0; i < points->count; i++)
-			if (points->points[i]->mode != MODE_DISABLED &&
-			    streq(points->points[i]->card, card->name))
-				devices[i] = card;
+		for (size_t i = 0; i < points->count; i++) {
+			if (points->points[i]->mode == MODE_DISABLED ||
+			    !streq(points->points[i]->card, card->name))
+				continue;
+			devices[i] = card;
+			vigils[card - cards].has_points = true;
+		}
 	}
 
 	drop_from(feed, feed->next);
 	free(feed->devices);
 	feed->devices = devices;
+	free(feed->vigils);
+	feed->vigils = vigils;
 	feed->points = points;
 	feed->cards = cards;
 	feed->card_count = count;
@@ -201,6 +291,7 @@ int feed_add_news(struct source *source, size_t device, const char *problem,
 
 	news->device = &feed->cards[device];
 	news->statistics = *statistics;
+	news->figures_only = false;
 	memcpy(news->problem, problem, size);
 	feed->entries[feed->added++] = (struct entry){ now_ns, news };
 	return 0;
@@ -223,7 +314,8 @@ static void deliver_news(struct feed *feed, struct news *news, int64_t mono_ns)
 {
 	recorder_advance(feed->source.recorder, clock_stamp(feed->source.clock, mono_ns));
 	news->device->statistics = news->statistics;
-	set_problem(feed, news->device, news->problem);
+	if (!news->figures_only)
+		set_problem(feed, news->device, news->problem);
 	free(news);
 }
 
@@ -300,6 +392,7 @@ static void feed_free(struct source *source)
 	drop_from(feed, feed->next);
 	free(feed->entries);
 	free(feed->devices);
+	free(feed->vigils);
 	free(feed);
 }
 

@@ -21,7 +21,10 @@ int feed_add_reading(struct source *source, size_t position, int64_t mono_ns, do
 /* @device is a card's place in the configuration. @problem is "" if it answers. */
 int feed_add_news(struct source *source, size_t device, const char *problem,
 		  const struct statistics *statistics, int64_t now_ns, struct error *error);
-/* Accepting, even of nothing, is also the sign that the feeder is alive. */
+/*
+ * Accepting, even of nothing, is also the sign that the feeder is alive. A device whose readings
+ * are long overdue is then lost until one comes, whatever the news of it.
+ */
 void feed_accept(struct source *source, int64_t now_ns);
 void feed_reject(struct source *source);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The rules between the keys of a card or a serial line, and between cards. */
 #include <errno.h>
+#include <stdio.h>
 #include <strings.h>
 
 #include "config/conf-parser.h"
@@ -127,7 +128,11 @@ static int finish_device(const struct parser *parser, struct card_draft *card, e
 	device->slow_scan_ns = device->slow_scan_ns ?: MAX(SLOW_SCAN_DEFAULT_NS, settings->scan_ns);
 	if (device->slow_scan_ns < settings->scan_ns)
 		return error_set(error, -EINVAL, "is less than scan_ms");
-	return card->serial ? join_serial(parser, card, key, error) : 0;
+	if (card->serial && join_serial(parser, card, key, error) < 0)
+		return -EINVAL;
+	snprintf(settings->place, sizeof(settings->place), "%u %u %s", device->address,
+		 device->port, text_or_empty(device->serial ? device->serial->device : device->host));
+	return 0;
 }
 
 int conf_finish_card(const struct parser *parser, struct card_draft *card, enum key_index *key,

@@ -170,12 +170,24 @@ static bool same_measure(const struct point *a, const struct point *b)
 	return a->counting == b->counting && streq(text_or_empty(a->unit), text_or_empty(b->unit));
 }
 
+/* At another address it may be another relay, with other plant behind the same registers. */
+static bool device_has_moved(const struct card *card, const struct settings *settings)
+{
+	const struct card_settings *new;
+
+	if (!card || !card->settings.polled)
+		return false;
+	new = find_settings(settings, card->settings.name);
+	return new && new->polled && !streq(card->settings.place, new->place);
+}
+
 /* Finishes, under the old list, whatever the new one could not tell truly. */
 static void wind_up(struct recorder *recorder, struct channel *channel,
 		    const struct point_list *points, const struct settings *settings)
 {
 	const struct point *old = channel->point, *new = point_list_find(points, old->tag);
-	bool rewired = !new || !point_same_wiring(old, new) || !same_measure(old, new);
+	bool rewired = !new || !point_same_wiring(old, new) || !same_measure(old, new) ||
+		       device_has_moved(channel->card, settings);
 
 	if (channel_is_monitor(channel)) {
 		if (!channel->card ||

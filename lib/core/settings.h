@@ -9,6 +9,7 @@
 #define SUPERVISION_DEBOUNCE_NS (8 * NS_PER_MS)
 /* How long inputs are given to follow a supply that has come back. */
 #define SUPERVISION_SETTLE_NS (100 * NS_PER_MS)
+#define PLACE_SIZE 320
 
 struct card_settings {
 	char name[CARD_NAME_MAX + 1];
@@ -17,6 +18,7 @@ struct card_settings {
 	bool supervision_level; /* while all is well */
 	bool polled; /* a device, whose points come as readings */
 	int64_t scan_ns; /* if polled */
+	char place[PLACE_SIZE]; /* if polled: its address and link, only to be compared */
 };
 
 struct settings {

@@ -262,6 +262,16 @@ class Trouble(FeedTest):
         self.assertEqual([self.value("IA"), self.value("KWH")], [(3, True), (1, True)])
         self.assertEqual(self.station.alarms(), [])
 
+    def test_a_device_at_another_address_does_not_inherit_readings(self):
+        self.feeder.read(KWH=900, TRIP=0, VA=2)
+        conf = self.station.folder / "soed.conf"
+        conf.write_text(conf.read_text().replace("1502", "1503"))
+        self.station.soectl("reload")
+        self.assertEqual([self.value("KWH"), self.value("VA")], [(None, False), (2, True)])
+        self.feeder.attach().read(KWH=5, TRIP=1)
+        self.assertEqual(self.value("KWH"), (5, True))
+        self.assertEqual(self.station.events("--kind", "alarm", "--kind", "change"), [])
+
     def test_off_scan_is_logged_raises_nothing_and_outlives_a_kill(self):
         self.feeder.read(IA=1, VA=1)
         self.station.soectl("devices", "off", "relay", "-m", "relay test")
