@@ -95,7 +95,8 @@ static bool share_link(const struct device_config *a, const struct device_config
 	return a->port == b->port && streq(a->host, b->host);
 }
 
-/* On top of its scans, a device may use up its tries, and wait for each of the others on its link. */
+/* On top of its scans, a device may use up its tries, and wait for each of the others on its link.
+ */
 static bool is_overdue(const struct feed *feed, const struct card *device, int64_t unread_ns)
 {
 	const struct device_config *config = &device->config->device;

@@ -131,7 +131,8 @@ static int finish_device(const struct parser *parser, struct card_draft *card, e
 	if (card->serial && join_serial(parser, card, key, error) < 0)
 		return -EINVAL;
 	snprintf(settings->place, sizeof(settings->place), "%u %u %s", device->address,
-		 device->port, text_or_empty(device->serial ? device->serial->device : device->host));
+		 device->port,
+		 text_or_empty(device->serial ? device->serial->device : device->host));
 	return 0;
 }
 

@@ -178,7 +178,7 @@ static bool device_has_moved(const struct card *card, const struct settings *set
 	if (!card || !card->settings.polled)
 		return false;
 	new = find_settings(settings, card->settings.name);
-	return new && new->polled && !streq(card->settings.place, new->place);
+	return new &&new->polled && !streq(card->settings.place, new->place);
 }
 
 /* Finishes, under the old list, whatever the new one could not tell truly. */

@@ -64,7 +64,8 @@ class Replayed(unittest.TestCase):
 
     def test_a_polled_digital_column_gives_levels_without_debounce(self):
         station = self.enterContext(HostStation(POINTS, bay="Time,CB\n0,0\n"))
-        station.write("polled.csv", "tag,card,register,contact\nP,relay,coil:0\nN,relay,coil:1,NC\n")
+        station.write("polled.csv",
+                      "tag,card,register,contact\nP,relay,coil:0\nN,relay,coil:1,NC\n")
 
         def replay(rows, **options):
             return station.soectl("replay", station.write("day.csv", "Time,P,N\n" + rows),
