@@ -68,7 +68,7 @@ static int load_points(struct replay *replay)
 
 	if (!path)
 		return trace_merge_make_points(replay->traces, debounce_ms, points, &call->error);
-	r = config_load_points(path, &call->read_options, points, &call->error);
+	r = config_load_trace_points(path, &call->read_options, TRACE_CARD, points, &call->error);
 	for (size_t i = 0; r >= 0 && debounce_ms && i < points->count; i++)
 		if (point_is_wired(points->points[i]) &&
 		    !points->points[i]->cells[COLUMN_DEBOUNCE_MS] && !points->points[i]->output)

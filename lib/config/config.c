@@ -366,8 +366,8 @@ static int resolve_by_neighbour(void *context, struct point *point, struct error
 	return r ?: resolve_signal(&neighbour->profiles, point, error);
 }
 
-int config_load_points(const char *path, const struct read_options *options,
-		       struct point_list *points, struct error *error)
+int config_load_trace_points(const char *path, const struct read_options *options,
+			     const char *spare_card, struct point_list *points, struct error *error)
 {
 	const struct text_source source = {
 		.path = path,
@@ -377,12 +377,19 @@ int config_load_points(const char *path, const struct read_options *options,
 	_cleanup_free_ size_t *rows = NULL;
 	_cleanup_(neighbour_done) struct neighbour neighbour = { path };
 	const struct signal_resolver signals = { .resolve = resolve_by_neighbour,
-						 .context = &neighbour };
+						 .context = &neighbour,
+						 .spare_card = spare_card };
 	int r = point_sheet_load_signals(&source, &signals, points, &rows, error);
 
 	if (r < 0)
 		point_list_done(points);
 	return r;
+}
+
+int config_load_points(const char *path, const struct read_options *options,
+		       struct point_list *points, struct error *error)
+{
+	return config_load_trace_points(path, options, NULL, points, error);
 }
 
 void config_free(struct config *config)

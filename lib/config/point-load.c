@@ -1,10 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* From the rows of a sheet to a checked list of points. */
 #include <errno.h>
+#include <stdio.h>
 
 #include "config/point-sheet.h"
 
-static int make_point(const struct point_sheet *sheet, const struct sheet_row *row,
+/* Where others have a line, a contact that has a card and none is more likely a slip. */
+static bool wants_line(const struct point_sheet *sheet, const struct point *point)
+{
+	char *const *cells = point->cells;
+
+	return !cells[COLUMN_LINE] && !cells[COLUMN_REGISTER] && !cells[COLUMN_FORMULA] &&
+	       point_cells_are_wired(cells[COLUMN_TYPE], "0") &&
+	       (!cells[COLUMN_CARD] || sheet->places[COLUMN_LINE] == NO_SUCH_COLUMN);
+}
+
+static int give_line(struct point *point, const char *card, size_t line)
+{
+	char text[24];
+
+	snprintf(text, sizeof(text), "%zu", line);
+	if (!point->cells[COLUMN_CARD] && point_set(point, COLUMN_CARD, card) < 0)
+		return -ENOMEM;
+	return point_set(point, COLUMN_LINE, text);
+}
+
+static int make_point(const struct point_sheet *sheet, const struct sheet_row *row, size_t position,
 		      const struct signal_resolver *signals, struct point *point,
 		      enum column *column, struct error *error)
 {
@@ -14,6 +35,9 @@ static int make_point(const struct point_sheet *sheet, const struct sheet_row *r
 		*column = COLUMN_SIGNAL;
 		r = signals->resolve(signals->context, point, error);
 	}
+	if (r == 0 && signals && signals->spare_card && wants_line(sheet, point) &&
+	    give_line(point, signals->spare_card, position) < 0)
+		return error_set(error, -ENOMEM, "out of memory");
 	return r ?: point_finish(point, column, error);
 }
 
@@ -27,7 +51,7 @@ static int add_point(const struct point_sheet *sheet, const char *path, const st
 
 	if (!point)
 		return error_set(error, -ENOMEM, "%s: out of memory", path);
-	r = make_point(sheet, row, signals, point, &column, error);
+	r = make_point(sheet, row, points->count, signals, point, &column, error);
 	if (r < 0)
 		return sheet_blame(path, row->number, column_name(column), r, error);
 

@@ -19,6 +19,7 @@ struct point_sheet {
 struct signal_resolver {
 	int (*resolve)(void *context, struct point *point, struct error *error);
 	void *context;
+	const char *spare_card; /* with it, a contact that has no line is given one */
 } _designated_;
 
 /* Finds the header. @sheet starts zeroed, and is to be released even on failure. */

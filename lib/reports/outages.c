@@ -108,6 +108,30 @@ static int tell_found_open(const struct breakers *breakers)
 	return r;
 }
 
+/* Else a blank column would look like a fault of the meters. */
+static void tell_without_currents(const struct breakers *breakers)
+{
+	struct report *report = breakers->report;
+	uint16_t positions[BREAKER_CURRENTS_MAX];
+	const char *first = NULL;
+	bool measured = false;
+	size_t count = 0;
+
+	for (size_t i = 0; i < report->points.count; i++)
+		measured |= report->points.points[i]->role == ROLE_CURRENT;
+	for (size_t i = 0; measured && i < breakers->count; i++) {
+		const struct point *point = breakers->items[i].point;
+
+		if (!point_list_currents(&report->points, point, positions, NULL) && !count++)
+			first = point->tag;
+	}
+	if (first && table_rows(report->table))
+		report_say(report,
+			   "The point list gives no current for %s%s; name it in the column "
+			   "\"current\".",
+			   first, count > 1 ? " and other breakers" : "");
+}
+
 int outages_report_write(struct report *report)
 {
 	_cleanup_(breakers_done) struct breakers breakers = {};
@@ -126,5 +150,6 @@ int outages_report_write(struct report *report)
 	breakers_tell_if_none(&breakers);
 	if (breakers.count && !table_rows(report->table))
 		report_say(report, "No outages.");
+	tell_without_currents(&breakers);
 	return tell_found_open(&breakers) ?: days_conclude(report);
 }
