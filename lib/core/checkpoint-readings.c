@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What readings add to the end of the records of points and cards. */
+#include <stdio.h>
+
 #include "core/transfer.h"
 
 void transfer_measured(struct transfer *t, struct measured *measured)
@@ -60,6 +62,7 @@ void transfer_readings(struct transfer *t, struct channel *channel)
 void transfer_link(struct transfer *t, struct card *card)
 {
 	struct link *link = &card->link;
+	const char *place;
 
 	if (!transfer_part(t, card->monitor.channel.alarm_count >= DEVICE_ALARMS))
 		return;
@@ -69,4 +72,11 @@ void transfer_link(struct transfer *t, struct card *card)
 	NUMBER(t, link->heard_ns);
 	NUMBER(t, link->down_since_ns);
 	NUMBER(t, link->by_request);
+
+	/* So that the next configuration can tell whether the device has moved. */
+	if (!transfer_part(t, card->settings.polled))
+		return;
+	place = transfer_text(t, card->settings.place);
+	if (!t->out)
+		snprintf(card->settings.place, PLACE_SIZE, "%s", text_or_empty(place));
 }

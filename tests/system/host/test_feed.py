@@ -359,6 +359,17 @@ class Commands(FeedTest):
                 self.feeder.attach().read(TARGET=10)
                 self.station.soectl("operate", "TARGET", "11", "--no-wait", status=1)
 
+    def test_a_selection_does_not_follow_a_device_that_moved_while_soed_was_away(self):
+        self.feeder.read(KWH=900)
+        self.station.soectl("select", "TARGET", "11")
+        self.station.stop()
+        conf = self.station.folder / "soed.conf"
+        conf.write_text(conf.read_text().replace("1502", "1503"))
+        self.station.start()
+        self.feeder.attach().read(TARGET=10, KWH=5)
+        self.station.soectl("operate", "TARGET", "11", "--no-wait", status=1)
+        self.assertNotIn("counter-reset", [event.get("action") for event in self.station.events()])
+
     def test_a_coil_gets_its_level_and_a_refusal_fails_the_command(self):
         operate, number, _, value, mask = self.operate("FAN", "1")
         self.assertEqual((value, mask), (0, 1))
