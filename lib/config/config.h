@@ -133,7 +133,8 @@ int config_load_points(const char *path, const struct read_options *options,
 		       struct point_list *points, struct error *error);
 /* The same, but a contact may do without a line, and then without a card: it gets @spare_card. */
 int config_load_trace_points(const char *path, const struct read_options *options,
-			     const char *spare_card, struct point_list *points, struct error *error);
+			     const char *spare_card, struct point_list *points,
+			     struct error *error);
 
 /* Puts the file, row and column of a cell before a cause that only the caller could find. */
 int config_blame_cell(const struct config *config, size_t position, enum column column,

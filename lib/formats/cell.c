@@ -16,7 +16,8 @@
 static const double tens[] = { 1e0,  1e1,  1e2,	 1e3,  1e4,  1e5,  1e6,	 1e7,  1e8, 1e9,
 			       1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18 };
 
-/* By hand, as a month's history has millions of numbers, and printf() would take most of its time. */
+/* By hand, as a month's history has millions of numbers, and printf() would take most of its time.
+ */
 static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 {
 	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
@@ -94,7 +95,8 @@ static void put_real(struct pack *out, const struct cell *cell, bool for_people)
 
 	if (fixed ? put_fixed(out, cell->real, decimals) : put_significant(out, cell->real, digits))
 		return;
-	snprintf(text, sizeof(text), fixed ? "%.*f" : "%.*g", fixed ? decimals : digits, cell->real);
+	snprintf(text, sizeof(text), fixed ? "%.*f" : "%.*g", fixed ? decimals : digits,
+		 cell->real);
 	/* Whatever the caller's locale, there is a point, and no zero has a sign. */
 	comma = strchr(text, ',');
 	if (comma)

@@ -109,9 +109,8 @@ static int tell_found_open(const struct breakers *breakers)
 }
 
 /* Else a blank column would look like a fault of the meters. */
-static void tell_without_currents(const struct breakers *breakers)
+static void tell_without_currents(struct report *report, const struct breakers *breakers)
 {
-	struct report *report = breakers->report;
 	uint16_t positions[BREAKER_CURRENTS_MAX];
 	const char *first = NULL;
 	bool measured = false;
@@ -150,6 +149,6 @@ int outages_report_write(struct report *report)
 	breakers_tell_if_none(&breakers);
 	if (breakers.count && !table_rows(report->table))
 		report_say(report, "No outages.");
-	tell_without_currents(&breakers);
+	tell_without_currents(report, &breakers);
 	return tell_found_open(&breakers) ?: days_conclude(report);
 }

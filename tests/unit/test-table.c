@@ -231,9 +231,9 @@ static void assert_spelt(struct cell cell, enum table_format format, const char 
 	char text[64];
 
 	snprintf(text, sizeof(text), *conversion == 'f' ? "%.*f" : "%.*g", precision, cell.real);
-	assert_string_equal(cell_spell(&spelt, &column, &cell,
-				       &(struct table_options){ .format = format }),
-			    text + (*text == '-' && strtod(text, NULL) == 0));
+	assert_string_equal(
+		cell_spell(&spelt, &column, &cell, &(struct table_options){ .format = format }),
+		text + (*text == '-' && strtod(text, NULL) == 0));
 }
 
 static void assert_rounded_as_by_printf(double real)
