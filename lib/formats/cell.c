@@ -16,8 +16,7 @@
 static const double tens[] = { 1e0,  1e1,  1e2,	 1e3,  1e4,  1e5,  1e6,	 1e7,  1e8, 1e9,
 			       1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18 };
 
-/* By hand, as a month's history has millions of numbers, and printf() would take most of its time.
- */
+/* By hand: a history has millions of numbers, and printf() would take most of its time. */
 static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 {
 	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
