@@ -76,18 +76,12 @@ static void draw_axis(struct diagram *diagram, int lanes)
 	}
 }
 
-/* On a selector or a tap changer, all bits alike is a position like any other. */
-static bool travels(const struct point *point)
-{
-	return point && (point->role == ROLE_BREAKER || point->travel_ns);
-}
-
 /* Off-normal is high and tinted, and normal is low. What is between, or not known, is dashed. */
 static void draw_stretch(struct diagram *diagram, double end_x)
 {
 	const struct track *track = diagram->track;
-	bool vague = diagram->value < 0 ||
-		     (travels(track->point) && point_in_transit(track->point, diagram->value));
+	bool vague = diagram->value < 0 || (trip_point_travels(track->point) &&
+					    point_in_transit(track->point, diagram->value));
 	bool high = !vague && track_is_abnormal(track, diagram->value);
 	int top = diagram->y + (ROW - TRACE_HEIGHT) / 2;
 	double width = end_x - diagram->x;
@@ -126,7 +120,7 @@ static int64_t draw_approach(struct diagram *diagram, const struct event *event)
 	int64_t origin_ns = diagram->trip->origin.place.mono_ns;
 
 	draw_step(diagram, event->mono_ns - origin_ns);
-	if (event->kind != KIND_CHANGE || !travels(diagram->track->point))
+	if (event->kind != KIND_CHANGE || !trip_point_travels(diagram->track->point))
 		return -1;
 	if (trip_arrival_ns(event) > event->mono_ns) {
 		diagram->value = -1;

@@ -70,7 +70,7 @@ static int tell(const struct audit *audit, const char *type, const struct run *r
 							     run->first_tag, NULL, text });
 }
 
-static int64_t lag_of(const struct trip *trip, const struct event *event)
+int64_t trip_lag_ns(const struct trip *trip, const struct event *event)
 {
 	const struct card_facts *card;
 
@@ -103,7 +103,7 @@ static int check_order(struct audit *audit, const struct event *event)
 {
 	const struct trip *trip = audit->trip;
 	const char *tag = event_text(event, FIELD_TAG);
-	int64_t lag_ns = lag_of(trip, event);
+	int64_t lag_ns = trip_lag_ns(trip, event);
 	int64_t offset_ns = event->mono_ns - trip->origin.place.mono_ns;
 	struct run *run = &audit->close;
 	int r = 0;

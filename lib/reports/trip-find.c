@@ -46,9 +46,12 @@ static void add_to_burst(const struct report *report, struct burst *burst,
 	const struct point *point = point_list_find(&report->points, tag);
 	size_t known = 0;
 
-	burst->first = mark_of(event);
 	if (!burst->changes++)
-		burst->last = burst->first;
+		burst->first = burst->last = mark_of(event);
+	else if (place_is_before(place_of_event(event), burst->first.place))
+		burst->first = mark_of(event);
+	else
+		burst->last = mark_of(event);
 	while (known < burst->points && !streq(burst->tags[known], tag))
 		known++;
 	if (known == burst->points && known < DISTURBANCE_POINTS)
@@ -57,6 +60,17 @@ static void add_to_burst(const struct report *report, struct burst *burst,
 	burst->alarm |= event->alarm;
 	burst->tripped |=
 		event->first_out || (event->alarm && point && point->role == ROLE_BREAKER);
+}
+
+static bool is_trip(const struct burst *burst)
+{
+	return burst->tripped || (burst->alarm && burst->points == DISTURBANCE_POINTS);
+}
+
+/* From the earlier place to the later. Across a reboot nothing is near. */
+static int64_t time_between(struct store_cursor earlier, struct store_cursor later)
+{
+	return earlier.boot == later.boot ? later.mono_ns - earlier.mono_ns : INT64_MAX;
 }
 
 static uint64_t distance(const struct burst *burst, int64_t at_ns)
@@ -79,8 +93,7 @@ static void judge_burst(struct search *search)
 		search->settled = burst->first.time_ns <= at_ns;
 		better = distance(burst, at_ns) < distance(&search->best, at_ns);
 	} else {
-		search->settled =
-			burst->tripped || (burst->alarm && burst->points == DISTURBANCE_POINTS);
+		search->settled = is_trip(burst);
 		better = search->settled || burst->changes > search->best.changes;
 	}
 	if (better || !search->best.changes)
@@ -90,12 +103,11 @@ static void judge_burst(struct search *search)
 static int look_back(void *context, const struct event *event)
 {
 	struct search *search = context;
-	const struct store_cursor *next = &search->burst.first.place;
 
 	if (!trip_is_movement(event))
 		return 0;
-	if (event->boot != next->boot ||
-	    next->mono_ns - event->mono_ns > search->report->request->quiet_ns) {
+	if (time_between(place_of_event(event), search->burst.first.place) >
+	    search->report->request->quiet_ns) {
 		judge_burst(search);
 		search->burst = (struct burst){};
 	}
@@ -128,6 +140,85 @@ static int pick(struct trip *trip)
 	trip->last = search.best.last;
 	trip->changes = search.best.changes;
 	return 0;
+}
+
+/* A search outwards from a place, which ends with the first burst that will do. */
+struct sweep {
+	const struct report *report;
+	bool backwards, trips_only;
+	uint64_t seen;
+	struct burst burst, largest;
+};
+
+static int sweep_on(void *context, const struct event *event)
+{
+	struct sweep *sweep = context;
+	struct burst *burst = &sweep->burst;
+	int64_t apart_ns = sweep->backwards ?
+				   time_between(place_of_event(event), burst->first.place) :
+				   time_between(burst->last.place, place_of_event(event));
+
+	if (!trip_is_movement(event))
+		return 0;
+	if (burst->changes && (apart_ns > sweep->report->request->quiet_ns ||
+			       burst->changes >= TRIP_SEEK_BURST_MAX)) {
+		if (!sweep->trips_only || is_trip(burst))
+			return 1;
+		*burst = (struct burst){};
+	}
+	add_to_burst(sweep->report, burst, event);
+	if (burst->changes > sweep->largest.changes)
+		sweep->largest = *burst;
+	return ++sweep->seen >= TRIP_SEEK_CHANGES_MAX;
+}
+
+static int sweep_from(struct sweep *sweep, const struct store_cursor *place)
+{
+	struct selection selection = SELECTION_ALL;
+
+	selection.kinds = MOVEMENTS;
+	return logbook_walk(sweep->report->book,
+			    &(struct walk){ &selection, sweep->backwards, place }, sweep_on, sweep);
+}
+
+static int seek_around(const struct report *report, struct store_cursor place, struct burst *found)
+{
+	struct sweep back = { report, true }, on = { report };
+	const struct burst *before = &back.burst, *after = &on.burst;
+	struct store_cursor from = place_before(place);
+	int r = sweep_from(&back, &place) ?: sweep_from(&on, &from);
+
+	if (!before->changes || !after->changes) {
+		*found = before->changes ? *before : *after;
+	} else if (time_between(before->last.place, after->first.place) <=
+		   report->request->quiet_ns) {
+		*found = (struct burst){ before->first, after->last,
+					 before->changes + after->changes };
+	} else if (time_between(before->last.place, place) <
+		   time_between(place, after->first.place)) {
+		*found = *before;
+	} else {
+		*found = *after;
+	}
+	return r;
+}
+
+static int seek(const struct report *report, enum trip_way way, struct store_cursor place,
+		struct burst *found)
+{
+	struct sweep sweep = { report, way != TRIP_AFTER, true };
+	int r;
+
+	if (way == TRIP_AROUND)
+		return seek_around(report, place, found);
+	r = sweep_from(&sweep, way == TRIP_LATEST ? NULL : &place);
+	if (is_trip(&sweep.burst))
+		*found = sweep.burst;
+	else if (way == TRIP_LATEST)
+		*found = sweep.largest;
+	else if (r == 0 && sweep.seen >= TRIP_SEEK_CHANGES_MAX)
+		*found = sweep.burst; /* so that the search can be taken up from there */
+	return r;
 }
 
 int trip_walk(const struct trip *trip, const char *tag, logbook_event_fn visit, void *context)
@@ -248,15 +339,13 @@ static int find_origin(void *context, const struct event *event)
 	return 0;
 }
 
-int trip_find(struct report *report, struct trip *trip)
+/* Fills in all that follows from its first change and its last. */
+static int survey(struct trip *trip)
 {
-	int r;
+	struct report *report = trip->report;
+	int r = logbook_get_states_before(report->book, &report->points, trip->first.place,
+					  trip->first.time_ns, &trip->before);
 
-	*trip = (struct trip){ report, .tracks = { sizeof(struct track) } };
-	r = pick(trip);
-	r = r	  ?:
-		    logbook_get_states_before(report->book, &report->points, trip->first.place,
-					      trip->first.time_ns, &trip->before);
 	r = r ?: card_list_load(report->book, &report->points, &trip->cards);
 	r = r ?: trip_walk(trip, NULL, follow_track, trip);
 	r = r ?: trip_walk(trip, NULL, find_origin, &(struct origin_search){ trip });
@@ -267,6 +356,25 @@ int trip_find(struct report *report, struct trip *trip)
 	report->since_ns = MIN(trip->first.time_ns, trip->last.time_ns);
 	report->until_ns = MAX(trip->first.time_ns, trip->last.time_ns);
 	return r;
+}
+
+int trip_find(struct report *report, struct trip *trip)
+{
+	*trip = (struct trip){ report, .tracks = { sizeof(struct track) } };
+	return pick(trip) ?: survey(trip);
+}
+
+int trip_seek(struct report *report, enum trip_way way, struct store_cursor place,
+	      struct trip *trip)
+{
+	struct burst found = {};
+	int r = seek(report, way, place, &found);
+
+	*trip = (struct trip){ report, found.first, found.last, .changes = found.changes,
+			       .tracks = { sizeof(struct track) } };
+	if (r == 0 && !found.changes)
+		return error_set(report->book->error, -ENODATA, "there is no such disturbance");
+	return r ?: survey(trip);
 }
 
 void trip_done(struct trip *trip)

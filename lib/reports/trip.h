@@ -37,9 +37,33 @@ struct trip {
 	struct card_list cards;
 };
 
+/* On a selector or a tap changer, all bits alike is a position like any other. */
+static inline bool trip_point_travels(const struct point *point)
+{
+	return point && (point->role == ROLE_BREAKER || point->travel_ns);
+}
+
 /* Also settles the report's period. Returns -ENODATA if nothing changed in it. */
 int trip_find(struct report *report, struct trip *trip);
 void trip_done(struct trip *trip);
+
+/* Changes that a search goes through, and that it takes of one disturbance, in each direction. */
+#define TRIP_SEEK_CHANGES_MAX 100000
+#define TRIP_SEEK_BURST_MAX 20000
+
+enum trip_way {
+	TRIP_LATEST, /* failing a trip, the largest disturbance; it needs no place */
+	TRIP_BEFORE,
+	TRIP_AFTER,
+	TRIP_AROUND, /* the disturbance that an event is in, or the nearest, however small */
+};
+
+/*
+ * As trip_find(), for going from trip to trip: it starts at a place in the log, and its work is
+ * bounded. A search before or after that reaches its bound gives the disturbance that it came to.
+ */
+int trip_seek(struct report *report, enum trip_way way, struct store_cursor place,
+	      struct trip *trip);
 
 /* With travel_ms, a change is stamped at the start of its travel. Gives the monotonic end. */
 static inline int64_t trip_arrival_ns(const struct event *event)
@@ -55,6 +79,8 @@ bool trip_contains(const struct trip *trip, const struct event *event);
  * @left_ns starts as -1, and is when it left an end state.
  */
 int64_t trip_follow_travel(const struct point *point, const struct event *event, int64_t *left_ns);
+/* By how much a change's stamp may be later than its edge. */
+int64_t trip_lag_ns(const struct trip *trip, const struct event *event);
 bool trip_is_first_out(const struct trip *trip, const struct event *event);
 bool track_is_abnormal(const struct track *track, int64_t value);
 /* Visits the events of one tag or for NULL of all, with the quiet time before and after. */
