@@ -39,3 +39,5 @@ void soe_enable_while_live(void *widget, SoeStation *station);
 /* In the window that holds @widget. */
 void soe_toast(GtkWidget *widget, const char *text);
 void soe_alert(GtkWidget *widget, const char *heading, const char *text);
+/* The window with the pages, from a widget in it or in one of its dialogs; else NULL. */
+GtkWindow *soe_main_window(GtkWidget *widget);

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "help.h"
+
+/* A row with no keys starts a group. */
+static const struct shortcut {
+	const char *title;
+	const char *keys;
+} shortcuts[] = {
+	{ NC_("shortcut", "General") },
+	{ NC_("shortcut", "Go to a page"), "<Alt>1...7" },
+	{ NC_("shortcut", "Main menu"), "F10" },
+	{ NC_("shortcut", "Full screen"), "F11" },
+	{ NC_("shortcut", "Keyboard shortcuts"), "<Control>question" },
+	{ NC_("shortcut", "Quit"), "<Control>q" },
+};
+
+_printf_(2, 3) static void append_escaped(GString *text, const char *format, ...)
+{
+	g_autofree char *part = NULL;
+	va_list arguments;
+
+	va_start(arguments, format);
+	part = g_markup_vprintf_escaped(format, arguments);
+	va_end(arguments);
+	g_string_append(text, part);
+}
+
+/* Only GtkBuilder can put a GtkShortcutsWindow together. */
+void soe_show_shortcuts(GtkWindow *parent)
+{
+	g_autoptr(GString) ui = g_string_new(
+		"<interface><object class='GtkShortcutsWindow' id='window'><child>"
+		"<object class='GtkShortcutsSection'><property name='max-height'>12</property>");
+	g_autoptr(GtkBuilder) builder = NULL;
+	GtkWindow *window;
+
+	for (const struct shortcut *row = shortcuts; row < shortcuts + ARRAY_SIZE(shortcuts); row++) {
+		if (!row->keys && row > shortcuts)
+			g_string_append(ui, "</object></child>");
+		append_escaped(ui, "<child><object class='%s'><property name='title'>%s</property>",
+			       row->keys ? "GtkShortcutsShortcut" : "GtkShortcutsGroup",
+			       g_dpgettext2(NULL, "shortcut", row->title));
+		if (row->keys)
+			append_escaped(ui, "<property name='accelerator'>%s</property></object></child>",
+				       row->keys);
+	}
+	g_string_append(ui, "</object></child></object></child></object></interface>");
+
+	builder = gtk_builder_new_from_string(ui->str, -1);
+	window = GTK_WINDOW(gtk_builder_get_object(builder, "window"));
+	gtk_window_set_transient_for(window, parent);
+	gtk_window_set_modal(window, true);
+	gtk_window_set_destroy_with_parent(window, true);
+	gtk_window_present(window);
+}
+
+void soe_show_about(GtkWindow *parent)
+{
+	adw_show_about_window(parent, "application-name", g_get_application_name(),
+			      "application-icon", VIEWER_ID, "version", SOE_VERSION, "comments",
+			      _("Shows the events, alarms and trips that the recorder keeps."),
+			      "license-type", GTK_LICENSE_GPL_2_0, NULL);
+}
