@@ -30,11 +30,13 @@ static const struct refusal {
 	{ BUS_ERROR_CARD_UNAVAILABLE, N_("The point’s card or device is not available."), true },
 	{ BUS_ERROR_STORE_FAILING, N_("The recorder cannot use its store."), true },
 	{ STANDARD("InvalidArgs"), N_("The recorder does not accept that."), true },
-	{ STANDARD("AccessDenied"), N_("You are not allowed to do that. Ask an administrator."), true },
+	{ STANDARD("AccessDenied"), N_("You are not allowed to do that. Ask an administrator."),
+	  true },
 	{ STANDARD("InteractiveAuthorizationRequired"),
 	  N_("That takes an administrator’s password, and none was given."), true },
 	{ STANDARD("LimitsExceeded"), N_("The recorder is busy. Try again.") },
-	{ STANDARD("UnknownMethod"), N_("The recorder is of an older release, which cannot do that.") },
+	{ STANDARD("UnknownMethod"),
+	  N_("The recorder is of an older release, which cannot do that.") },
 	{ STANDARD("ServiceUnknown"), N_("The recorder is not running.") },
 	{ STANDARD("NameHasNoOwner"), N_("The recorder is not running.") },
 };
@@ -70,13 +72,14 @@ static void on_reply(GObject *connection, GAsyncResult *result, void *data)
 {
 	g_autoptr(GTask) task = data;
 	g_autoptr(GError) error = NULL;
-	GVariant *reply = g_dbus_connection_call_finish(G_DBUS_CONNECTION(connection), result, &error);
+	GVariant *reply =
+		g_dbus_connection_call_finish(G_DBUS_CONNECTION(connection), result, &error);
 
 	if (reply)
 		g_task_return_pointer(task, reply, (GDestroyNotify)g_variant_unref);
 	else
-		g_task_return_error(task,
-				    explain(error, g_task_get_source_tag(task) == soe_station_change));
+		g_task_return_error(
+			task, explain(error, g_task_get_source_tag(task) == soe_station_change));
 }
 
 static void send_call(GTask *task, const char *method, GVariant *floating, bool changes)
@@ -92,12 +95,11 @@ static void send_call(GTask *task, const char *method, GVariant *floating, bool 
 		g_object_unref(task);
 		return;
 	}
-	g_dbus_connection_call(connection, BUS_NAME, RECORDER_PATH, RECORDER_INTERFACE, method,
-			       arguments, NULL,
-			       G_DBUS_CALL_FLAGS_NO_AUTO_START |
-				       (changes ? G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION : 0),
-			       changes ? CHANGE_TIMEOUT_MS : -1, g_task_get_cancellable(task),
-			       on_reply, task);
+	g_dbus_connection_call(
+		connection, BUS_NAME, RECORDER_PATH, RECORDER_INTERFACE, method, arguments, NULL,
+		G_DBUS_CALL_FLAGS_NO_AUTO_START |
+			(changes ? G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION : 0),
+		changes ? CHANGE_TIMEOUT_MS : -1, g_task_get_cancellable(task), on_reply, task);
 }
 
 void soe_station_call(SoeStation *station, const char *method, GVariant *arguments,
@@ -257,7 +259,8 @@ void soe_station_list_events(SoeStation *station, const struct selection *select
 		.events = g_ptr_array_new_with_free_func(g_object_unref),
 	};
 	for (size_t i = 0; i < selection->tag_count; i++)
-		listing->selection.tags[i] = g_string_chunk_insert(listing->texts, selection->tags[i]);
+		listing->selection.tags[i] =
+			g_string_chunk_insert(listing->texts, selection->tags[i]);
 	for (size_t i = 0; i < selection->card_count; i++)
 		listing->selection.cards[i] =
 			g_string_chunk_insert(listing->texts, selection->cards[i]);

@@ -48,9 +48,9 @@ static int compare(int64_t a, int64_t b)
 
 int soe_event_compare(const SoeEvent *a, const SoeEvent *b)
 {
-	return compare(a->event.boot, b->event.boot) ?:
+	return compare(a->event.boot, b->event.boot)		   ?:
 		       compare(a->event.mono_ns, b->event.mono_ns) ?:
-								    compare(a->event.id, b->event.id);
+		       compare(a->event.id, b->event.id);
 }
 
 enum member_type {
@@ -250,18 +250,12 @@ G_DEFINE_FINAL_TYPE(SoeCard, soe_card, SOE_TYPE_ITEM)
 static void soe_card_class_init(SoeCardClass *class)
 {
 	static const struct item_member members[] = {
-		ROW(SoeCard, "Name", TEXT, name),
-		ROW(SoeCard, "Chip", TEXT, chip),
-		ROW(SoeCard, "Label", TEXT, label),
-		ROW(SoeCard, "Driver", TEXT, driver),
-		ROW(SoeCard, "Capture", TEXT, capture),
-		ROW(SoeCard, "Link", TEXT, link),
-		ROW(SoeCard, "State", TEXT, state),
-		ROW(SoeCard, "Problem", TEXT, problem),
-		ROW(SoeCard, "Lines", NUMBER, lines),
-		ROW(SoeCard, "Points", NUMBER, points),
-		ROW(SoeCard, "ScanMs", NUMBER, scan_ms),
-		{},
+		ROW(SoeCard, "Name", TEXT, name),	 ROW(SoeCard, "Chip", TEXT, chip),
+		ROW(SoeCard, "Label", TEXT, label),	 ROW(SoeCard, "Driver", TEXT, driver),
+		ROW(SoeCard, "Capture", TEXT, capture),	 ROW(SoeCard, "Link", TEXT, link),
+		ROW(SoeCard, "State", TEXT, state),	 ROW(SoeCard, "Problem", TEXT, problem),
+		ROW(SoeCard, "Lines", NUMBER, lines),	 ROW(SoeCard, "Points", NUMBER, points),
+		ROW(SoeCard, "ScanMs", NUMBER, scan_ms), {},
 	};
 
 	SOE_ITEM_CLASS(class)->members = members;

@@ -28,7 +28,8 @@ static void on_answer(GObject *connection, GAsyncResult *result, void *data)
 	if (g_cancellable_is_cancelled(contact))
 		return;
 	/* A reload may have removed the item, and then the list is read again anyway. */
-	if (!answer && !(item && g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_UNKNOWN_OBJECT))) {
+	if (!answer &&
+	    !(item && g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_UNKNOWN_OBJECT))) {
 		station_mirror_failed(question->mirror->station);
 		return;
 	}
@@ -46,71 +47,6 @@ static void ask(const struct question *what, const char *path, const char *inter
 	g_dbus_connection_call(soe_station_get_connection(mirror->station), mirror->owner, path,
 			       interface, method, arguments, G_VARIANT_TYPE(answer_type),
 			       G_DBUS_CALL_FLAGS_NONE, -1, mirror->contact, on_answer, question);
-}
-
-static GHashTable *new_index(void)
-{
-	return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_object_unref);
-}
-
-/* A list as it is put together anew, from the items that it had and from new ones. */
-struct draft {
-	struct item_list *list;
-	GPtrArray *items;
-	GHashTable *by_key;
-};
-
-static struct draft draft_start(struct item_list *list)
-{
-	return (struct draft){ list, g_ptr_array_new(), new_index() };
-}
-
-/* Returns NULL for a key that it has already, as when a list shifts between two pages. */
-static void *draft_add(struct draft *draft, const char *key)
-{
-	GObject *item = g_hash_table_lookup(draft->list->by_key, key);
-
-	if (g_hash_table_contains(draft->by_key, key))
-		return NULL;
-	item = item ? g_object_ref(item) :
-		      g_object_new(g_list_model_get_item_type(G_LIST_MODEL(draft->list->items)),
-				   NULL);
-	g_hash_table_insert(draft->by_key, g_strdup(key), item);
-	g_ptr_array_add(draft->items, item);
-	return item;
-}
-
-static void *item_at(const struct item_list *list, unsigned int position)
-{
-	GObject *item = g_list_model_get_item(G_LIST_MODEL(list->items), position);
-
-	g_object_unref(item);
-	return item;
-}
-
-static unsigned int count_of(const struct item_list *list)
-{
-	return g_list_model_get_n_items(G_LIST_MODEL(list->items));
-}
-
-/* Leaves alone both ends where they agree, so views keep their place. Returns whether any moved. */
-static bool draft_finish(struct draft *draft)
-{
-	g_autoptr(GPtrArray) items = draft->items;
-	struct item_list *list = draft->list;
-	unsigned int same = 0, old_end = count_of(list), new_end = items->len;
-
-	while (same < MIN(old_end, new_end) && item_at(list, same) == items->pdata[same])
-		same++;
-	for (; same < MIN(old_end, new_end); old_end--, new_end--)
-		if (item_at(list, old_end - 1) != items->pdata[new_end - 1])
-			break;
-	g_hash_table_unref(list->by_key);
-	list->by_key = draft->by_key;
-	if (old_end == same && new_end == same)
-		return false;
-	g_list_store_splice(list->items, same, old_end - same, items->pdata + same, new_end - same);
-	return true;
 }
 
 static void read_items(struct mirror *mirror);
@@ -250,8 +186,8 @@ static void take_points(struct mirror *mirror, GVariant *answer, void *unused _u
 static void list_points(struct mirror *mirror)
 {
 	ask(&(struct question){ .mirror = mirror, .take = take_points }, RECORDER_PATH,
-	    RECORDER_INTERFACE, "ListPoints", g_variant_new("(uu)", mirror->point_pages.rows->len, 0),
-	    "(a(" POINT_MEMBERS ")uu)");
+	    RECORDER_INTERFACE, "ListPoints",
+	    g_variant_new("(uu)", mirror->point_pages.rows->len, 0), "(a(" POINT_MEMBERS ")uu)");
 }
 
 /* Returns whether it is news. */
@@ -335,8 +271,8 @@ static void take_alarms(struct mirror *mirror, GVariant *answer, void *unused _u
 static void list_alarms(struct mirror *mirror)
 {
 	ask(&(struct question){ .mirror = mirror, .take = take_alarms }, RECORDER_PATH,
-	    RECORDER_INTERFACE, "ListAlarms", g_variant_new("(uu)", mirror->alarm_pages.rows->len, 0),
-	    "(a(" ALARM_MEMBERS ")u)");
+	    RECORDER_INTERFACE, "ListAlarms",
+	    g_variant_new("(uu)", mirror->alarm_pages.rows->len, 0), "(a(" ALARM_MEMBERS ")u)");
 }
 
 static void take_cards(struct mirror *mirror, GVariant *recorder)
@@ -365,13 +301,15 @@ void mirror_take_recorder(struct mirror *mirror, GVariant *properties)
 	struct paging *points = &mirror->point_pages;
 
 	soe_item_update(recorder, properties);
-	if (!points->rows && (!points->known || recorder->revision != mirror->revision)) {
+	if (recorder->revision != mirror->cards_revision)
 		take_cards(mirror, properties);
+	mirror->cards_revision = recorder->revision;
+	if (!points->rows && (!points->known || recorder->revision != mirror->revision)) {
 		start_paging(points);
 		list_points(mirror);
 		want_alarms(mirror);
 	}
-	if (recorder->alarms != count_of(&mirror->alarms))
+	if (recorder->alarms != item_list_count(&mirror->alarms))
 		want_alarms(mirror);
 }
 
@@ -381,7 +319,7 @@ static void *find_by_path(const struct item_list *list, const char *prefix, cons
 
 	if (sd_bus_path_decode(path, prefix, &name) <= 0)
 		return NULL;
-	return g_hash_table_lookup(list->by_key, name);
+	return item_list_find(list, name);
 }
 
 static void take_change(struct mirror *mirror, const char *path, GVariant *arguments)
@@ -403,8 +341,9 @@ static void take_readings(struct mirror *mirror, GVariant *arguments)
 	const char *tag;
 
 	g_variant_get(arguments, "(a(" READING_MEMBERS "))", &rows);
-	while (g_variant_iter_loop(rows, "(&s@d@x@asa{sv})", &tag, &reading, &time, &quality, NULL)) {
-		SoePoint *point = g_hash_table_lookup(mirror->points.by_key, tag);
+	while (g_variant_iter_loop(rows, "(&s@d@x@asa{sv})", &tag, &reading, &time, &quality,
+				   NULL)) {
+		SoePoint *point = item_list_find(&mirror->points, tag);
 		GVariantBuilder news;
 
 		if (!point)
@@ -432,7 +371,7 @@ void mirror_take_signal(struct mirror *mirror, const char *path, const char *nam
 
 static void doubt(struct mirror *mirror, const struct item_list *list, const char *key)
 {
-	GObject *item = g_hash_table_lookup(list->by_key, key);
+	GObject *item = item_list_find(list, key);
 
 	if (item && !g_hash_table_contains(mirror->doubted, item))
 		g_hash_table_add(mirror->doubted, g_object_ref(item));
@@ -455,9 +394,9 @@ void mirror_take_events(struct mirror *mirror, GPtrArray *events)
 static void want_next(struct mirror *mirror, const struct item_list *list, unsigned int *next,
 		      unsigned int count)
 {
-	for (count = MIN(count, count_of(list)); count; count--) {
-		*next = (*next + 1) % count_of(list);
-		want_item(mirror, item_at(list, *next));
+	for (count = MIN(count, item_list_count(list)); count; count--) {
+		*next = (*next + 1) % item_list_count(list);
+		want_item(mirror, item_list_at(list, *next));
 	}
 }
 
@@ -469,7 +408,8 @@ void mirror_check(struct mirror *mirror)
 	if (!mirror_is_complete(mirror))
 		return;
 	g_hash_table_iter_init(&iter, mirror->doubted);
-	while (mirror->unread.length < CHECKS_A_SECOND && g_hash_table_iter_next(&iter, &item, NULL)) {
+	while (mirror->unread.length < CHECKS_A_SECOND &&
+	       g_hash_table_iter_next(&iter, &item, NULL)) {
 		want_item(mirror, item);
 		g_hash_table_iter_remove(&iter);
 	}
@@ -488,6 +428,7 @@ void mirror_start(struct mirror *mirror, const char *owner)
 	mirror_stop(mirror);
 	mirror->contact = g_cancellable_new();
 	mirror->owner = g_strdup(owner);
+	mirror->cards_revision = -1;
 }
 
 static void stop_paging(struct paging *paging)
@@ -513,24 +454,18 @@ void mirror_init(struct mirror *mirror, SoeStation *station)
 {
 	*mirror = (struct mirror){
 		.station = station,
-		.points = { g_list_store_new(SOE_TYPE_POINT), new_index() },
-		.cards = { g_list_store_new(SOE_TYPE_CARD), new_index() },
-		.alarms = { g_list_store_new(SOE_TYPE_ALARM), new_index() },
+		.points = item_list_new(SOE_TYPE_POINT),
+		.cards = item_list_new(SOE_TYPE_CARD),
+		.alarms = item_list_new(SOE_TYPE_ALARM),
 		.doubted = g_hash_table_new_full(NULL, NULL, g_object_unref, NULL),
 	};
-}
-
-static void list_done(struct item_list *list)
-{
-	g_object_unref(list->items);
-	g_hash_table_unref(list->by_key);
 }
 
 void mirror_done(struct mirror *mirror)
 {
 	mirror_stop(mirror);
-	list_done(&mirror->points);
-	list_done(&mirror->cards);
-	list_done(&mirror->alarms);
+	item_list_done(&mirror->points);
+	item_list_done(&mirror->cards);
+	item_list_done(&mirror->alarms);
 	g_hash_table_unref(mirror->doubted);
 }

@@ -2,14 +2,10 @@
 /* Between station.c, which keeps in touch with soed, and mirror.c, which copies what it has. */
 #pragma once
 
+#include "item-list.h"
 #include "station.h"
 
 #define PROPERTIES_INTERFACE "org.freedesktop.DBus.Properties"
-
-struct item_list {
-	GListStore *items;
-	GHashTable *by_key; /* holds the references that outlast a reordering */
-};
 
 /* A list that comes in pages. */
 struct paging {
@@ -28,6 +24,7 @@ struct mirror {
 	char *owner; /* soed's unique name */
 	struct paging point_pages, alarm_pages;
 	uint32_t revision; /* of the point list that was read, or is being read */
+	int64_t cards_revision;
 	GQueue unread; /* items to ask for now, each a reference */
 	unsigned int asking; /* how many of those are under way */
 	GHashTable *doubted; /* items whose signal may have been dropped, each a reference */

@@ -19,7 +19,8 @@ struct _SoeStation {
 	SoeRecorder *recorder;
 	struct mirror mirror;
 	struct feed *feed;
-	char feed_store_id[STORE_ID_SIZE];
+	struct follow_cursor fed; /* the last event that it has brought */
+	uint64_t missed_id; /* the last that there was when soed returned */
 
 	GDBusConnection *connection;
 	unsigned int subscriptions[4];
@@ -61,7 +62,7 @@ static void lose_touch(SoeStation *self, enum standing standing)
 
 void station_mirror_advanced(SoeStation *self)
 {
-	if (mirror_is_complete(&self->mirror))
+	if (mirror_is_complete(&self->mirror) && self->fed.id >= self->missed_id)
 		set_standing(self, STANDING_LIVE);
 }
 
@@ -81,19 +82,19 @@ static void on_events(void *context, GPtrArray *events)
 	}
 	if (self->mirror.owner)
 		mirror_take_events(&self->mirror, events);
+	self->fed.id = SOE_EVENT(events->pdata[events->len - 1])->event.id;
 	g_signal_emit_by_name(self, "events", events);
+	station_mirror_advanced(self);
 }
 
 static void keep_following(SoeStation *self)
 {
-	struct follow_cursor after = { .id = self->recorder->last_id };
-
-	g_strlcpy(after.store_id, self->recorder->store_id, sizeof(after.store_id));
-	if (self->feed && streq(self->feed_store_id, after.store_id))
+	if (self->feed && streq(self->fed.store_id, self->recorder->store_id))
 		return;
 	g_clear_pointer(&self->feed, feed_stop);
-	g_strlcpy(self->feed_store_id, after.store_id, sizeof(self->feed_store_id));
-	self->feed = feed_start(self->bus, &after, on_events, self);
+	g_strlcpy(self->fed.store_id, self->recorder->store_id, sizeof(self->fed.store_id));
+	self->fed.id = self->missed_id = self->recorder->last_id;
+	self->feed = feed_start(self->bus, &self->fed, on_events, self);
 	g_signal_emit_by_name(self, "reset");
 }
 
@@ -103,6 +104,7 @@ static void take_heartbeat(SoeStation *self, const char *owner, GVariant *answer
 
 	if (g_strcmp0(owner, self->mirror.owner)) {
 		mirror_start(&self->mirror, owner);
+		g_variant_lookup(recorder, "LastId", "t", &self->missed_id);
 		set_standing(self, STANDING_CATCHING_UP);
 	}
 	if (soe_station_is_live(self))
@@ -152,10 +154,9 @@ static void beat(SoeStation *self)
 
 	g_dbus_message_set_body(call, g_variant_new("(s)", RECORDER_INTERFACE));
 	g_dbus_message_set_flags(call, G_DBUS_MESSAGE_FLAGS_NO_AUTO_START);
-	g_dbus_connection_send_message_with_reply(self->connection, call,
-						  G_DBUS_SEND_MESSAGE_FLAGS_NONE,
-						  HEARTBEAT_TIMEOUT_MS, NULL, start_question(self),
-						  on_heartbeat, self);
+	g_dbus_connection_send_message_with_reply(
+		self->connection, call, G_DBUS_SEND_MESSAGE_FLAGS_NONE, HEARTBEAT_TIMEOUT_MS, NULL,
+		start_question(self), on_heartbeat, self);
 }
 
 /* Anyone may address a signal to us, so the sender counts. */
@@ -253,14 +254,17 @@ static gboolean on_tick(void *context)
 
 	/* It was the viewer that stood still, and the bus may have dropped anything meanwhile. */
 	self->tick_s = uptime_s();
-	if (self->tick_s - before_s > PATIENCE_S && soe_station_is_live(self))
+	if (self->tick_s - before_s > PATIENCE_S && soe_station_is_live(self)) {
 		lose_touch(self, STANDING_CATCHING_UP);
+		drop_question(self);
+	}
 
 	if (self->connection && g_dbus_connection_is_closed(self->connection))
 		on_closed(self);
 	if (self->question) {
 		if (++self->waited_s == PATIENCE_S)
-			lose_touch(self, self->connection ? STANDING_NOT_ANSWERING : STANDING_NO_BUS);
+			lose_touch(self,
+				   self->connection ? STANDING_NOT_ANSWERING : STANDING_NO_BUS);
 	} else if (!self->connection) {
 		connect_to_bus(self);
 	} else {
@@ -300,13 +304,14 @@ static void soe_station_class_init(SoeStationClass *class)
 
 	object_class->get_property = station_get_property;
 	object_class->finalize = station_finalize;
-	properties[PROPERTY_LIVE] = g_param_spec_boolean("live", NULL, NULL, false, G_PARAM_READABLE);
+	properties[PROPERTY_LIVE] =
+		g_param_spec_boolean("live", NULL, NULL, false, G_PARAM_READABLE);
 	properties[PROPERTY_STANDING] =
 		g_param_spec_int("standing", NULL, NULL, 0, STANDING_LIVE, 0, G_PARAM_READABLE);
 	g_object_class_install_properties(object_class, PROPERTIES, properties);
 
-	g_signal_new("events", SOE_TYPE_STATION, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE,
-		     1, G_TYPE_PTR_ARRAY);
+	g_signal_new("events", SOE_TYPE_STATION, G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL,
+		     G_TYPE_NONE, 1, G_TYPE_PTR_ARRAY);
 	for (size_t i = 0; i < ARRAY_SIZE(plain_signals); i++)
 		g_signal_new(plain_signals[i], SOE_TYPE_STATION, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
 			     NULL, G_TYPE_NONE, 0);
@@ -376,10 +381,10 @@ GListModel *soe_station_get_alarms(SoeStation *self)
 
 SoePoint *soe_station_find_point(SoeStation *self, const char *tag)
 {
-	return g_hash_table_lookup(self->mirror.points.by_key, tag);
+	return item_list_find(&self->mirror.points, tag);
 }
 
 SoeCard *soe_station_find_card(SoeStation *self, const char *name)
 {
-	return g_hash_table_lookup(self->mirror.cards.by_key, name);
+	return item_list_find(&self->mirror.cards, name);
 }

@@ -15,7 +15,8 @@
  *			replaced, or when retention took some before they were read. A listing that
  *			starts now misses nothing that "events" will not bring, but may overlap it.
  *   "points-changed" ()	The point list was read anew. Look up again what you hold by tag.
- *   "alarms-changed" ()	The alarms were read anew, and some differ; always after the first time.
+ *   "alarms-changed" ()	The alarms were read anew, and some differ; always after the first
+ *time.
  */
 #pragma once
 

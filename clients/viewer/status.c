@@ -40,8 +40,8 @@ static void update_banner(SoeBanner *self)
 	enum standing standing = soe_station_get_standing(self->station);
 	const char *problem = soe_station_get_recorder(self->station)->store_problem;
 	int64_t heard_ns = soe_station_get_heard_ns(self->station);
-	bool starting = standing == STANDING_CONNECTING ||
-			(standing == STANDING_CATCHING_UP && !heard_ns);
+	bool starting =
+		standing == STANDING_CONNECTING || (standing == STANDING_CATCHING_UP && !heard_ns);
 	g_autofree char *heard = soe_time_text(heard_ns, 0);
 	g_autofree char *stale = g_strdup_printf(_("Everything shown is stale, as of %s."), heard);
 
@@ -55,8 +55,9 @@ static void update_banner(SoeBanner *self)
 		gtk_label_set_text(self->heading, *problem ? _("Events are not being stored") : "");
 		gtk_label_set_text(self->detail, problem);
 	}
-	gtk_widget_set_visible(GTK_WIDGET(self),
-			       standing == STANDING_LIVE ? *problem != '\0' : !(starting && self->grace));
+	gtk_widget_set_visible(GTK_WIDGET(self), standing == STANDING_LIVE ?
+							 *problem != '\0' :
+							 !(starting && self->grace));
 }
 
 static void end_grace(void *data)
@@ -184,8 +185,8 @@ static void on_live(SoeStation *station, GParamSpec *property _unused_, GtkWidge
 GtkWidget *soe_alarm_count_new(SoeStation *station)
 {
 	GtkWidget *box = gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 6);
-	GtkWidget *button = g_object_new(GTK_TYPE_BUTTON, "child", box, "valign", GTK_ALIGN_CENTER,
-					 NULL);
+	GtkWidget *button =
+		g_object_new(GTK_TYPE_BUTTON, "child", box, "valign", GTK_ALIGN_CENTER, NULL);
 
 	gtk_box_append(GTK_BOX(box), gtk_image_new());
 	gtk_box_append(GTK_BOX(box), gtk_label_new(NULL));

@@ -13,6 +13,7 @@
 #include "widgets.h"
 
 #define SIZE_MAX_PX 16384
+#define SWITCHER_WIDTH_PX 574
 
 struct _SoeWindow {
 	AdwApplicationWindow parent;
@@ -144,14 +145,18 @@ static GtkWidget *make_menu_button(void)
 static GtkWidget *make_header(SoeWindow *self)
 {
 	AdwHeaderBar *header = ADW_HEADER_BAR(adw_header_bar_new());
+	GtkWidget *switcher = g_object_new(ADW_TYPE_VIEW_SWITCHER, "stack", self->stack, "policy",
+					   ADW_VIEW_SWITCHER_POLICY_NARROW, NULL);
 
 	self->name = GTK_LABEL(soe_label_new(NULL, "heading"));
-	gtk_label_set_max_width_chars(self->name, 30);
+	gtk_label_set_max_width_chars(self->name, 22);
 	gtk_widget_set_margin_start(GTK_WIDGET(self->name), 6);
 	adw_header_bar_pack_start(header, GTK_WIDGET(self->name));
-	adw_header_bar_set_title_widget(header,
-					g_object_new(ADW_TYPE_VIEW_SWITCHER, "stack", self->stack,
-						     "policy", ADW_VIEW_SWITCHER_POLICY_NARROW, NULL));
+	/* With room left on both sides, the tabs stay where they are as the count changes. */
+	adw_header_bar_set_title_widget(header, g_object_new(ADW_TYPE_CLAMP, "child", switcher,
+							     "maximum-size", SWITCHER_WIDTH_PX,
+							     "tightening-threshold",
+							     SWITCHER_WIDTH_PX, NULL));
 	adw_header_bar_pack_end(header, make_menu_button());
 	adw_header_bar_pack_end(header, soe_alarm_count_new(self->station));
 	return GTK_WIDGET(header);
@@ -163,10 +168,9 @@ static void add_pages(SoeWindow *self, GtkApplication *application)
 		g_autofree char *action = g_strconcat("win.show-page::", pages[i].name, NULL);
 		g_autofree char *key = g_strdup_printf("<Alt>%zu", i + 1);
 
-		adw_view_stack_add_titled_with_icon(self->stack, pages[i].make(self->station),
-						    pages[i].name,
-						    g_dpgettext2(NULL, "page", pages[i].title),
-						    pages[i].icon);
+		adw_view_stack_add_titled_with_icon(
+			self->stack, pages[i].make(self->station), pages[i].name,
+			g_dpgettext2(NULL, "page", pages[i].title), pages[i].icon);
 		gtk_application_set_accels_for_action(application, action,
 						      (const char *[]){ key, NULL });
 	}
