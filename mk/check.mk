@@ -1,23 +1,28 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# make check and make demo, which start from a Debian 12 with nothing but make and git. Each
+# make check and the demos, which start from a Debian 12 with nothing but make and git. Each
 # installs packages first and builds in a second make, which then finds them.
 
 JOBS ?= $(shell nproc)
 
-.PHONY: check demo libraries
+.PHONY: check demo demo-viewer libraries
 
 # SUITES='unit host' runs only the suites whose names hold one of those words.
 check:
-	@scripts/packages.sh install build vm check
-	@$(MAKE) --no-print-directory -j$(JOBS) programs man unit-tests kselftests bench-programs
+	@scripts/packages.sh install build viewer vm check
+	@$(MAKE) --no-print-directory -j$(JOBS) VIEWER=yes programs man unit-tests kselftests bench-programs
 	@BUILD=$(BUILD) tests/run --jobs $(JOBS) $(SUITES)
 
 demo:
 	@scripts/packages.sh install build vm
-	@$(MAKE) --no-print-directory -j$(JOBS) programs
+	@$(MAKE) --no-print-directory -j$(JOBS) VIEWER=no programs
 	@echo 'Booting an emulated machine with simulated I/O cards'
 	@BUILD=$(BUILD) tests/vm/run --exact-time -- docs/examples/turbine/demo.sh
+
+demo-viewer:
+	@scripts/packages.sh install build viewer
+	@$(MAKE) --no-print-directory -j$(JOBS) $(addprefix $(BUILD)/bin/,soed soectl soe-viewer)
+	@docs/examples/viewer/demo.sh $(BUILD)/bin
 
 # One sentence in place of a screenful of errors about missing headers.
 $(foreach flavour,obj asan,$(call objects,$(flavour),$(LIB_SOURCES) $(SOED_SOURCES) \

@@ -7,7 +7,7 @@ DEB_SOURCES := $(filter-out build $(firstword $(subst /, ,$(BUILD))),$(wildcard 
 
 .PHONY: deb
 deb:
-	@scripts/packages.sh install build deb
+	@scripts/packages.sh install build viewer deb
 	@[ "$$(dpkg-parsechangelog -S Version)" = $(VERSION) ] || \
 		{ echo 'debian/changelog has no entry for $(VERSION) at its top.' >&2; exit 1; }
 	$(Q)rm -rf $(DEB_DIR) $(BUILD)/soe*.deb

@@ -484,6 +484,7 @@ alone.
 
 # SEE ALSO
 
+*soe-viewer*(1),
 *soed*(8), *soed.conf*(5), *soe-points*(5), *io.soe1*(5), *soe-printer*(8)
 
 Pages that end in _.md_ are in _/usr/share/doc/soe_.

@@ -15,7 +15,7 @@ stage_product() {
 	# A calling make's job server and command line are not meant for this one.
 	if ! MAKEFLAGS='' flock "$build/vm.lock" make -C "$checkout" -j"$(nproc)" \
 		BUILD="${BUILD:-build}" KVER="$release" KDIR="$kernel_dir/build" DESTDIR="$files" \
-		"$goal" >"$work/make.log" 2>&1; then
+		VIEWER=no "$goal" >"$work/make.log" 2>&1; then
 		cat "$work/make.log" >&2
 		fail "the build failed"
 	fi
