@@ -58,6 +58,7 @@ class Life(unittest.TestCase):
     def prepare(cls, folder):
         cls.disk, cls.share = folder / "disk.img", folder / "share"
         cls.packages = [next(BUILD.glob(f"{name}_*.deb")) for name in PACKAGES]
+        cls.viewer = next(BUILD.glob("soe-viewer_*.deb"))  # the guest has no GTK
         cls.version = cls.packages[0].name.split("_")[1]
         cls.newer = f"{cls.version}.1"
         for name in ("build", "newer"):
@@ -80,7 +81,15 @@ class Life(unittest.TestCase):
 
     def test_1_lintian_finds_nothing(self):
         run_patiently("lintian", "--fail-on", "error,warning,override", "--show-overrides",
-                      *self.packages)
+                      *self.packages, self.viewer)
+
+    def test_1_only_the_viewer_needs_a_desktop(self):
+        self.assertEqual([package for package in [*self.packages, self.viewer]
+                          if "libgtk" in run("dpkg-deb", "--field", package, "Depends").stdout],
+                         [self.viewer])
+        files = run("dpkg-deb", "--contents", self.viewer).stdout
+        for name in ("bin/soe-viewer", "io.soe1.Viewer.desktop", "es/LC_MESSAGES/soe.mo"):
+            self.assertIn(name, files)
 
     def test_2_the_first_steps_of_the_manual_record_an_event(self):
         self.boot("6.1", "first_steps")
