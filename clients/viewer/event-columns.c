@@ -10,7 +10,7 @@
 
 #define SETTINGS_GROUP "event-columns"
 
-struct column {
+struct list_column {
 	const char *key; /* of its setting; NULL if it is always there */
 	const char *title;
 	int width_px; /* fixed, so that nothing shifts as rows come and go */
@@ -133,7 +133,7 @@ static GtkWidget *make_trip_button(GtkListItem *item)
 	return button;
 }
 
-static const struct column columns[] = {
+static const struct list_column columns[] = {
 	{ .title = N_("Time"), .width_px = 228, .text = time_text, .classes = "numeric" },
 	{ .key = "tag", .title = N_("Tag"), .width_px = 110, .by_default = true, .coloured = true,
 	  .field = FIELD_TAG, .classes = "heading" },
@@ -176,7 +176,7 @@ static void paint(GtkListItem *item)
 	gtk_label_set_attributes(GTK_LABEL(gtk_list_item_get_child(item)), attributes);
 }
 
-static void on_setup(const struct column *column, GtkListItem *item)
+static void on_setup(const struct list_column *column, GtkListItem *item)
 {
 	gtk_list_item_set_child(item, column->make ? column->make(item) :
 						     soe_label_new(NULL, column->classes));
@@ -185,7 +185,7 @@ static void on_setup(const struct column *column, GtkListItem *item)
 					G_CALLBACK(paint), item, G_CONNECT_SWAPPED);
 }
 
-static void on_bind(const struct column *column, GtkListItem *item)
+static void on_bind(const struct list_column *column, GtkListItem *item)
 {
 	const struct event *event = &SOE_EVENT(gtk_list_item_get_item(item))->event;
 	GtkWidget *cell = gtk_list_item_get_child(item);
@@ -203,22 +203,22 @@ static void on_bind(const struct column *column, GtkListItem *item)
 		paint(item);
 }
 
-static bool is_chosen(const struct column *column)
+static bool is_chosen(const struct list_column *column)
 {
 	return !column->key ||
 	       soe_settings_get_bool(SETTINGS_GROUP, column->key, column->by_default);
 }
 
-static unsigned int position_of(const struct column *column)
+static unsigned int position_of(const struct list_column *column)
 {
 	unsigned int position = 0;
 
-	for (const struct column *before = columns; before < column; before++)
+	for (const struct list_column *before = columns; before < column; before++)
 		position += is_chosen(before);
 	return position;
 }
 
-static void insert(GtkColumnView *view, const struct column *column)
+static void insert(GtkColumnView *view, const struct list_column *column)
 {
 	GtkListItemFactory *factory = gtk_signal_list_item_factory_new();
 	g_autoptr(GtkColumnViewColumn) made = NULL;
@@ -235,7 +235,7 @@ static void insert(GtkColumnView *view, const struct column *column)
 /* A hidden column would still cost its widgets, so it is taken out. */
 static void on_toggled(GtkCheckButton *check, GtkColumnView *view)
 {
-	const struct column *column = g_object_get_data(G_OBJECT(check), "column");
+	const struct list_column *column = g_object_get_data(G_OBJECT(check), "column");
 	GListModel *shown = gtk_column_view_get_columns(view);
 
 	soe_settings_set_bool(SETTINGS_GROUP, column->key, gtk_check_button_get_active(check));
@@ -253,7 +253,7 @@ GtkWidget *soe_event_columns_attach(GtkColumnView *view)
 	GtkWidget *button = gtk_menu_button_new(), *popover = gtk_popover_new();
 	GtkWidget *choices = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0);
 
-	for (const struct column *column = columns; column < columns + ARRAY_SIZE(columns);
+	for (const struct list_column *column = columns; column < columns + ARRAY_SIZE(columns);
 	     column++) {
 		GtkWidget *check;
 

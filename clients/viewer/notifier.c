@@ -162,8 +162,7 @@ static void on_events(SoeNotifier *notifier, GPtrArray *events)
 		notifier->logged = MAX(notifier->logged, event->occurrence);
 		if (event->kind == KIND_ALARM && streq(event_text(event, FIELD_ACTION), "silence")) {
 			notifier->silenced = MAX(notifier->silenced, notifier->logged);
-			if (notifier->told <= notifier->silenced || !notifier->logged)
-				soe_sound_stop();
+			soe_sound_stop();
 		}
 	}
 }

@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The Events page: a long log, and a burst."""
+
+import datetime
+import re
+import signal
+import unittest
+
+from harness.panel import Panel
+from harness.station import table
+from harness.trace import MS, Trace
+from harness.viewer import Viewer
+
+ODD = "<b>&amp;_x"
+TAGS = [f"P{number}" for number in range(20)]
+POINTS = table("tag,description,card,line,debounce_ms,chatter_limit,alarm_on,priority,colour",
+               [[tag, f"Contact {tag}", "bay", line, 0, 0, "none", "info", "blue"]
+                for line, tag in enumerate(TAGS)]
+               + [["RARE", "Presión baja", "bay", 20, 0, 0, "abnormal", "urgent", "red"],
+                  [ODD, ODD, "bay", 21, 0, 0, "none", "info", ODD]])
+TIME = re.compile(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}$")
+
+
+def shown_as(event):
+    return event["time"][:26].replace("T", " ")
+
+
+def burst(count, step_ms=0.05):
+    return [(1 + index * step_ms, {TAGS[index % len(TAGS)]: 1 - index // len(TAGS) % 2})
+            for index in range(count)]
+
+
+class LongStation(Panel):
+    """Its log starts with RARE, on 1 March 2026, and goes on for that many changes of others."""
+
+    def __init__(self, changes):
+        self.changes = changes
+        super().__init__(POINTS, **dict.fromkeys([*TAGS, "RARE", ODD], 0))
+
+    def start_bus(self):
+        trace = Trace([*TAGS, "RARE"]).move("RARE", 10 * MS).move("RARE", 20 * MS)
+        for index in range(self.changes):
+            trace.edge(TAGS[index % len(TAGS)], (index + 1) * 100 * MS)
+        self.run(self.soectl_path, "replay", self.write("past.csv", trace), "--points", "points.csv",
+                 "--start", "2026-03-01", "--store", self.state, "--columns", "id")
+        super().start_bus()
+
+
+class EventsPage:
+    def __init__(self, viewer):
+        self.viewer = viewer
+        viewer.show("Events")
+        self.list = viewer.find(TIME, "label").within("scroll pane")
+
+    def rows(self):
+        """The texts of those in view."""
+        rows = []
+        for text in self.viewer.texts(self.list):
+            if TIME.match(text):
+                rows.append([])
+            if rows:
+                rows[-1].append(text)
+        return rows
+
+    def times(self):
+        return [row[0] for row in self.rows()]
+
+    def wait_for_newest(self, *filters):
+        def newest():
+            return [shown_as(event) for event in
+                    reversed(self.viewer.station.json("events", "--last", 60, *filters))]
+
+        self.viewer.until("the newest events", lambda: (self.times(), newest()),
+                          lambda seen: len(seen[0]) >= min(10, len(seen[1]))
+                          and seen[0] == seen[1][:len(seen[0])])
+
+    def steady_times(self):
+        return self.viewer.until("the list to rest", lambda: (self.times(), self.times()),
+                                 lambda looks: looks[0] and looks[0] == looks[1])[0]
+
+
+class Events(unittest.TestCase):
+    def test_a_long_log_is_paged_searched_and_filtered(self):
+        station = self.enterContext(LongStation(20000))
+        viewer = self.enterContext(Viewer(station))
+        page = EventsPage(viewer)
+        page.wait_for_newest()
+
+        # Far beyond what is loaded, and beyond one step of the search.
+        viewer.key("ctrl+f")
+        viewer.type("PRESION alarm")
+        viewer.find("1 matching event")
+        self.assertEqual(page.rows(),
+                         [["2026-03-01 00:00:00.010000", "RARE", "Presión baja", "ALARM", "Urgent"]])
+        viewer.key("Escape")
+        page.wait_for_newest()
+
+        # Page after page, each screen is a run of the log.
+        viewer.press("Oldest Events")
+        viewer.find("2026-03-01 00:00:00.000000")
+        at = datetime.datetime.fromisoformat
+
+        def scroll_on():
+            viewer.click(page.list, button=4, repeat=25)
+            times = [at(time) for time in page.steady_times()]
+            self.assertEqual({newer - older for newer, older in zip(times, times[1:])},
+                             {datetime.timedelta(milliseconds=100)})
+            return times[-1]
+
+        viewer.until("a third page", scroll_on, lambda time: time > at("2026-03-01 00:00:40"))
+
+        viewer.press("Filters")
+        viewer.fill("Point", "p7")
+        page.wait_for_newest("--tag", "P7")
+        viewer.fill("From", "2026-03-01 00:10")
+        viewer.fill("Before", "2026-03-01 00:10:06")
+        viewer.find("3 matching events")
+        self.assertEqual(page.times(), [f"2026-03-01 00:10:0{second}.800000" for second in "420"])
+        viewer.screenshot("events-filters")
+        viewer.fill("From", "lunchtime")
+        viewer.find(re.compile("^Write a time as"))
+        viewer.press("Clear Filters")
+        viewer.press("Urgent", "button")
+        page.wait_for_newest("--priority", "urgent")
+
+        viewer.find("Columns").all(role="button")[-1].act()
+        viewer.press("Card", "checkbox")
+        viewer.press("Description", "checkbox")
+        viewer.until("other columns", page.rows,
+                     lambda rows: rows[-1][1:] == ["RARE", "ALARM", "Urgent", "bay"])
+        viewer.key("Escape")
+
+        viewer.press("Show Trip", within=page.list)
+        viewer.find(re.compile("^Trip"), "tab", accept=lambda tab: "selected" in tab.states)
+
+    def test_it_holds_still_through_a_burst_and_shows_gaps(self):
+        station = self.enterContext(LongStation(100))
+        viewer = self.enterContext(Viewer(station))
+        page = EventsPage(viewer)
+        station.move(**{ODD: 1})
+        page.wait_for_newest()
+        self.assertEqual(page.rows()[0][1:3], [ODD, ODD])
+
+        # It keeps up, and takes a click, with the burst under way.
+        last_id = station.property("LastId")
+        station.configure(*burst(10000))
+        station.soectl("reload")
+        viewer.press("Filters")
+        viewer.find("Clear Filters")
+        viewer.until("the burst", lambda: station.property("LastId") > last_id + 10000)
+        page.wait_for_newest()
+        viewer.press("Filters")
+
+        viewer.click(page.list, y=0.3)
+        viewer.find("Paused")
+        held, last_id = page.steady_times(), station.property("LastId")
+        station.play(*burst(1000))
+        count = station.property("LastId") - last_id
+        viewer.find(f"{count} New Events")
+        self.assertEqual(page.steady_times(), held)
+        viewer.screenshot("events-held")
+        viewer.press(f"{count} New Events")
+        viewer.find("Live")
+        page.wait_for_newest()
+
+        # A contact moves while the recorder is dead.
+        station.stop(signal.SIGKILL)
+        viewer.find("Not up to date")
+        station.levels["RARE"] = 1
+        station.start()
+        viewer.find("Live")
+        page.wait_for_newest()
+        self.assertIn("Recorder started after an unclean stop", sum(page.rows(), []))
+        self.assertEqual([row[3:] for row in page.rows() if row[1] == "RARE"][0],
+                         ["Doubtful", "ALARM", "Urgent", "Inferred"])
+        viewer.screenshot("events-doubts")
