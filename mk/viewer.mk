@@ -3,7 +3,7 @@
 # soe-viewer. It is built where its libraries are found; VIEWER=no leaves it out, and VIEWER=yes
 # insists on it.
 
-VIEWER_LIBRARIES := gtk4 libadwaita-1 librsvg-2.0
+VIEWER_LIBRARIES := gtk4 libadwaita-1 librsvg-2.0 libcanberra
 ifndef VIEWER
 VIEWER := $(if $(shell pkg-config --exists $(VIEWER_LIBRARIES) 2>/dev/null && echo y),yes,no)
 endif

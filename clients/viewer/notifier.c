@@ -17,6 +17,7 @@ struct _SoeNotifier {
 	int64_t told, silenced, logged; /* occurrences up to these have been */
 	int told_priority;
 	bool shown;
+	GNotification *unsent; /* until the desktop has answered */
 	unsigned int gather_timer, quiet_timer;
 };
 
@@ -61,8 +62,35 @@ static struct news gather(const SoeNotifier *notifier)
 	return news;
 }
 
+static void on_desktop_answered(GObject *bus, GAsyncResult *result, void *context)
+{
+	g_autoptr(GVariant) answer =
+		g_dbus_connection_call_finish(G_DBUS_CONNECTION(bus), result, NULL);
+	g_autoptr(SoeNotifier) notifier = context;
+	g_autoptr(GNotification) notification = g_steal_pointer(&notifier->unsent);
+
+	if (!answer || !notification)
+		return;
+	g_application_send_notification(g_application_get_default(), NOTIFICATION_ID, notification);
+	notifier->shown = true;
+}
+
+/* A panel's bare screen has no notification server, and GLib would call that a fault of ours. */
+static void offer(SoeNotifier *notifier, GNotification *notification)
+{
+	GDBusConnection *bus = g_application_get_dbus_connection(g_application_get_default());
+
+	if (!bus)
+		return;
+	g_set_object(&notifier->unsent, notification);
+	g_dbus_connection_call(bus, "org.freedesktop.Notifications",
+			       "/org/freedesktop/Notifications", "org.freedesktop.DBus.Peer", "Ping",
+			       NULL, NULL, G_DBUS_CALL_FLAGS_NONE, -1, NULL, on_desktop_answered,
+			       g_object_ref(notifier));
+}
+
 /* Some desktops read a body as markup and some do not, so a point's texts are in the title. */
-static void notify(const struct news *news)
+static void notify(SoeNotifier *notifier, const struct news *news)
 {
 	const SoeAlarm *lead = news->lead;
 	unsigned int others = news->count - 1;
@@ -85,7 +113,7 @@ static void notify(const struct news *news)
 							  G_NOTIFICATION_PRIORITY_URGENT :
 							  G_NOTIFICATION_PRIORITY_NORMAL);
 	g_notification_set_default_action_and_target(notification, "app.show-page", "s", "alarms");
-	g_application_send_notification(g_application_get_default(), NOTIFICATION_ID, notification);
+	offer(notifier, notification);
 }
 
 static void withdraw(SoeNotifier *notifier)
@@ -95,6 +123,7 @@ static void withdraw(SoeNotifier *notifier)
 	if (notifier->shown && application && g_application_get_is_registered(application))
 		g_application_withdraw_notification(application, NOTIFICATION_ID);
 	notifier->shown = false;
+	g_clear_object(&notifier->unsent);
 }
 
 static void review(SoeNotifier *notifier);
@@ -122,10 +151,8 @@ static gboolean on_gathered(void *context)
 	notifier->gather_timer = 0;
 	if (!is_due(notifier, &news))
 		return G_SOURCE_REMOVE;
-	if (soe_settings_get_bool(NOTIFIER_GROUP, NOTIFIER_NOTIFY, true)) {
-		notify(&news);
-		notifier->shown = true;
-	}
+	if (soe_settings_get_bool(NOTIFIER_GROUP, NOTIFIER_NOTIFY, true))
+		notify(notifier, &news);
 	if (news.audible && soe_settings_get_bool(NOTIFIER_GROUP, NOTIFIER_SOUND, true))
 		soe_sound_play(news.lead->priority == PRIORITY_URGENT);
 	notifier->told = news.newest;

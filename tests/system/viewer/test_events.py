@@ -13,11 +13,11 @@ from harness.viewer import Viewer
 
 ODD = "<b>&amp;_x"
 TAGS = [f"P{number}" for number in range(20)]
-POINTS = table("tag,description,card,line,debounce_ms,chatter_limit,alarm_on,priority,colour",
-               [[tag, f"Contact {tag}", "bay", line, 0, 0, "none", "info", "blue"]
+POINTS = table("tag,description,card,line,debounce_ms,alarm_on,priority,colour",
+               [[tag, f"Contact {tag}", "bay", line, 0, "none", "info", "blue"]
                 for line, tag in enumerate(TAGS)]
-               + [["RARE", "Presión baja", "bay", 20, 0, 0, "abnormal", "urgent", "red"],
-                  [ODD, ODD, "bay", 21, 0, 0, "none", "info", ODD]])
+               + [["RARE", "Presión baja", "bay", 20, 0, "abnormal", "urgent", "red"],
+                  [ODD, ODD, "bay", 21, 0, "none", "info", ODD]])
 TIME = re.compile(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}$")
 
 
@@ -50,7 +50,7 @@ class EventsPage:
     def __init__(self, viewer):
         self.viewer = viewer
         viewer.show("Events")
-        self.list = viewer.find(TIME, "label").within("scroll pane")
+        self.list = viewer.find("Events", "tree grid")
 
     def rows(self):
         """The texts of those in view."""
