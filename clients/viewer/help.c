@@ -12,6 +12,11 @@ static const struct shortcut {
 	{ NC_("shortcut", "Full screen"), "F11" },
 	{ NC_("shortcut", "Keyboard shortcuts"), "<Control>question" },
 	{ NC_("shortcut", "Quit"), "<Control>q" },
+	{ NC_("shortcut", "Events") },
+	{ NC_("shortcut", "Search"), "<Control>f" },
+	{ NC_("shortcut", "Newest events"), "Home" },
+	{ NC_("shortcut", "Oldest events"), "End" },
+	{ NC_("shortcut", "Show the trip of an event"), "Return" },
 };
 
 _printf_(2, 3) static void append_escaped(GString *text, const char *format, ...)

@@ -53,6 +53,7 @@ class Viewer(contextlib.ExitStack):
             "AT_SPI_BUS_ADDRESS": f"unix:path={self.folder}/bus",
             "ADW_DEBUG_COLOR_SCHEME": "prefer-dark" if dark else "prefer-light",
             "ADW_DISABLE_PORTAL": "1", "GSETTINGS_BACKEND": "keyfile", "GIO_USE_VFS": "local",
+            "CANBERRA_DRIVER": "null",
             "GDK_BACKEND": "x11", "GDK_DEBUG": "gl-disable", "GSK_RENDERER": "cairo", **dict(env)}
         try:
             self.furnish(home, language)
