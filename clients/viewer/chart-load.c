@@ -98,6 +98,7 @@ static void add_edge(struct loader *loader, struct lane *lane, const struct even
 		.lag_ns = lags ? trip_lag_ns(loader->trip, event) : 0,
 		.quality = event->quality,
 		.first_out = trip_is_first_out(loader->trip, event),
+		.first_reading = event->kind == KIND_INITIAL,
 		.fleeting = event->kind == KIND_GLITCH || event->quality & QUALITY_INVALID,
 	};
 
@@ -114,9 +115,10 @@ static void add_edge(struct loader *loader, struct lane *lane, const struct even
 		edge.travel_ns = MAX(trip_follow_travel(point, event, &lane->left_end_ns), 0);
 	if (!edge.fleeting && trip_arrival_ns(event) > event->mono_ns) {
 		/* One event, two edges. Its burst spans the travel; only the rest is bounce. */
-		append(lane, &(struct edge){ edge.id, edge.mono_ns, edge.utc_ns, .lag_ns = edge.lag_ns,
-					     .level = LEVEL_TRAVEL, .quality = edge.quality,
-					     .first_out = edge.first_out });
+		append(lane,
+		       &(struct edge){ edge.id, edge.mono_ns, edge.utc_ns, .lag_ns = edge.lag_ns,
+				       .level = LEVEL_TRAVEL, .quality = edge.quality,
+				       .first_out = edge.first_out });
 		edge.mono_ns = trip_arrival_ns(event);
 		edge.utc_ns = time_plus(edge.utc_ns, event->travel_ns);
 		edge.bounce_ns = MAX(edge.bounce_ns - event->travel_ns, 0);
@@ -151,8 +153,9 @@ static int take_event(void *context, const struct event *event)
 	if (event->kind == KIND_INITIAL && !g_hash_table_contains(loader->positions, tag)) {
 		int position = point_list_position(&loader->trip->report->points, tag);
 
-		if (position >= 0 && (uint64_t)event->value <=
-					     point_all_bits(loader->trip->report->points.points[position]))
+		if (position >= 0 &&
+		    (uint64_t)event->value <=
+			    point_all_bits(loader->trip->report->points.points[position]))
 			point_state_follow(&loader->before[position], event);
 	} else if (event->kind != KIND_CLOCK) {
 		add_edge(loader,
@@ -205,6 +208,7 @@ static int find_record(struct loader *loader)
 	if (r == 0 && book->client && newest.place.boot == boot &&
 	    client_call(book->client, "Sync", &reply, book->error, "") >= 0)
 		r = client_check(sd_bus_message_read(reply, "x", &complete_ns), book->error);
+	chart->ongoing = newest.place.boot == boot;
 	chart->begin_ns = begin.place.mono_ns;
 	chart->end_ns = MAX(MAX(end.place.mono_ns, chart->still_ns), complete_ns);
 	return MIN(r, 0);
@@ -302,7 +306,8 @@ static int add_blind(void *context, const struct doubt *doubt)
 static int find_blinds(struct loader *loader)
 {
 	const struct chart *chart = loader->chart;
-	int64_t since_ns = utc_of(chart, chart->since_ns), until_ns = utc_of(chart, chart->until_ns);
+	int64_t since_ns = utc_of(chart, chart->since_ns),
+		until_ns = utc_of(chart, chart->until_ns);
 
 	for (unsigned int i = 0; i < loader->clocks->len; i++) {
 		struct stamp clock = g_array_index(loader->clocks, struct stamp, i);

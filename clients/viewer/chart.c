@@ -77,3 +77,20 @@ bool blind_covers(const struct blind *blind, const struct lane *lane)
 		return streq(blind->tag, lane->tag);
 	return !*blind->card || streq(blind->card, lane->card);
 }
+
+struct spot chart_last_of_trip(const struct chart *chart)
+{
+	return chart_step(chart, chart->lanes->len, chart->still_ns, -1);
+}
+
+struct spot chart_find_asked(const struct chart *chart)
+{
+	for (unsigned int i = 0; i < chart->lanes->len; i++) {
+		struct spot spot = chart_nearest(chart, i, chart->asked.mono_ns);
+
+		if (spot.edge && (uint64_t)chart_edge(chart, spot)->id == chart->asked.id &&
+		    chart->asked.id != chart->origin.place.id)
+			return spot;
+	}
+	return (struct spot){};
+}

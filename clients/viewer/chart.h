@@ -34,6 +34,7 @@ struct edge {
 	enum level level;
 	unsigned int quality;
 	bool first_out;
+	bool first_reading; /* nothing moved: the state only became known */
 	bool fleeting; /* a glitch or an invalid reading: the lane goes on as it was */
 };
 
@@ -69,6 +70,7 @@ struct chart {
 
 	int64_t since_ns, until_ns; /* what was read */
 	int64_t begin_ns, end_ns; /* what the log has of this boot */
+	bool ongoing; /* so its end moves on */
 	GArray *lanes; /* those of the disturbance as they moved, then any others */
 	GArray *blinds, *doubts;
 	GStringChunk *texts;
@@ -76,7 +78,8 @@ struct chart {
 
 struct chart_request {
 	enum trip_way way;
-	struct mark from; /* without a boot, the event is found by its time and, if it has one, id */
+	struct mark
+		from; /* without a boot, the event is found by its time and, if it has one, id */
 	struct scale view; /* around which to read; zeroed, the disturbance */
 } _designated_;
 
@@ -113,4 +116,7 @@ unsigned int lane_edge_at(const struct lane *lane, int64_t ns);
 struct spot chart_nearest(const struct chart *chart, unsigned int lane, int64_t ns);
 /* The edge that comes next in any lane, or for a negative @direction the one before. */
 struct spot chart_step(const struct chart *chart, unsigned int lane, int64_t ns, int direction);
+struct spot chart_last_of_trip(const struct chart *chart);
+/* The edge of the event that was asked for, unless that is the origin. */
+struct spot chart_find_asked(const struct chart *chart);
 bool blind_covers(const struct blind *blind, const struct lane *lane);

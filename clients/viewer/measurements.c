@@ -121,7 +121,8 @@ static GtkWidget *table_new(GtkSingleSelection *selection)
 		g_autoptr(GtkColumnViewColumn) column =
 			gtk_column_view_column_new(_(columns[i].title), factory);
 
-		g_signal_connect_swapped(factory, "setup", G_CALLBACK(set_up_cell), (void *)&columns[i]);
+		g_signal_connect_swapped(factory, "setup", G_CALLBACK(set_up_cell),
+					 (void *)&columns[i]);
 		g_signal_connect(factory, "bind", G_CALLBACK(bind_cell), NULL);
 		g_signal_connect(factory, "unbind", G_CALLBACK(unbind_cell), NULL);
 		g_object_set(column, "fixed-width", columns[i].width ?: -1, "expand",
@@ -155,7 +156,8 @@ static char *fold(const char *text)
 static gboolean matches(void *item, void *search)
 {
 	const struct point *row = SOE_POINT(item)->row;
-	g_autofree char *all = g_strjoin(" ", row->tag, row->description, row->card, row->unit, NULL);
+	g_autofree char *all =
+		g_strjoin(" ", row->tag, row->description, row->card, row->unit, NULL);
 	g_autofree char *text = fold(all), *wanted = fold(gtk_editable_get_text(search));
 	g_auto(GStrv) words = g_strsplit(wanted, " ", -1);
 
@@ -175,27 +177,31 @@ static void on_selected(SoeMeasurements *self)
 
 static void refilter(SoeMeasurements *self)
 {
-	GtkFilterListModel *found = GTK_FILTER_LIST_MODEL(gtk_single_selection_get_model(self->selection));
+	GtkFilterListModel *found =
+		GTK_FILTER_LIST_MODEL(gtk_single_selection_get_model(self->selection));
 
 	gtk_filter_changed(self->numeric, GTK_FILTER_CHANGE_DIFFERENT);
 	gtk_filter_changed(self->matching, GTK_FILTER_CHANGE_DIFFERENT);
 	gtk_widget_set_visible(self->no_match, !g_list_model_get_n_items(G_LIST_MODEL(found)));
 	gtk_stack_set_visible_child_name(
 		GTK_STACK(self->stack),
-		g_list_model_get_n_items(gtk_filter_list_model_get_model(found)) ? "table" : "none");
+		g_list_model_get_n_items(gtk_filter_list_model_get_model(found)) ? "table" :
+										   "none");
 	on_selected(self);
 }
 
 static GtkWidget *upper_half_new(SoeMeasurements *self)
 {
 	GtkBox *box = g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
-	GtkWidget *bar = g_object_new(ADW_TYPE_CLAMP, "child", self->search, "maximum-size", 400, NULL);
+	GtkWidget *bar =
+		g_object_new(ADW_TYPE_CLAMP, "child", self->search, "maximum-size", 400, NULL);
 	GtkWidget *overlay = gtk_overlay_new();
 
 	self->scroller = g_object_new(GTK_TYPE_SCROLLED_WINDOW, "child", table_new(self->selection),
 				      "vexpand", true, NULL);
-	self->no_match = g_object_new(GTK_TYPE_LABEL, "label", _("No measurement matches the search"),
-				      "can-target", false, NULL);
+	self->no_match =
+		g_object_new(GTK_TYPE_LABEL, "label", _("No measurement matches the search"),
+			     "can-target", false, NULL);
 	gtk_widget_add_css_class(self->no_match, "dim-label");
 	gtk_widget_add_css_class(bar, "soe-plot-bar");
 	gtk_overlay_set_child(GTK_OVERLAY(overlay), self->scroller);
@@ -216,8 +222,8 @@ static void soe_measurements_init(SoeMeasurements *self)
 	self->search = g_object_new(GTK_TYPE_SEARCH_ENTRY, "placeholder-text",
 				    _("Search measurements"), NULL);
 	self->numeric = GTK_FILTER(gtk_custom_filter_new(is_numeric, NULL, NULL));
-	self->matching =
-		GTK_FILTER(gtk_custom_filter_new(matches, g_object_ref(self->search), g_object_unref));
+	self->matching = GTK_FILTER(
+		gtk_custom_filter_new(matches, g_object_ref(self->search), g_object_unref));
 	soe_set_accessible_name(self->search, _("Search measurements"));
 	g_signal_connect_object(self->search, "search-changed", G_CALLBACK(refilter), self,
 				G_CONNECT_SWAPPED);
@@ -240,9 +246,9 @@ GtkWidget *soe_measurements_new(SoeStation *station)
 			    "none");
 	gtk_stack_add_named(GTK_STACK(self->stack),
 			    g_object_new(GTK_TYPE_PANED, "orientation", GTK_ORIENTATION_VERTICAL,
-					 "start-child", upper_half_new(self), "end-child", self->trend,
-					 "shrink-start-child", false, "shrink-end-child", false,
-					 "position", TABLE_HEIGHT, NULL),
+					 "start-child", upper_half_new(self), "end-child",
+					 self->trend, "shrink-start-child", false,
+					 "shrink-end-child", false, "position", TABLE_HEIGHT, NULL),
 			    "table");
 	g_signal_connect_object(self->selection, "notify::selected-item", G_CALLBACK(on_selected),
 				self, G_CONNECT_SWAPPED);
@@ -255,7 +261,8 @@ GtkWidget *soe_measurements_new(SoeStation *station)
 /* GTK 4.8 has no way to scroll a column view to a row, but the rows are of one height. */
 static bool select_point(SoeMeasurements *self, const SoePoint *point)
 {
-	GtkAdjustment *rows = gtk_scrolled_window_get_vadjustment(GTK_SCROLLED_WINDOW(self->scroller));
+	GtkAdjustment *rows =
+		gtk_scrolled_window_get_vadjustment(GTK_SCROLLED_WINDOW(self->scroller));
 	unsigned int count = g_list_model_get_n_items(G_LIST_MODEL(self->selection));
 
 	for (unsigned int i = 0; i < count; i++) {

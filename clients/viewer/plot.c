@@ -13,9 +13,9 @@ void plot_init(struct plot *plot, GtkWidget *widget, cairo_t *cr)
 		const char *name;
 		GdkRGBA *colour;
 	} colours[] = {
-		{ "view_bg_color", &plot->paper },  { "accent_color", &plot->accent },
-		{ "warning_color", &plot->warning },
-		{ "error_color", &plot->error },
+		{ "view_bg_color", &plot->paper },    { "accent_color", &plot->accent },
+		{ "warning_color", &plot->warning },  { "error_color", &plot->error },
+		{ "warning_bg_color", &plot->amber },
 	};
 
 	plot->cr = cr;

@@ -8,6 +8,7 @@ struct plot {
 	cairo_t *cr;
 	PangoLayout *layout;
 	GdkRGBA ink, paper, accent, warning, error;
+	GdkRGBA amber; /* for tints, not for text */
 };
 
 /* Each has a shape of its own, so that none depends on its colour. */

@@ -98,7 +98,8 @@ static char *format(const char *plus, int64_t ns, int64_t size_ns, int64_t grain
 								      NS_PER_US;
 
 		fputs(rest_ns >= MINUTE_NS ? " " : "", out);
-		put_decimal(out, rest_ns % MINUTE_NS, unit_ns, grain_ns, 1 + (rest_ns >= MINUTE_NS));
+		put_decimal(out, rest_ns % MINUTE_NS, unit_ns, grain_ns,
+			    1 + (rest_ns >= MINUTE_NS));
 		fputs(unit_ns == NS_PER_S ? "s" : unit_ns == NS_PER_MS ? "ms" : "µs", out);
 	}
 	fclose(out);

@@ -54,7 +54,10 @@ static bool choose_range(struct frame *frame)
 	if (rough <= fabs(high) * 1e-9 || rough < 1e-9)
 		rough = MAX(fabs(high) / 100, 0.1);
 	power = pow(10, floor(log10(rough)));
-	frame->step = power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
+	frame->step = power * (rough > 5 * power ? 10 :
+			       rough > 2 * power ? 5 :
+			       rough > power	 ? 2 :
+						   1);
 	frame->low = (ceil(low / frame->step) - 1) * frame->step;
 	frame->high = (floor(high / frame->step) + 1) * frame->step;
 	if (low >= 0)
@@ -81,7 +84,8 @@ static char *value_label(const struct frame *frame, double value)
 
 static double value_axis_width(const struct frame *frame)
 {
-	g_autofree char *low = value_label(frame, frame->low), *high = value_label(frame, frame->high);
+	g_autofree char *low = value_label(frame, frame->low),
+			*high = value_label(frame, frame->high);
 
 	return MAX(plot_text_width(frame->plot, low, TEXT_SMALL),
 		   plot_text_width(frame->plot, high, TEXT_SMALL));
@@ -139,8 +143,8 @@ static void draw_time_axis(const struct frame *frame)
 		plot_colour(plot, &plot->ink, 0.08);
 		plot_box(plot, x, MARGIN, 1, frame->bottom - MARGIN);
 		plot_colour(plot, &plot->ink, 0.7);
-		plot_text(plot, label, TEXT_SMALL | TEXT_CENTRED, x, frame->bottom + AXIS_HEIGHT / 2.0,
-			  INFINITY);
+		plot_text(plot, label, TEXT_SMALL | TEXT_CENTRED, x,
+			  frame->bottom + AXIS_HEIGHT / 2.0, INFINITY);
 	}
 }
 

@@ -18,8 +18,8 @@ static const struct {
 	const char *name;
 	int minutes;
 } spans[] = {
-	{ N_("10 Minutes"), 10 },	{ N_("1 Hour"), 60 },	     { N_("8 Hours"), 8 * 60 },
-	{ N_("24 Hours"), 24 * 60 },	{ N_("7 Days"), 7 * 1440 },  { N_("30 Days"), 30 * 1440 },
+	{ N_("10 Minutes"), 10 },     { N_("1 Hour"), 60 },	  { N_("8 Hours"), 8 * 60 },
+	{ N_("24 Hours"), 24 * 60 },  { N_("7 Days"), 7 * 1440 }, { N_("30 Days"), 30 * 1440 },
 	{ N_("1 Year"), 365 * 1440 },
 };
 
@@ -59,7 +59,8 @@ static int load(struct client *client, void *data, GCancellable *cancellable _un
 		struct error *error)
 {
 	const struct job *job = data;
-	int64_t width_ns = scale_tick_ns(job->scale.span_ns, BUCKETS_MAX), edges_ns[BUCKETS_MAX + 2];
+	int64_t width_ns = scale_tick_ns(job->scale.span_ns, BUCKETS_MAX),
+		edges_ns[BUCKETS_MAX + 2];
 	const struct history_query query = {
 		.tags = (const char *const *)&job->tag,
 		.tag_count = 1,
@@ -95,8 +96,8 @@ static void describe_period(GString *text, const struct period *period, const st
 {
 	if (point->type == POINT_COUNTER) {
 		add_value(text, _("Last"), period->last.value, point);
-		add_value(text, _("Increase"), period->flags & PERIOD_COUNTED ? period->increase : NAN,
-			  point);
+		add_value(text, _("Increase"),
+			  period->flags & PERIOD_COUNTED ? period->increase : NAN, point);
 	} else {
 		add_value(text, _("Mean"), period_mean(period), point);
 		add_value(text, _("Minimum"), period->min.value, point);
@@ -142,7 +143,8 @@ static void refresh(SoeTrend *self)
 		return;
 	curve->point = self->point->row;
 	curve->scale.span_ns =
-		spans[gtk_drop_down_get_selected(GTK_DROP_DOWN(self->span))].minutes * NS_PER_MINUTE;
+		spans[gtk_drop_down_get_selected(GTK_DROP_DOWN(self->span))].minutes *
+		NS_PER_MINUTE;
 	curve->scale.left_ns = g_get_real_time() * NS_PER_US - curve->scale.span_ns;
 	all = curve_summary(curve);
 	if (!self->problem && curve->picked_ns)
@@ -170,7 +172,8 @@ static void on_loaded(GObject *source _unused_, GAsyncResult *result, void *cont
 		return;
 	g_clear_object(&self->loading);
 	g_free(self->problem);
-	self->problem = job ? NULL : g_strdup_printf(_("Could not read the history: %s"), error->message);
+	self->problem =
+		job ? NULL : g_strdup_printf(_("Could not read the history: %s"), error->message);
 	if (job) {
 		g_array_unref(self->curve.periods);
 		self->curve.periods = g_array_ref(job->periods);
@@ -262,7 +265,9 @@ static void draw(GtkDrawingArea *area, cairo_t *cr, int width, int height, void 
 		return;
 	self->curve.point = self->point->row;
 	curve_draw(&self->curve, &plot, width, height,
-		   self->loading ? _("Loading") : soe_station_is_live(self->station) ? _("No readings") : _("Waiting for the Recorder"));
+		   self->loading		      ? _("Loading") :
+		   soe_station_is_live(self->station) ? _("No readings") :
+							_("Waiting for the Recorder"));
 }
 
 static void pick(SoeTrend *self, int64_t ns)
@@ -294,8 +299,8 @@ static gboolean on_key(SoeTrend *self, unsigned int key)
 	if (!back && key != GDK_KEY_Right)
 		return false;
 	for (unsigned int i = 0; i < curve->periods->len; i++) {
-		const struct period *period = &g_array_index(curve->periods, struct period,
-							     back ? curve->periods->len - 1 - i : i);
+		const struct period *period = &g_array_index(
+			curve->periods, struct period, back ? curve->periods->len - 1 - i : i);
 		int64_t ns = period->start_ns;
 
 		if (period_known_until_ns(period) > curve->scale.left_ns &&
@@ -335,8 +340,9 @@ static void soe_trend_class_init(SoeTrendClass *class)
 
 static GtkWidget *area_new(SoeTrend *self)
 {
-	GtkWidget *area = g_object_new(GTK_TYPE_DRAWING_AREA, "accessible-role", GTK_ACCESSIBLE_ROLE_IMG,
-				       "focusable", true, "vexpand", true, "content-height", 140, NULL);
+	GtkWidget *area =
+		g_object_new(GTK_TYPE_DRAWING_AREA, "accessible-role", GTK_ACCESSIBLE_ROLE_IMG,
+			     "focusable", true, "vexpand", true, "content-height", 140, NULL);
 	GtkEventController *motion = gtk_event_controller_motion_new();
 	GtkEventController *keys = gtk_event_controller_key_new();
 
@@ -354,8 +360,8 @@ static GtkWidget *area_new(SoeTrend *self)
 static void soe_trend_init(SoeTrend *self)
 {
 	GtkWidget *bar = gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 12);
-	GtkBox *texts =
-		g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, "hexpand", true, NULL);
+	GtkBox *texts = g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL,
+				     "hexpand", true, NULL);
 	const char *names[ARRAY_SIZE(spans) + 1] = {};
 
 	for (size_t i = 0; i < ARRAY_SIZE(spans); i++)
@@ -385,11 +391,13 @@ static void soe_trend_init(SoeTrend *self)
 
 GtkWidget *soe_trend_new(SoeStation *station)
 {
-	SoeTrend *self = g_object_new(SOE_TYPE_TREND, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
+	SoeTrend *self =
+		g_object_new(SOE_TYPE_TREND, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
 
 	self->station = station;
 	soe_enable_while_live(self->span, station);
-	g_signal_connect_object(station, "notify::live", G_CALLBACK(on_live), self, G_CONNECT_SWAPPED);
+	g_signal_connect_object(station, "notify::live", G_CALLBACK(on_live), self,
+				G_CONNECT_SWAPPED);
 	return GTK_WIDGET(self);
 }
 
@@ -402,7 +410,8 @@ void soe_trend_show(GtkWidget *trend, SoePoint *point)
 	if (self->point)
 		g_signal_handlers_disconnect_by_data(self->point, self);
 	g_set_object(&self->point, point);
-	g_signal_connect_object(point, "changed", G_CALLBACK(note_reading), self, G_CONNECT_SWAPPED);
+	g_signal_connect_object(point, "changed", G_CALLBACK(note_reading), self,
+				G_CONNECT_SWAPPED);
 	g_array_set_size(self->curve.readings, 0);
 	note_reading(self);
 	start_afresh(self);

@@ -32,7 +32,7 @@ static double lane_y(const struct scene *scene, unsigned int lane)
 
 static const GdkRGBA *tint_of(const struct brush *brush)
 {
-	return brush->lane->first_out ? &brush->plot->error : &brush->plot->warning;
+	return brush->lane->first_out ? &brush->plot->error : &brush->plot->amber;
 }
 
 static char *label_of(const struct edge *edge)
@@ -83,6 +83,14 @@ static void draw_stretch(const struct brush *brush, const struct edge *edge, dou
 		plot_texture(plot, TEXTURE_CROSSED, from, brush->top, settled - from,
 			     brush->bottom - brush->top);
 		plot_line(plot, settled, brush->top, settled, brush->bottom - 1, false);
+	}
+	if (settled - from > 2 * TICK_PITCH) {
+		char span[SCALE_TEXT_SIZE];
+		g_autofree char *label = g_strdup_printf(
+			_("Bounced for %s"), scale_format_exact(edge->bounce_ns, false, span));
+
+		plot_pill(plot, label, (from + settled) / 2, brush->middle, &plot->paper,
+			  &plot->ink);
 	}
 	draw_level(brush, edge->level, MAX(from, settled), to);
 	if (to - text_x > 3 * MARGIN) {
@@ -148,7 +156,7 @@ static void draw_trace(const struct brush *brush)
 		/* The first edge out of sight may have its doubt within. */
 		if (edge->mono_ns <= right_ns)
 			draw_stretch(brush, lane_edge(lane, last), x, x_of(scene, end_ns));
-		if (at)
+		if (at && (last > at || !edge->first_reading))
 			draw_edge(brush, edge, x, last > at);
 		if (edge->mono_ns > right_ns)
 			break;
@@ -205,8 +213,9 @@ static void draw_unread(const struct scene *scene, const struct plot *plot, int6
 	plot_colour(plot, &plot->ink, 0.07);
 	plot_box(plot, round(from), scene->axis_height, round(to - from), scene->height);
 	plot_colour(plot, &plot->ink, 0.7);
-	plot_text(plot, text, TEXT_SMALL | TEXT_CENTRED, (from + to) / 2,
-		  scene->axis_height + scene->lane_height / 2.0, to - from - MARGIN);
+	if (plot_text_width(plot, text, TEXT_SMALL) < to - from - MARGIN)
+		plot_text(plot, text, TEXT_SMALL | TEXT_CENTRED, (from + to) / 2,
+			  scene->axis_height + scene->lane_height / 2.0, INFINITY);
 }
 
 static void draw_name(const struct scene *scene, const struct plot *plot, const struct lane *lane,
@@ -221,20 +230,24 @@ static void draw_name(const struct scene *scene, const struct plot *plot, const 
 	plot_colour(plot, &plot->ink, 0.7);
 	if (lane->first_out) {
 		used = plot_text_width(plot, _("First out"), TEXT_SMALL | TEXT_BOLD) + MARGIN;
-		plot_pill(plot, _("First out"), right - used / 2, first, &plot->error, &plot->paper);
+		plot_pill(plot, _("First out"), right - used / 2, first, &plot->error,
+			  &plot->paper);
 	} else {
-		scale_format_exact(lane->first_ns - scene->chart->origin.place.mono_ns, true, offset);
+		scale_format_exact(lane->first_ns - scene->chart->origin.place.mono_ns, true,
+				   offset);
 		used = plot_text(plot, lane->in_trip ? offset : _("Not in the trip"),
 				 TEXT_SMALL | TEXT_RIGHT, right, first, INFINITY);
 	}
 	plot_colour(plot, &plot->ink, 1);
-	x = MARGIN + plot_text(plot, lane->tag, TEXT_BOLD, MARGIN, first, right - used - MARGIN - 6);
+	x = MARGIN +
+	    plot_text(plot, lane->tag, TEXT_BOLD, MARGIN, first, right - used - MARGIN - 6);
 	plot_colour(plot, &plot->ink, 0.7);
 	if (two_lines)
 		plot_text(plot, lane->description, TEXT_SMALL, MARGIN,
 			  middle + scene->line_height * 0.5, right - MARGIN);
 	else
-		plot_text(plot, lane->description, TEXT_SMALL, x + 6, middle, right - used - x - MARGIN);
+		plot_text(plot, lane->description, TEXT_SMALL, x + 6, middle,
+			  right - used - x - MARGIN);
 }
 
 /* Takes the place of the clip before. */
@@ -362,7 +375,8 @@ void scene_draw(const struct scene *scene, const struct plot *plot)
 	draw_unread(scene, plot, INT64_MIN, chart->begin_ns, _("Before this recording"));
 	draw_unread(scene, plot, chart->begin_ns, chart->since_ns, _("Not loaded"));
 	draw_unread(scene, plot, chart->until_ns, chart->end_ns, _("Not loaded"));
-	draw_unread(scene, plot, chart->end_ns, INT64_MAX, _("After this recording"));
+	draw_unread(scene, plot, chart->end_ns, INT64_MAX,
+		    chart->ongoing ? _("Not yet recorded") : _("After this recording"));
 	if (scene->cursors[CURSOR_A].tag && scene->cursors[CURSOR_B].tag)
 		draw_measure(scene, plot);
 	for (int which = 0; which < CURSORS; which++)

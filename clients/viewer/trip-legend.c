@@ -49,8 +49,9 @@ static void draw_sample(GtkDrawingArea *area, cairo_t *cr, int width, int height
 	const struct edge before = { .mono_ns = INT64_MIN, .level = LEVEL_NORMAL };
 	const struct lane lane = { "", "", "", edges, .first_out = mark->edge.first_out };
 	struct chart chart = { .until_ns = width, .blinds = blinds };
-	const struct scene scene = { &chart, { 0, width }, .width = width, .lane_height = height,
-				     .line_height = height };
+	const struct scene scene = {
+		&chart, { 0, width }, .width = width, .lane_height = height, .line_height = height
+	};
 	_cleanup_(plot_done) struct plot plot;
 
 	g_array_append_vals(edges, &before, 1);
@@ -68,13 +69,13 @@ static GtkWidget *text_new(const char *text)
 
 GtkWidget *scene_legend_new(void)
 {
-	GtkGrid *grid = g_object_new(GTK_TYPE_GRID, "row-spacing", 4, "column-spacing", 12,
-				     "margin-start", 6, "margin-end", 6, "margin-top", 6,
-				     "margin-bottom", 6, NULL);
-	GtkWidget *button = g_object_new(
-		GTK_TYPE_MENU_BUTTON, "icon-name", "dialog-question-symbolic", "tooltip-text",
-		_("Marks and Keys"), "valign", GTK_ALIGN_CENTER, "popover",
-		g_object_new(GTK_TYPE_POPOVER, "child", grid, NULL), NULL);
+	GtkGrid *grid =
+		g_object_new(GTK_TYPE_GRID, "row-spacing", 4, "column-spacing", 12, "margin-start",
+			     6, "margin-end", 6, "margin-top", 6, "margin-bottom", 6, NULL);
+	GtkWidget *button =
+		g_object_new(GTK_TYPE_MENU_BUTTON, "icon-name", "dialog-question-symbolic",
+			     "tooltip-text", _("Marks and Keys"), "valign", GTK_ALIGN_CENTER,
+			     "popover", g_object_new(GTK_TYPE_POPOVER, "child", grid, NULL), NULL);
 
 	for (int i = 0; i < (int)ARRAY_SIZE(marks); i++) {
 		GtkWidget *sample = g_object_new(GTK_TYPE_DRAWING_AREA, "content-width",

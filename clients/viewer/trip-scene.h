@@ -5,6 +5,8 @@
 #include "chart.h"
 #include "plot.h"
 
+#define SCENE_REACH 8 /* pixels within which the pointer is on a line */
+
 enum {
 	CURSOR_A,
 	CURSOR_B,
@@ -39,6 +41,15 @@ static inline double scene_x(const struct scene *scene, int64_t ns)
 {
 	return scene->names_width + scene_traces_width(scene) * scale_share(scene->scale, ns);
 }
+
+double scene_share_at(const struct scene *scene, double x);
+/* Both return -1 if there is none. */
+int scene_lane_at(const struct scene *scene, double y);
+int scene_cursor_at(const struct scene *scene, double x);
+/* The nearest edge of the lane there, or off the lanes of any. */
+struct spot scene_spot_at(const struct scene *scene, double x, double y);
+/* The lane and the time of the active cursor, or failing that of the origin. */
+unsigned int scene_find_active(const struct scene *scene, int64_t *ns);
 
 void scene_draw(const struct scene *scene, const struct plot *plot);
 void scene_draw_trace(const struct scene *scene, const struct plot *plot, const struct lane *lane,

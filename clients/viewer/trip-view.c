@@ -9,7 +9,6 @@
 #define WHEEL_ZOOM 1.4
 #define WHEEL_PIXELS 40 /* of a touchpad, to a notch */
 #define PAN_SHARE 0.15
-#define GRIP_PIXELS 8
 
 enum grip {
 	GRIP_CLICK, /* it has not moved yet */
@@ -52,7 +51,8 @@ static void lay_out(SoeTripView *self)
 	scene->axis_height = line * 11 / 4;
 	room = MAX(scene->height - scene->axis_height, 1);
 	scene->lane_height = CLAMP(room / trip_count, line * 3 / 2, line * 5 / 2);
-	scene->names_width = MIN(scene->width / 3, line * (scene->lane_height < 2 * line ? 20 : 15));
+	scene->names_width =
+		MIN(scene->width / 3, line * (scene->lane_height < 2 * line ? 20 : 15));
 	gtk_adjustment_configure(self->lanes, scene->scrolled, 0,
 				 MAX(count * scene->lane_height, room), scene->lane_height, room,
 				 room);
@@ -129,8 +129,9 @@ static void place_cursor(SoeTripView *self, int which, struct spot spot)
 	if (!spot.edge)
 		return;
 	cursor_done(cursor);
-	*cursor = (struct cursor){ g_strdup(chart_lane(chart, spot.lane)->tag),
-				   edge_describe(chart_edge(chart, spot)), *chart_edge(chart, spot) };
+	*cursor =
+		(struct cursor){ g_strdup(chart_lane(chart, spot.lane)->tag),
+				 edge_describe(chart_edge(chart, spot)), *chart_edge(chart, spot) };
 	cursor->edge.state = NULL;
 	tell_of_cursors(self);
 }
@@ -150,51 +151,8 @@ static void go_to(SoeTripView *self, struct spot spot)
 	}
 	place_cursor(self, self->scene.active, spot);
 	show_lane(self, spot.lane);
-	set_scale(self, scale_reveal(self->scene.scale, chart_edge(self->scene.chart, spot)->mono_ns));
-}
-
-static double share_at(const struct scene *scene, double x)
-{
-	return CLAMP((x - scene->names_width) / scene_traces_width(scene), 0, 1);
-}
-
-/* Returns -1 off the lanes. */
-static int lane_at(const struct scene *scene, double y)
-{
-	double lane = (y - scene->axis_height + scene->scrolled) / scene->lane_height;
-
-	return y >= scene->axis_height && lane < scene->chart->lanes->len ? (int)lane : -1;
-}
-
-/* The nearest edge of the lane there, or off the lanes of any. */
-static struct spot spot_at(const struct scene *scene, double x, double y)
-{
-	const struct chart *chart = scene->chart;
-	int64_t ns = scale_time_ns(scene->scale, share_at(scene, x));
-	int lane = lane_at(scene, y);
-	struct spot before, after;
-
-	if (lane >= 0)
-		return chart_nearest(chart, lane, ns);
-	before = chart_step(chart, chart->lanes->len, ns, -1);
-	after = chart_step(chart, chart->lanes->len, ns, 1);
-	if (!before.edge || !after.edge)
-		return before.edge ? before : after;
-	return ns - chart_edge(chart, before)->mono_ns < chart_edge(chart, after)->mono_ns - ns ?
-		       before :
-		       after;
-}
-
-static int cursor_at(const struct scene *scene, double x)
-{
-	for (int i = 0; i < CURSORS; i++) {
-		int which = scene->active ^ i;
-
-		if (scene->cursors[which].tag &&
-		    fabs(scene_x(scene, scene->cursors[which].edge.mono_ns) - x) <= GRIP_PIXELS)
-			return which;
-	}
-	return -1;
+	set_scale(self,
+		  scale_reveal(self->scene.scale, chart_edge(self->scene.chart, spot)->mono_ns));
 }
 
 static void on_drag_begin(SoeTripView *self)
@@ -212,13 +170,13 @@ static void on_drag(SoeTripView *self, double dx, double dy, GtkGestureDrag *dra
 
 	if (!scene->chart || !gtk_gesture_drag_get_start_point(drag, &x, &y))
 		return;
-	if (self->grip == GRIP_CLICK && hypot(dx, dy) > GRIP_PIXELS / 2.0) {
-		self->grip = cursor_at(scene, x) < 0 ? GRIP_PAN : GRIP_CURSOR;
+	if (self->grip == GRIP_CLICK && hypot(dx, dy) > SCENE_REACH / 2.0) {
+		self->grip = scene_cursor_at(scene, x) < 0 ? GRIP_PAN : GRIP_CURSOR;
 		if (self->grip == GRIP_CURSOR)
-			soe_trip_view_choose_cursor(self, cursor_at(scene, x));
+			soe_trip_view_choose_cursor(self, scene_cursor_at(scene, x));
 	}
 	if (self->grip == GRIP_CURSOR) {
-		place_cursor(self, scene->active, spot_at(scene, x + dx, y + dy));
+		place_cursor(self, scene->active, scene_spot_at(scene, x + dx, y + dy));
 	} else if (self->grip == GRIP_PAN) {
 		set_scale(self, scale_pan(self->gripped_scale, -dx / scene_traces_width(scene)));
 		gtk_adjustment_set_value(self->lanes, self->gripped_scroll - dy);
@@ -235,7 +193,7 @@ static void on_drag_end(SoeTripView *self, double dx _unused_, double dy _unused
 
 	if (scene->chart && self->grip == GRIP_CLICK &&
 	    gtk_gesture_drag_get_start_point(drag, &x, &y))
-		place_cursor(self, scene->active ^ other, spot_at(scene, x, y));
+		place_cursor(self, scene->active ^ other, scene_spot_at(scene, x, y));
 }
 
 static void on_pinch(SoeTripView *self, double closer, GtkGesture *pinch)
@@ -244,14 +202,15 @@ static void on_pinch(SoeTripView *self, double closer, GtkGesture *pinch)
 
 	self->grip = GRIP_PAN;
 	if (self->scene.chart && gtk_gesture_get_bounding_box_center(pinch, &x, &y))
-		set_scale(self, scale_zoom(self->gripped_scale, 1 / closer, share_at(&self->scene, x)));
+		set_scale(self, scale_zoom(self->gripped_scale, 1 / closer,
+					   scene_share_at(&self->scene, x)));
 }
 
 static void on_motion(SoeTripView *self, double x)
 {
 	self->pointer_x = x;
 	gtk_widget_set_cursor_from_name(GTK_WIDGET(self),
-					cursor_at(&self->scene, x) < 0 ? NULL : "col-resize");
+					scene_cursor_at(&self->scene, x) < 0 ? NULL : "col-resize");
 }
 
 /* Over the names the wheel scrolls, and over the traces it zooms. */
@@ -273,25 +232,15 @@ static gboolean on_wheel(SoeTripView *self, double dx, double dy, GtkEventContro
 					 scene->scrolled + dy / notch * 2 * scene->lane_height);
 	else
 		set_scale(self, scale_zoom(scene->scale, pow(WHEEL_ZOOM, dy / notch),
-					   share_at(scene, self->pointer_x)));
+					   scene_share_at(scene, self->pointer_x)));
 	return true;
-}
-
-/* Where the active cursor is, or failing that the origin. */
-static unsigned int find_active(const struct scene *scene, int64_t *ns)
-{
-	const struct cursor *cursor = &scene->cursors[scene->active];
-	int lane = cursor->tag ? chart_find_lane(scene->chart, cursor->tag) : -1;
-
-	*ns = cursor->tag ? cursor->edge.mono_ns : scene->chart->origin.place.mono_ns;
-	return lane < 0 ? scene->chart->origin_lane : (unsigned int)lane;
 }
 
 static void step_in_time(SoeTripView *self, int direction, GdkModifierType held)
 {
 	const struct chart *chart = self->scene.chart;
 	int64_t ns;
-	unsigned int position = find_active(&self->scene, &ns);
+	unsigned int position = scene_find_active(&self->scene, &ns);
 	const struct lane *lane = chart_lane(chart, position);
 	unsigned int edge = direction > 0 ? lane_edge_at(lane, ns) + 1 : lane_edge_at(lane, ns - 1);
 
@@ -308,7 +257,8 @@ static void step_lanes(SoeTripView *self, int count)
 {
 	const struct chart *chart = self->scene.chart;
 	int64_t ns;
-	int last = (int)chart->lanes->len - 1, lane = (int)find_active(&self->scene, &ns) + count;
+	int last = (int)chart->lanes->len - 1,
+	    lane = (int)scene_find_active(&self->scene, &ns) + count;
 	struct spot spot = {};
 
 	for (lane = CLAMP(lane, 0, last); !spot.edge && lane >= 0 && lane <= last;
@@ -317,14 +267,10 @@ static void step_lanes(SoeTripView *self, int count)
 	go_to(self, spot);
 }
 
-static struct spot last_of_trip(const struct chart *chart)
-{
-	return chart_step(chart, chart->lanes->len, chart->still_ns, -1);
-}
-
 static void zoom_to_cursors(SoeTripView *self)
 {
-	const struct cursor *a = &self->scene.cursors[CURSOR_A], *b = &self->scene.cursors[CURSOR_B];
+	const struct cursor *a = &self->scene.cursors[CURSOR_A],
+			    *b = &self->scene.cursors[CURSOR_B];
 
 	if (a->tag && b->tag)
 		set_scale(self, scale_fit(MIN(a->edge.mono_ns, b->edge.mono_ns),
@@ -357,7 +303,7 @@ static gboolean on_key(SoeTripView *self, unsigned int key, unsigned int code _u
 		go_to(self, chart_nearest(scene->chart, 0, scene->chart->first.place.mono_ns));
 		return true;
 	case GDK_KEY_End:
-		go_to(self, last_of_trip(scene->chart));
+		go_to(self, chart_last_of_trip(scene->chart));
 		return true;
 	case GDK_KEY_a:
 	case GDK_KEY_b:
@@ -392,14 +338,14 @@ static gboolean query_tooltip(GtkWidget *widget, int x, int y, gboolean by_keybo
 	const struct lane *lane;
 	struct spot spot;
 
-	if (by_keyboard || !scene->chart || lane_at(scene, y) < 0)
+	if (by_keyboard || !scene->chart || scene_lane_at(scene, y) < 0)
 		return false;
-	spot = spot_at(scene, x, y);
+	spot = scene_spot_at(scene, x, y);
 	lane = chart_lane(scene->chart, spot.lane);
 	edge = chart_edge(scene->chart, spot);
 	if (x < scene->names_width) {
 		text = g_strdup_printf("%s\n%s", lane->tag, lane->description);
-	} else if (spot.edge && fabs(scene_x(scene, edge->mono_ns) - x) <= GRIP_PIXELS) {
+	} else if (spot.edge && fabs(scene_x(scene, edge->mono_ns) - x) <= SCENE_REACH) {
 		time = soe_time_text(edge->utc_ns, 6);
 		words = edge_describe(edge);
 		text = g_strdup_printf("%s\n%s\n%s", lane->tag, time, words);
@@ -416,18 +362,6 @@ const struct scene *soe_trip_view_get_scene(SoeTripView *view)
 GtkAdjustment *soe_trip_view_get_adjustment(SoeTripView *view)
 {
 	return view->lanes;
-}
-
-static struct spot find_asked(const struct chart *chart)
-{
-	for (unsigned int i = 0; i < chart->lanes->len; i++) {
-		struct spot spot = chart_nearest(chart, i, chart->asked.mono_ns);
-
-		if (spot.edge && (uint64_t)chart_edge(chart, spot)->id == chart->asked.id &&
-		    chart->asked.id != chart->origin.place.id)
-			return spot;
-	}
-	return (struct spot){};
 }
 
 void soe_trip_view_update(SoeTripView *view, struct chart *chart)
@@ -450,10 +384,10 @@ void soe_trip_view_open(SoeTripView *view, struct chart *chart)
 	if (!chart)
 		return;
 	scene->scale = scale_fit(chart->first.place.mono_ns, chart->still_ns);
-	asked = find_asked(chart);
+	asked = chart_find_asked(chart);
 	place_cursor(view, CURSOR_A,
 		     chart_nearest(chart, chart->origin_lane, chart->origin.place.mono_ns));
-	place_cursor(view, CURSOR_B, asked.edge ? asked : last_of_trip(chart));
+	place_cursor(view, CURSOR_B, asked.edge ? asked : chart_last_of_trip(chart));
 	if (scene->height)
 		show_lane(view, asked.edge ? asked.lane : chart->origin_lane);
 	tell_of_cursors(view);
@@ -467,7 +401,7 @@ void soe_trip_view_zoom(SoeTripView *view, double factor)
 
 	if (!scene->chart)
 		return;
-	find_active(scene, &ns);
+	scene_find_active(scene, &ns);
 	share = scale_share(scene->scale, ns);
 	set_scale(view, scale_zoom(scene->scale, factor, share >= 0 && share <= 1 ? share : 0.5));
 }
@@ -504,10 +438,12 @@ static void soe_trip_view_class_init(SoeTripViewClass *class)
 	G_OBJECT_CLASS(class)->finalize = finalize;
 	GTK_WIDGET_CLASS(class)->query_tooltip = query_tooltip;
 	gtk_widget_class_set_accessible_role(GTK_WIDGET_CLASS(class), GTK_ACCESSIBLE_ROLE_IMG);
-	signals[SCALE_CHANGED] = g_signal_new("scale-changed", SOE_TYPE_TRIP_VIEW, G_SIGNAL_RUN_LAST,
-					      0, NULL, NULL, NULL, G_TYPE_NONE, 0);
-	signals[CURSORS_CHANGED] = g_signal_new("cursors-changed", SOE_TYPE_TRIP_VIEW,
-						G_SIGNAL_RUN_LAST, 0, NULL, NULL, NULL, G_TYPE_NONE, 0);
+	signals[SCALE_CHANGED] =
+		g_signal_new("scale-changed", SOE_TYPE_TRIP_VIEW, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
+			     NULL, G_TYPE_NONE, 0);
+	signals[CURSORS_CHANGED] =
+		g_signal_new("cursors-changed", SOE_TYPE_TRIP_VIEW, G_SIGNAL_RUN_LAST, 0, NULL,
+			     NULL, NULL, G_TYPE_NONE, 0);
 }
 
 static void *control(SoeTripView *self, void *controller, const char *signal, GCallback handler)
@@ -521,7 +457,8 @@ static void soe_trip_view_init(SoeTripView *self)
 {
 	GtkGestureSingle *drag =
 		control(self, gtk_gesture_drag_new(), "drag-begin", G_CALLBACK(on_drag_begin));
-	GtkGesture *pinch = control(self, gtk_gesture_zoom_new(), "begin", G_CALLBACK(on_drag_begin));
+	GtkGesture *pinch =
+		control(self, gtk_gesture_zoom_new(), "begin", G_CALLBACK(on_drag_begin));
 
 	gtk_gesture_single_set_button(drag, 0);
 	g_signal_connect_swapped(drag, "drag-update", G_CALLBACK(on_drag), self);

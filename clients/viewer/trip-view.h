@@ -18,7 +18,8 @@ const struct scene *soe_trip_view_get_scene(SoeTripView *view);
 /* Of the lanes, for a scroll bar. */
 GtkAdjustment *soe_trip_view_get_adjustment(SoeTripView *view);
 
-/* Takes a chart, or NULL, and fits it. A is at its origin, and B at the event that was asked for. */
+/* Takes a chart, or NULL, and fits it. A is at its origin, and B at the event that was asked for.
+ */
 void soe_trip_view_open(SoeTripView *view, struct chart *chart);
 /* Takes a chart of the same disturbance, and leaves the scale and the cursors where they are. */
 void soe_trip_view_update(SoeTripView *view, struct chart *chart);

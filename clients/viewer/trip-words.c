@@ -51,6 +51,8 @@ char *edge_describe(const struct edge *edge)
 	GString *text = g_string_new(name_edge(edge));
 	char span[SCALE_TEXT_SIZE];
 
+	if (edge->first_reading)
+		g_string_append_printf(text, " · %s", soe_kind_word(KIND_INITIAL));
 	if (edge->first_out)
 		g_string_append_printf(text, " · %s", _("First out"));
 	if (edge->travel_ns) {
