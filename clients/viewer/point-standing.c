@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "point-standing.h"
 
-#include <locale.h>
 #include <math.h>
 
 /* By bit. */
@@ -146,5 +145,7 @@ char *typed_number(const char *text)
 {
 	char *number = g_strstrip(g_strdup(text));
 
-	return streq(localeconv()->decimal_point, ",") ? g_strdelimit(number, ",", '.') : number;
+	if (g_regex_match_simple("^[-+]?[1-9][0-9]{0,2},[0-9]{3}$", number, 0, 0))
+		return number;
+	return g_strdelimit(number, ",", '.');
 }

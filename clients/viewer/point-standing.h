@@ -38,5 +38,5 @@ GPtrArray *point_find_family(SoeStation *station, SoePoint *point);
 /* The first of a family that is under a work permit, or NULL. */
 SoePoint *family_find_permit(const GPtrArray *family);
 
-/* A number as it was typed, with a point where the user's locale has a comma. To g_free(). */
+/* With a point for a decimal comma; but 1,500 may mean either, and stays no number. To g_free(). */
 char *typed_number(const char *text);
