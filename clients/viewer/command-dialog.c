@@ -73,7 +73,7 @@ static void go(SoeCommandDialog *self, enum step step, const char *icon, const c
 	/* Or it would pass from a widget that goes to whichever comes next. */
 	gtk_widget_grab_focus(self->leave);
 	gtk_image_set_from_icon_name(GTK_IMAGE(self->icon), icon);
-	gtk_widget_set_visible(self->icon, icon);
+	gtk_widget_set_visible(self->icon, icon != NULL);
 	set_text(self->headline, headline);
 	set_text(self->detail, detail);
 	show_step(self);
@@ -145,6 +145,7 @@ static bool is_refusal(const GError *error)
 		BUS_ERROR_NO_SUCH_POINT,
 		SD_BUS_ERROR_ACCESS_DENIED,
 		SD_BUS_ERROR_INVALID_ARGS,
+		SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)

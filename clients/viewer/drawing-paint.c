@@ -7,6 +7,8 @@
 
 #define DPI 96
 
+DEFINE_CLEANUP(RsvgHandle *, g_object_unref)
+
 struct loading {
 	char *path;
 	double aspect;
@@ -27,7 +29,7 @@ static RsvgHandle *open_copy(const struct drawing *drawing, const struct drawing
 static bool find_aspect(const struct drawing *drawing, double *aspect, GError **error)
 {
 	g_autofree struct drawing_change *none = g_new0(struct drawing_change, drawing->count + 1);
-	g_autoptr(RsvgHandle) handle = open_copy(drawing, none, error);
+	_cleanup_(g_object_unrefp) RsvgHandle *handle = open_copy(drawing, none, error);
 	RsvgRectangle page = {};
 	gboolean has_view_box;
 
@@ -60,7 +62,7 @@ static int read_file(const char *path, struct drawing **drawing, struct error *e
 	return r < 0 ? error_prefix(error, r, "%s", path) : 0;
 }
 
-static void load(GTask *task, void *source, void *data, GCancellable *cancellable)
+static void load(GTask *task, void *source _unused_, void *data, GCancellable *cancellable _unused_)
 {
 	_cleanup_(drawing_unrefp) struct drawing *drawing = NULL;
 	struct loading *loading = data;
@@ -170,13 +172,13 @@ static bool render(struct painting *painting, RsvgHandle *handle, const RsvgRect
 	return true;
 }
 
-static void paint(GTask *task, void *source, void *data, GCancellable *cancellable)
+static void paint(GTask *task, void *source _unused_, void *data, GCancellable *cancellable)
 {
 	struct painting *painting = data;
 	const RsvgRectangle page = { 0, 0, painting->width_px, painting->height_px };
 	const struct drawing *drawing = painting->drawing;
 	GError *error = NULL;
-	g_autoptr(RsvgHandle) handle = open_copy(drawing, painting->changes, &error);
+	_cleanup_(g_object_unrefp) RsvgHandle *handle = open_copy(drawing, painting->changes, &error);
 
 	if (!handle || !render(painting, handle, &page, &error)) {
 		g_task_return_error(task, error);

@@ -17,6 +17,14 @@ static const struct shortcut {
 	{ NC_("shortcut", "Newest events"), "Home" },
 	{ NC_("shortcut", "Oldest events"), "End" },
 	{ NC_("shortcut", "Show the trip of an event"), "Return" },
+	{ NC_("shortcut", "Points") },
+	{ NC_("shortcut", "Search"), "<Control>f" },
+	{ NC_("shortcut", "Add a point"), "<Control>n" },
+	{ NC_("shortcut", "Go from a row to its buttons"), "Return" },
+	{ NC_("shortcut", "Station") },
+	{ NC_("shortcut", "Open a diagram"), "<Control>o" },
+	{ NC_("shortcut", "Enlarge or shrink the diagram"), "<Control>plus <Control>minus" },
+	{ NC_("shortcut", "Fit the diagram"), "<Control>0" },
 };
 
 _printf_(2, 3) static void append_escaped(GString *text, const char *format, ...)

@@ -16,12 +16,14 @@ static const char usage[] =
 	   "Show the events, alarms, trips and points of the recorder.\n"
 	   "\n"
 	   "  --bus system|session  where soed is (default system)\n"
+	   "  --diagram FILE        show this SVG as the station's one-line diagram\n"
 	   "  -h, --help            show this help\n"
 	   "  --version             show the version\n");
 
 struct viewer {
 	GtkApplication *application;
 	enum bus_kind bus;
+	const char *diagram; /* or NULL */
 	SoeStation *station;
 	GtkWindow *window;
 };
@@ -122,6 +124,8 @@ static void on_activate(struct viewer *viewer)
 	if (!viewer->window) {
 		viewer->window = GTK_WINDOW(soe_window_new(viewer->application, viewer->station));
 		g_object_add_weak_pointer(G_OBJECT(viewer->window), (void **)&viewer->window);
+		if (viewer->diagram)
+			soe_window_open_diagram(SOE_WINDOW(viewer->window), viewer->diagram);
 	}
 	gtk_window_present(viewer->window);
 }
@@ -142,15 +146,15 @@ static void set_language(void)
 	textdomain(TEXT_DOMAIN);
 }
 
-static int run(enum bus_kind bus, char *program)
+static int run(enum bus_kind bus, const char *diagram, char *program)
 {
-	/* A trial on the session bus must not be handed over to the window of the real station. */
+	/* A window that is open already would know nothing of these options. */
 	g_autoptr(AdwApplication) application = adw_application_new(
-		VIEWER_ID, bus == BUS_SYSTEM ? G_APPLICATION_DEFAULT_FLAGS : G_APPLICATION_NON_UNIQUE);
+		VIEWER_ID, bus == BUS_SYSTEM && !diagram ? G_APPLICATION_DEFAULT_FLAGS : G_APPLICATION_NON_UNIQUE);
 	static struct viewer viewer;
 	int status;
 
-	viewer = (struct viewer){ .application = GTK_APPLICATION(application), .bus = bus };
+	viewer = (struct viewer){ .application = GTK_APPLICATION(application), .bus = bus, .diagram = diagram };
 	g_set_application_name(_("Sequence of Events"));
 	g_signal_connect_swapped(application, "startup", G_CALLBACK(on_startup), &viewer);
 	g_signal_connect_swapped(application, "activate", G_CALLBACK(on_activate), &viewer);
@@ -171,24 +175,29 @@ int main(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "bus", required_argument, NULL, 'b' },
+		{ "diagram", required_argument, NULL, 'd' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{},
 	};
 	int option, bus = BUS_SYSTEM;
+	const char *diagram = NULL;
 
 	set_language();
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) >= 0) {
 		if (option == 'h' || option == 'v')
 			return fputs(option == 'h' ? _(usage) : "soe-viewer " SOE_VERSION "\n",
 				     stdout) < 0;
-		if (option != 'b')
+		if (option == 'd')
+			diagram = optarg;
+		else if (option == 'b')
+			bus = names_parse(&bus_kind_names, optarg, NULL);
+		else
 			return refuse(NULL);
-		bus = names_parse(&bus_kind_names, optarg, NULL);
 		if (bus < 0)
 			return refuse(_("--bus must be system or session."));
 	}
 	if (optind < argc)
 		return refuse(_("It takes options only."));
-	return run(bus, argv[0]);
+	return run(bus, diagram, argv[0]);
 }

@@ -164,11 +164,6 @@ void soe_one_line_pane_open(SoeOneLinePane *self, const char *path)
 	load(self);
 }
 
-bool soe_one_line_pane_has_file(SoeOneLinePane *self)
-{
-	return self->path;
-}
-
 static void on_chosen(SoeOneLinePane *self, int response)
 {
 	g_autoptr(GtkFileChooserNative) chooser = g_steal_pointer(&self->chooser);

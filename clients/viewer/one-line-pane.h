@@ -11,6 +11,5 @@ G_DECLARE_FINAL_TYPE(SoeOneLinePane, soe_one_line_pane, SOE, ONE_LINE_PANE, GtkB
 GtkWidget *soe_one_line_pane_new(SoeStation *station);
 /* Shows this file, without remembering it. */
 void soe_one_line_pane_open(SoeOneLinePane *self, const char *path);
-bool soe_one_line_pane_has_file(SoeOneLinePane *self);
 /* Its buttons, for the page to put in its tool bar. */
 GtkWidget *soe_one_line_pane_new_tools(SoeOneLinePane *self);

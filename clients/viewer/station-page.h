@@ -5,4 +5,5 @@
 #include "station.h"
 
 GtkWidget *soe_station_page_new(SoeStation *station);
+void soe_station_page_open_diagram(GtkWidget *page, const char *path);
 void soe_station_page_show_trend(GtkWidget *page, const char *tag);

@@ -249,6 +249,11 @@ GtkWidget *soe_window_new(GtkApplication *application, SoeStation *station)
 	return GTK_WIDGET(self);
 }
 
+void soe_window_open_diagram(SoeWindow *self, const char *path)
+{
+	soe_station_page_open_diagram(find_page(self, "station"), path);
+}
+
 void soe_window_add_toast(SoeWindow *self, AdwToast *toast)
 {
 	if (self->toasts)

@@ -19,4 +19,5 @@
 G_DECLARE_FINAL_TYPE(SoeWindow, soe_window, SOE, WINDOW, AdwApplicationWindow)
 
 GtkWidget *soe_window_new(GtkApplication *application, SoeStation *station);
+void soe_window_open_diagram(SoeWindow *window, const char *path);
 void soe_window_add_toast(SoeWindow *window, AdwToast *toast);
