@@ -42,7 +42,9 @@ static void on_painted(GObject *source _unused_, GAsyncResult *result, void *con
 	if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
 		return;
 	/* An old picture would pass old values off as live. */
-	g_set_object(&self->texture, painting ? painting->texture : NULL);
+	g_clear_object(&self->texture);
+	if (painting)
+		self->texture = g_steal_pointer(&painting->texture);
 	for (unsigned int i = 0; painting && i < self->spots->len; i++) {
 		struct spot *spot = self->spots->pdata[i];
 
