@@ -44,7 +44,7 @@ static char *detail_text(const SoeAlarm *alarm)
 {
 	g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
 	g_autofree char *condition = soe_alarm_condition(alarm);
-	g_autofree char *time = soe_time_text(alarm->time_ns, 3);
+	g_autofree char *time = soe_time_text(alarm->time_ns, 6);
 	g_autofree char *until = soe_time_text(alarm->until_ns, 0);
 	g_autofree char *shelf = g_strdup_printf(_("Until %s"), until);
 	unsigned int count = MIN(alarm->count, UINT_MAX);

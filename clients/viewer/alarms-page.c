@@ -79,7 +79,7 @@ static void update_banner(SoeAlarmsPage *page, const SoeAlarm *first_out)
 		return;
 	page->first_out_ns = first_out->time_ns;
 	title = soe_alarm_title(first_out);
-	time = soe_time_text(first_out->time_ns, 3);
+	time = soe_time_text(first_out->time_ns, 6);
 	/* Translators: a point, and a date with its time. */
 	text = g_strdup_printf(_("First out: %s, at %s"), title, time);
 	gtk_label_set_text(GTK_LABEL(page->banner_text), text);

@@ -54,11 +54,18 @@ static void set_class(GtkWidget *widget, const char *class, bool on)
 	(on ? gtk_widget_add_css_class : gtk_widget_remove_css_class)(widget, class);
 }
 
+/* A screen reader would read an empty label by the name of its class. */
+static void set_text(GtkWidget *label, const char *text)
+{
+	gtk_label_set_text(GTK_LABEL(label), text);
+	gtk_widget_set_visible(label, *text != '\0');
+}
+
 static void fill_quality(GtkWidget *cell, const struct event *event)
 {
 	g_autofree char *text = soe_quality_text(event->quality);
 
-	gtk_label_set_text(GTK_LABEL(cell), text);
+	set_text(cell, text);
 	set_class(cell, "soe-doubt", soe_event_is_doubtful(event));
 }
 
@@ -197,7 +204,7 @@ static void on_bind(const struct list_column *column, GtkListItem *item)
 						       g_strdup(event_text(event, column->field));
 
 		text_make_printable(text);
-		gtk_label_set_text(GTK_LABEL(cell), text);
+		set_text(cell, text);
 	}
 	if (column->coloured)
 		paint(item);

@@ -184,5 +184,8 @@ char *soe_alarm_condition(const SoeAlarm *alarm)
 	bool plain = alarm->type == ALARM_TYPE_STATE ||
 		     (alarm_is_blocked(alarm->state) && !*alarm->message);
 
+	if (alarm->type == ALARM_TYPE_CARD && alarm->active)
+		return g_strdup(soe_card_state_word(streq(alarm->message, "missing") ? "missing" :
+										       "unpowered"));
 	return g_strdup(plain ? alarm->message : soe_alarm_type_word(alarm->type));
 }

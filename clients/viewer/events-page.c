@@ -9,6 +9,7 @@
 #include "words.h"
 
 #define SEARCH_TYPING_MS 300
+#define DETAILS_PX 66
 
 #define SOE_TYPE_EVENTS_PAGE soe_events_page_get_type()
 G_DECLARE_FINAL_TYPE(SoeEventsPage, soe_events_page, SOE, EVENTS_PAGE, GtkBox)
@@ -20,7 +21,7 @@ struct _SoeEventsPage {
 	SoeEventList *list;
 	SoeFilterBar *filters;
 	GtkWidget *search, *filter_toggle, *pause, *unseen, *empty;
-	GtkWidget *details, *headline, *particulars, *show_point;
+	GtkWidget *headline, *particulars, *show_point;
 	GtkWidget *spinner, *standing, *extent, *retry;
 };
 
@@ -35,6 +36,12 @@ static bool is_narrowed(SoeEventsPage *page)
 static unsigned int count_rows(SoeEventsPage *page)
 {
 	return g_list_model_get_n_items(G_LIST_MODEL(page->log));
+}
+
+static void set_text(GtkWidget *label, const char *text)
+{
+	gtk_label_set_text(GTK_LABEL(label), text);
+	gtk_widget_set_visible(label, *text != '\0');
 }
 
 static void update_empty(SoeEventsPage *page)
@@ -73,7 +80,7 @@ static char *extent_text(SoeEventsPage *page)
 	}
 	if (!soe_event_log_reaches(page->log, LOG_OLDEST) ||
 	    !soe_event_log_reaches(page->log, LOG_NEWEST))
-		return g_strdup(is_narrowed(page) ? _("Only matching events are shown") : "");
+		return g_strdup(is_narrowed(page) ? _("Matching events only") : "");
 	return g_strdup_printf(is_narrowed(page) ?
 				       ngettext("%u matching event", "%u matching events", count) :
 				       ngettext("%u event", "%u events", count),
@@ -94,7 +101,7 @@ static void update(SoeEventsPage *page)
 			   !soe_station_is_live(page->station) ? _("Not up to date") :
 			   following			       ? _("Live") :
 								 _("Paused"));
-	gtk_label_set_text(GTK_LABEL(page->extent), extent);
+	set_text(page->extent, extent);
 	gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(page->pause), !following);
 	gtk_button_set_label(GTK_BUTTON(page->unseen), news);
 	gtk_widget_set_visible(page->unseen, unseen > 0);
@@ -115,9 +122,13 @@ static void update_details(SoeEventsPage *page)
 	g_autofree char *sentence = NULL, *headline = NULL, *particulars = NULL;
 	const char *tag, *description;
 
-	gtk_widget_set_visible(page->details, selected != NULL);
-	if (!selected)
+	gtk_widget_set_visible(page->headline, selected != NULL);
+	gtk_widget_set_sensitive(page->particulars, selected != NULL);
+	if (!selected) {
+		set_text(page->particulars, _("Select an event to see all about it."));
+		gtk_widget_set_visible(page->show_point, false);
 		return;
+	}
 	tag = event_text(&selected->event, FIELD_TAG);
 	description = event_text(&selected->event, FIELD_DESCRIPTION);
 	sentence = soe_event_sentence(&selected->event);
@@ -126,8 +137,7 @@ static void update_details(SoeEventsPage *page)
 	text_make_printable(headline);
 	particulars = soe_event_particulars(&selected->event);
 	gtk_label_set_text(GTK_LABEL(page->headline), headline);
-	gtk_label_set_text(GTK_LABEL(page->particulars), particulars);
-	gtk_widget_set_visible(page->particulars, *particulars != '\0');
+	set_text(page->particulars, particulars);
 	gtk_widget_set_visible(page->show_point, !!soe_station_find_point(page->station, tag));
 }
 
@@ -189,6 +199,17 @@ static GtkWidget *append(void *box, void *child)
 	return child;
 }
 
+static void add_status(SoeEventsPage *page, GtkWidget *toolbar)
+{
+	GtkWidget *box = append(toolbar, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 6));
+
+	g_object_set(box, "hexpand", true, "margin-start", 6, NULL);
+	page->spinner = append(box, gtk_spinner_new());
+	page->extent = append(box, soe_label_new(NULL, "dim-label numeric"));
+	page->retry = append(box, gtk_button_new_with_label(_("Try Again")));
+	watch(page->retry, "clicked", G_CALLBACK(soe_event_log_retry), page->log);
+}
+
 static void add_toolbar(SoeEventsPage *page)
 {
 	GtkWidget *bar = append(page, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 6));
@@ -196,19 +217,21 @@ static void add_toolbar(SoeEventsPage *page)
 	gtk_widget_add_css_class(bar, "toolbar");
 	page->search = append(bar, g_object_new(GTK_TYPE_SEARCH_ENTRY, "placeholder-text",
 						_("Search all events"), "search-delay",
-						SEARCH_TYPING_MS, "width-chars", 28, NULL));
+						SEARCH_TYPING_MS, "width-chars", 22, NULL));
 	soe_set_accessible_name(page->search, _("Search all events"));
 	watch(page->search, "search-changed", G_CALLBACK(on_filter_changed), page);
 	watch(page->search, "stop-search", G_CALLBACK(clear_search), page);
 	page->filter_toggle = append(bar, gtk_toggle_button_new_with_mnemonic(_("_Filters")));
 	watch(page->filter_toggle, "toggled", G_CALLBACK(on_filters_toggled), page);
 	append(bar, soe_event_columns_attach(soe_event_list_get_view(page->list)));
-	gtk_widget_set_hexpand(append(bar, adw_bin_new()), true);
+	add_status(page, bar);
 
 	page->unseen = append(bar, gtk_button_new());
 	gtk_widget_add_css_class(page->unseen, "suggested-action");
 	gtk_widget_add_css_class(page->unseen, "numeric");
 	watch(page->unseen, "clicked", G_CALLBACK(soe_event_list_go_to_newest), page->list);
+	page->standing = append(bar, g_object_new(GTK_TYPE_LABEL, "margin-start", 6, NULL));
+	gtk_widget_add_css_class(page->standing, "heading");
 	page->pause = append(bar, g_object_new(GTK_TYPE_TOGGLE_BUTTON, "icon-name",
 					       "media-playback-pause-symbolic", "tooltip-text",
 					       _("Pause"), NULL));
@@ -233,39 +256,28 @@ static GtkWidget *paragraph_new(const char *classes)
 {
 	GtkWidget *label = soe_label_new(NULL, classes);
 
-	g_object_set(label, "wrap", true, "wrap-mode", PANGO_WRAP_WORD_CHAR, "lines", 4,
-		     "selectable", true, "hexpand", true, NULL);
+	g_object_set(label, "wrap", true, "wrap-mode", PANGO_WRAP_WORD_CHAR, "ellipsize", PANGO_ELLIPSIZE_NONE, "hexpand", true, NULL);
 	return label;
 }
 
+/* Its height is fixed, or selecting an event would move the rows under the pointer. */
 static void add_details(SoeEventsPage *page)
 {
-	GtkWidget *texts;
+	GtkWidget *bar = append(page, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 12));
+	GtkWidget *texts = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0);
 
-	page->details = append(page, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 12));
-	gtk_widget_add_css_class(page->details, "soe-event-details");
-	gtk_widget_set_visible(page->details, false);
-	texts = append(page->details, gtk_box_new(GTK_ORIENTATION_VERTICAL, 3));
+	gtk_widget_add_css_class(bar, "soe-event-details");
+	gtk_widget_set_valign(texts, GTK_ALIGN_CENTER);
+	append(bar, g_object_new(GTK_TYPE_SCROLLED_WINDOW, "child", texts, "hscrollbar-policy",
+				 GTK_POLICY_NEVER, "height-request", DETAILS_PX, NULL));
 	page->headline = append(texts, paragraph_new("heading"));
 	page->particulars = append(texts, paragraph_new("numeric"));
-	page->show_point = append(page->details, gtk_button_new_with_mnemonic(_("Show _Point")));
+	page->show_point = append(bar, gtk_button_new_with_mnemonic(_("Show _Point")));
 	gtk_widget_set_valign(page->show_point, GTK_ALIGN_CENTER);
 	watch(page->show_point, "clicked", G_CALLBACK(on_show_point), page);
 	watch(soe_event_list_get_selection(page->list), "notify::selected-item",
 	      G_CALLBACK(update_details), page);
-}
-
-static void add_status(SoeEventsPage *page)
-{
-	GtkWidget *bar = append(page, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 12));
-
-	gtk_widget_add_css_class(bar, "soe-event-status");
-	page->standing = append(bar, gtk_label_new(NULL));
-	gtk_widget_add_css_class(page->standing, "caption-heading");
-	page->spinner = append(bar, gtk_spinner_new());
-	page->extent = append(bar, soe_label_new(NULL, "caption numeric"));
-	page->retry = append(bar, gtk_button_new_with_label(_("Try Again")));
-	watch(page->retry, "clicked", G_CALLBACK(soe_event_log_retry), page->log);
+	update_details(page);
 }
 
 GtkWidget *soe_events_page_new(SoeStation *station)
@@ -284,7 +296,6 @@ GtkWidget *soe_events_page_new(SoeStation *station)
 	append(page, gtk_separator_new(GTK_ORIENTATION_HORIZONTAL));
 	add_list(page);
 	add_details(page);
-	add_status(page);
 
 	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(shortcuts),
 					  GTK_SHORTCUT_SCOPE_MANAGED);

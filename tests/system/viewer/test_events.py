@@ -49,8 +49,15 @@ class LongStation(Panel):
 class EventsPage:
     def __init__(self, viewer):
         self.viewer = viewer
-        viewer.show("Events")
-        self.list = viewer.find("Events", "tree grid")
+        # Looking at the rows takes long, so the controls are sought where they are.
+        self.bar = viewer.find("Filters", "button").parent
+        self.list = self.bar.parent.all("Events", "tree grid")[0]
+
+    def says(self, text):
+        self.viewer.find(text, within=self.bar)
+
+    def press(self, name):
+        self.viewer.press(name, within=self.bar)
 
     def rows(self):
         """The texts of those in view."""
@@ -68,7 +75,7 @@ class EventsPage:
     def wait_for_newest(self, *filters):
         def newest():
             return [shown_as(event) for event in
-                    reversed(self.viewer.station.json("events", "--last", 60, *filters))]
+                    reversed(self.viewer.station.json("events", "-n", 60, *filters))]
 
         self.viewer.until("the newest events", lambda: (self.times(), newest()),
                           lambda seen: len(seen[0]) >= min(10, len(seen[1]))
@@ -89,19 +96,19 @@ class Events(unittest.TestCase):
         # Far beyond what is loaded, and beyond one step of the search.
         viewer.key("ctrl+f")
         viewer.type("PRESION alarm")
-        viewer.find("1 matching event")
+        page.says("1 matching event")
         self.assertEqual(page.rows(),
                          [["2026-03-01 00:00:00.010000", "RARE", "Presión baja", "ALARM", "Urgent"]])
         viewer.key("Escape")
         page.wait_for_newest()
 
         # Page after page, each screen is a run of the log.
-        viewer.press("Oldest Events")
+        page.press("Oldest Events")
         viewer.find("2026-03-01 00:00:00.000000")
         at = datetime.datetime.fromisoformat
 
         def scroll_on():
-            viewer.click(page.list, button=4, repeat=25)
+            viewer.click(page.list, button=4, repeat=80)
             times = [at(time) for time in page.steady_times()]
             self.assertEqual({newer - older for newer, older in zip(times, times[1:])},
                              {datetime.timedelta(milliseconds=100)})
@@ -109,23 +116,24 @@ class Events(unittest.TestCase):
 
         viewer.until("a third page", scroll_on, lambda time: time > at("2026-03-01 00:00:40"))
 
-        viewer.press("Filters")
-        viewer.fill("Point", "p7")
+        page.press("Filters")
+        filters = viewer.find("Clear Filters", "button").parent
+        viewer.fill("Point", "p7", within=filters)
         page.wait_for_newest("--tag", "P7")
-        viewer.fill("From", "2026-03-01 00:10")
-        viewer.fill("Before", "2026-03-01 00:10:06")
-        viewer.find("3 matching events")
+        viewer.fill("From", "2026-03-01 00:10", within=filters)
+        viewer.fill("Before", "2026-03-01 00:10:06", within=filters)
+        page.says("3 matching events")
         self.assertEqual(page.times(), [f"2026-03-01 00:10:0{second}.800000" for second in "420"])
         viewer.screenshot("events-filters")
-        viewer.fill("From", "lunchtime")
-        viewer.find(re.compile("^Write a time as"))
-        viewer.press("Clear Filters")
-        viewer.press("Urgent", "button")
+        viewer.fill("From", "lunchtime", within=filters)
+        viewer.find(re.compile("^Write a time as"), within=filters)
+        viewer.press("Clear Filters", within=filters)
+        viewer.press("Urgent", "button", within=filters)
         page.wait_for_newest("--priority", "urgent")
 
-        viewer.find("Columns").all(role="button")[-1].act()
-        viewer.press("Card", "checkbox")
-        viewer.press("Description", "checkbox")
+        page.bar.all("Columns")[0].all(role="button")[-1].act()
+        viewer.press("Card", "checkbox", page.bar)
+        viewer.press("Description", "checkbox", page.bar)
         viewer.until("other columns", page.rows,
                      lambda rows: rows[-1][1:] == ["RARE", "ALARM", "Urgent", "bay"])
         viewer.key("Escape")
@@ -145,30 +153,30 @@ class Events(unittest.TestCase):
         last_id = station.property("LastId")
         station.configure(*burst(10000))
         station.soectl("reload")
-        viewer.press("Filters")
+        page.press("Filters")
         viewer.find("Clear Filters")
         viewer.until("the burst", lambda: station.property("LastId") > last_id + 10000)
         page.wait_for_newest()
-        viewer.press("Filters")
+        page.press("Filters")
 
         viewer.click(page.list, y=0.3)
-        viewer.find("Paused")
+        page.says("Paused")
         held, last_id = page.steady_times(), station.property("LastId")
         station.play(*burst(1000))
         count = station.property("LastId") - last_id
-        viewer.find(f"{count} New Events")
+        page.says(f"{count} New Events")
         self.assertEqual(page.steady_times(), held)
         viewer.screenshot("events-held")
-        viewer.press(f"{count} New Events")
-        viewer.find("Live")
+        page.press(f"{count} New Events")
+        page.says("Live")
         page.wait_for_newest()
 
         # A contact moves while the recorder is dead.
         station.stop(signal.SIGKILL)
-        viewer.find("Not up to date")
+        page.says("Not up to date")
         station.levels["RARE"] = 1
         station.start()
-        viewer.find("Live")
+        page.says("Live")
         page.wait_for_newest()
         self.assertIn("Recorder started after an unclean stop", sum(page.rows(), []))
         self.assertEqual([row[3:] for row in page.rows() if row[1] == "RARE"][0],
