@@ -7,6 +7,7 @@
 #include "event-words.h"
 #include "notifier.h"
 #include "settings.h"
+#include "wheel.h"
 #include "widgets.h"
 #include "words.h"
 
@@ -234,6 +235,7 @@ static void add_list(SoeAlarmsPage *page)
 	soe_set_accessible_name(page->list, _("Alarms"));
 	gtk_scrolled_window_set_child(GTK_SCROLLED_WINDOW(scrolled), page->list);
 	page->scroll = gtk_scrolled_window_get_vadjustment(GTK_SCROLLED_WINDOW(scrolled));
+	soe_pace_wheel(GTK_SCROLLED_WINDOW(scrolled), page->shown);
 	g_signal_connect_object(page->shown, "items-changed", G_CALLBACK(stay_at_top), page,
 				G_CONNECT_SWAPPED);
 

@@ -2,6 +2,7 @@
 #include "event-list.h"
 
 #include "event-columns.h"
+#include "wheel.h"
 #include "widgets.h"
 
 #define REVIEW_MS 40
@@ -20,21 +21,33 @@ struct _SoeEventList {
 
 G_DEFINE_FINAL_TYPE(SoeEventList, soe_event_list, ADW_TYPE_BIN)
 
-/* GTK keeps a row in its place as others come and go, so to show an end takes a push. */
-static void scroll_to_end(SoeEventList *list)
+/* GTK then keeps that row in its place on the screen, as others come and go. */
+static void anchor(SoeEventList *list, unsigned int position)
 {
-	unsigned int count = g_list_model_get_n_items(G_LIST_MODEL(list->log));
 	GtkWidget *rows = gtk_widget_get_first_child(list->view);
 
-	list->adrift = !count || !gtk_widget_get_mapped(list->view) ||
-		       gtk_adjustment_get_page_size(list->scroll) <= 0;
-	if (list->adrift)
-		return;
 	/* Before GTK 4.12 only the inner list can do it. */
 	while (rows && !GTK_IS_LIST_VIEW(rows))
 		rows = gtk_widget_get_next_sibling(rows);
-	gtk_widget_activate_action(rows, "list.scroll-to-item", "u",
-				   soe_event_log_is_following(list->log) ? 0 : count - 1);
+	gtk_widget_activate_action(rows, "list.scroll-to-item", "u", position);
+}
+
+static void scroll_to_end(SoeEventList *list)
+{
+	unsigned int count = g_list_model_get_n_items(G_LIST_MODEL(list->log));
+
+	list->adrift = !count || !gtk_widget_get_mapped(list->view) ||
+		       gtk_adjustment_get_page_size(list->scroll) <= 0;
+	if (!list->adrift)
+		anchor(list, soe_event_log_is_following(list->log) ? 0 : count - 1);
+}
+
+static void fetch_newer(SoeEventList *list)
+{
+	/* At the top, the anchor may be a row that GTK would move down once it has room to. */
+	if (gtk_adjustment_get_value(list->scroll) <= 0 && !soe_event_log_is_busy(list->log))
+		anchor(list, 0);
+	soe_event_log_extend(list->log, LOG_NEWEST);
 }
 
 static gboolean review(void *context)
@@ -54,7 +67,7 @@ static gboolean review(void *context)
 		 !gtk_single_selection_get_selected_item(list->selection))
 		soe_event_log_follow(list->log);
 	else if (above < SCREENS_AHEAD * screen && !has_newest)
-		soe_event_log_extend(list->log, LOG_NEWEST);
+		fetch_newer(list);
 	else if (below < SCREENS_AHEAD * screen)
 		soe_event_log_extend(list->log, LOG_OLDEST);
 	return G_SOURCE_REMOVE;
@@ -170,6 +183,7 @@ SoeEventList *soe_event_list_new(SoeEventLog *log)
 	gtk_widget_add_controller(list->view, keys);
 	gtk_scrolled_window_set_child(GTK_SCROLLED_WINDOW(scrolled), list->view);
 	adw_bin_set_child(ADW_BIN(list), scrolled);
+	soe_pace_wheel(GTK_SCROLLED_WINDOW(scrolled), G_LIST_MODEL(log));
 	list->scroll = gtk_scrolled_window_get_vadjustment(GTK_SCROLLED_WINDOW(scrolled));
 
 	watch(list, keys, "key-pressed", G_CALLBACK(on_key));
