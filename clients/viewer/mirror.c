@@ -46,7 +46,7 @@ static void ask(const struct question *what, const char *path, const char *inter
 	question->contact = g_object_ref(mirror->contact);
 	g_dbus_connection_call(soe_station_get_connection(mirror->station), mirror->owner, path,
 			       interface, method, arguments, G_VARIANT_TYPE(answer_type),
-			       G_DBUS_CALL_FLAGS_NONE, -1, mirror->contact, on_answer, question);
+			       G_DBUS_CALL_FLAGS_NONE, ANSWER_TIMEOUT_MS, mirror->contact, on_answer, question);
 }
 
 static void read_items(struct mirror *mirror);

@@ -6,6 +6,8 @@
 #include "station.h"
 
 #define PROPERTIES_INTERFACE "org.freedesktop.DBus.Properties"
+/* The bus may drop an answer as it may a signal. After this long, all is read afresh. */
+#define ANSWER_TIMEOUT_MS 10000
 
 /* A list that comes in pages. */
 struct paging {

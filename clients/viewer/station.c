@@ -8,8 +8,6 @@
 
 #define BUS_DRIVER "org.freedesktop.DBus"
 #define PATIENCE_S 5 /* for an answer to the heartbeat */
-/* One question waits at a time, so they do not pile up before a soed that is stopped. */
-#define HEARTBEAT_TIMEOUT_MS 60000
 
 struct _SoeStation {
 	GObject parent;
@@ -155,7 +153,7 @@ static void beat(SoeStation *self)
 	g_dbus_message_set_body(call, g_variant_new("(s)", RECORDER_INTERFACE));
 	g_dbus_message_set_flags(call, G_DBUS_MESSAGE_FLAGS_NO_AUTO_START);
 	g_dbus_connection_send_message_with_reply(
-		self->connection, call, G_DBUS_SEND_MESSAGE_FLAGS_NONE, HEARTBEAT_TIMEOUT_MS, NULL,
+		self->connection, call, G_DBUS_SEND_MESSAGE_FLAGS_NONE, ANSWER_TIMEOUT_MS, NULL,
 		start_question(self), on_heartbeat, self);
 }
 
