@@ -104,9 +104,9 @@ static GtkListBoxRow *add_row(SoeDiagnosticsPage *self)
 		g_object_new(GTK_TYPE_LIST_BOX_ROW, "child", box, "activatable", FALSE, NULL);
 
 	parts->icon = gtk_image_new();
-	parts->subject = add_line(lines, NULL);
-	parts->found = add_line(lines, "dim-label caption");
-	parts->advice = add_line(lines, "caption-heading");
+	parts->subject = add_line(lines, "heading");
+	parts->found = add_line(lines, "numeric");
+	parts->advice = add_line(lines, "dim-label");
 	parts->verdict = gtk_label_new(NULL);
 	gtk_box_append(GTK_BOX(box), parts->icon);
 	gtk_box_append(GTK_BOX(box), lines);

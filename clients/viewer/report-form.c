@@ -3,7 +3,6 @@
 
 #include "formats/calendar.h"
 #include "settings.h"
-#include "widgets.h"
 
 #define DAY_NS (NS_PER_S * 24 * 3600)
 
@@ -91,7 +90,7 @@ static bool read_period(SoeReportForm *self, struct report_job *job, char **prob
 		return false;
 	}
 	if (periods[chosen].span_ns) {
-		job->since_ns = now_ns - periods[chosen].span_ns;
+		job->since_ns = now_ns - now_ns % NS_PER_S - periods[chosen].span_ns;
 		return true;
 	}
 	job->since_ns = calendar_start(periods[chosen].unit, now_ns, false);
@@ -165,7 +164,6 @@ static GtkWidget *add_choice(SoeReportForm *self, AdwPreferencesGroup *group, co
 
 	g_object_unref(choices);
 	adw_combo_row_set_selected(ADW_COMBO_ROW(row), chosen);
-	soe_set_accessible_name(row, title);
 	g_signal_connect_object(row, "notify::selected-item", G_CALLBACK(on_change), self,
 				G_CONNECT_SWAPPED);
 	adw_preferences_group_add(group, row);
@@ -178,7 +176,6 @@ static GtkWidget *add_entry(SoeReportForm *self, AdwPreferencesGroup *group, con
 	GtkWidget *row = g_object_new(ADW_TYPE_ENTRY_ROW, "title", title, "text", text,
 				      "tooltip-text", tooltip, NULL);
 
-	soe_set_accessible_name(row, title);
 	g_signal_connect_object(row, "changed", G_CALLBACK(on_change), self, G_CONNECT_SWAPPED);
 	adw_preferences_group_add(group, row);
 	return row;
