@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The Reports and Diagnostics pages, held against soectl."""
 
+import functools
 import re
 import signal
 import unittest
@@ -17,24 +18,38 @@ NASTY = "<b>&amp;_x"
 
 
 class ReportsCase(unittest.TestCase):
-    def choose(self, row, place):
-        # A new spot each time, as a double click would not open it.
-        self.viewer.click(self.viewer.find(row, "combo box"), x=0.1 + place / 20)
-        self.viewer.find(role="list", within=self.viewer.find(row, "combo box"))
-        self.viewer.key("Home", *["Down"] * place, "Return")
-        self.viewer.wait_gone(role="list", within=self.viewer.find(row, "combo box"))
+    @functools.cached_property
+    def page(self):
+        return self.viewer.find("SoeReportsPage")
+
+    def focused(self):
+        return [node for node in self.viewer.all() if "focused" in node.states]
+
+    def choose(self, name, place):
+        """By keyboard alone."""
+        viewer = self.viewer
+        row = viewer.find(name, "combo box", self.page)
+        while "focused" not in viewer.look(row).states:
+            before = [node.path for node in self.focused()]
+            viewer.key("Tab")
+            viewer.until("the focus to move", lambda: [n.path for n in self.focused()] != before)
+        viewer.key("Return")
+        viewer.find(role="list", within=row)
+        viewer.key("Home", *["Down"] * place, "Return")
+        viewer.wait_gone(role="list", within=row)
 
     def preview(self, pattern):
-        return self.viewer.find(re.compile(pattern, re.DOTALL), "label").name
+        return self.viewer.find(re.compile(pattern, re.DOTALL), "label", self.page).name
 
     def save(self, item, name, meanwhile=lambda: None):
         viewer, path = self.viewer, self.station.folder / name
-        viewer.press("Save As")
-        viewer.press(item)
+        viewer.press("Save As", within=self.page)
+        viewer.press(item, within=self.page)
         viewer.focus("Save Report")
-        viewer.fill("Name:", str(path))
+        chooser = viewer.find("Save Report")
+        viewer.fill("Name:", str(path), chooser)
         meanwhile()
-        viewer.press("Save")
+        viewer.press("Save", within=chooser)
         viewer.until("the chooser to close", lambda: not viewer.windows("Save Report"))
         viewer.focus()
         return path
@@ -102,7 +117,7 @@ class Demo(ReportsCase):
         self.viewer.focus("Print")
         self.viewer.click("Print to File")
         self.viewer.press("Print")
-        path = self.station.folder / "home/output.pdf"
+        path = self.station.folder / "output.pdf"
         self.viewer.until("the printed file", lambda: path.exists() and b"%%EOF" in path.read_bytes())
         text = run("pdftotext", "-layout", path, "-").stdout
         self.assertIn("Page 6", text)
