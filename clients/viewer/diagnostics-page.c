@@ -119,8 +119,8 @@ static GtkListBoxRow *add_row(SoeDiagnosticsPage *self)
 /* Rows are used again, so that a check takes neither the focus nor the place of who is reading. */
 static void show_finding(SoeDiagnosticsPage *self, int place, const struct finding *finding)
 {
-	GtkListBoxRow *row = gtk_list_box_get_row_at_index(GTK_LIST_BOX(self->list), place) ?:
-				     add_row(self);
+	GtkListBoxRow *row =
+		gtk_list_box_get_row_at_index(GTK_LIST_BOX(self->list), place) ?: add_row(self);
 	const struct finding_row *parts = g_object_get_data(G_OBJECT(row), "parts");
 	enum verdict verdict = verdict_of(finding->verdict);
 	g_autofree char *line = g_strdup_printf("%s: %s. %s%s%s", subject_word(finding->subject),
@@ -144,15 +144,17 @@ static void show_finding(SoeDiagnosticsPage *self, int place, const struct findi
 static void show_summary(SoeDiagnosticsPage *self, unsigned int faults, unsigned int warnings)
 {
 	g_autofree char *time = soe_time_text(g_get_real_time() * NS_PER_US, 0);
-	g_autofree char *checked = g_strdup_printf(_("Checked at %s, by soed %s"), time,
-						   soe_station_get_recorder(self->station)->version);
+	g_autofree char *checked =
+		g_strdup_printf(_("Checked at %s, by soed %s"), time,
+				soe_station_get_recorder(self->station)->version);
 	g_autofree char *summary = NULL;
 
 	if (faults)
 		summary = g_strdup_printf(ngettext("%u Fault Found", "%u Faults Found", faults),
 					  faults);
 	else if (warnings)
-		summary = g_strdup_printf(ngettext("%u Warning", "%u Warnings", warnings), warnings);
+		summary =
+			g_strdup_printf(ngettext("%u Warning", "%u Warnings", warnings), warnings);
 	show_verdict(self->icon, faults ? VERDICT_FAULT : warnings ? VERDICT_WARNING : VERDICT_OK);
 	gtk_label_set_text(GTK_LABEL(self->summary), summary ?: _("All Is in Order"));
 	gtk_label_set_text(GTK_LABEL(self->checked), checked);
@@ -217,8 +219,9 @@ static gboolean check(void *context)
 	if (self->checking || !gtk_widget_get_mapped(GTK_WIDGET(self)))
 		return G_SOURCE_CONTINUE;
 	if (!soe_station_is_live(self->station)) {
-		show_status(self, _("Could Not Check the Recorder"),
-			    _("It does not answer. In a terminal, “systemctl status soed” tells why."));
+		show_status(
+			self, _("Could Not Check the Recorder"),
+			_("It does not answer. In a terminal, “systemctl status soed” tells why."));
 		return G_SOURCE_CONTINUE;
 	}
 	self->checking = g_cancellable_new();

@@ -135,7 +135,8 @@ static int make_pages(struct client *client, struct report_job *job, struct erro
 	};
 	int r;
 
-	writing.stream = fopencookie(&writing, "w", (cookie_io_functions_t){ .write = split_pages });
+	writing.stream =
+		fopencookie(&writing, "w", (cookie_io_functions_t){ .write = split_pages });
 	if (!writing.stream)
 		return error_set(error, -ENOMEM, "%s", g_strerror(ENOMEM));
 	r = write_report(client, &writing);
@@ -147,7 +148,8 @@ static int make_pages(struct client *client, struct report_job *job, struct erro
 
 void report_page_draw(cairo_t *cr, const char *text, double width, double height)
 {
-	g_autoptr(PangoFontDescription) font = pango_font_description_from_string("Monospace 100px");
+	g_autoptr(PangoFontDescription) font =
+		pango_font_description_from_string("Monospace 100px");
 	g_autoptr(PangoLayout) layout = pango_cairo_create_layout(cr);
 	int column, line, text_width, text_height;
 	double scale;
@@ -181,7 +183,8 @@ static int write_pdf(const struct report_job *job, FILE *stream, GCancellable *c
 	g_autoptr(GtkPaperSize) paper = gtk_paper_size_new(NULL);
 	double width = gtk_paper_size_get_width(paper, GTK_UNIT_POINTS);
 	double height = gtk_paper_size_get_height(paper, GTK_UNIT_POINTS);
-	cairo_surface_t *pdf = cairo_pdf_surface_create_for_stream(put_bytes, stream, width, height);
+	cairo_surface_t *pdf =
+		cairo_pdf_surface_create_for_stream(put_bytes, stream, width, height);
 	cairo_t *cr = cairo_create(pdf);
 	cairo_status_t status;
 

@@ -65,7 +65,8 @@ static void show_sheets(SoeReportsPage *self, const struct report_job *job)
 	GtkWidget *sheet = gtk_widget_get_first_child(self->sheets);
 
 	for (size_t i = 0; i < PREVIEW_PAGES_MAX; i++, sheet = gtk_widget_get_next_sibling(sheet)) {
-		gtk_label_set_text(GTK_LABEL(sheet), i < job->pages->len ? job->pages->pdata[i] : "");
+		gtk_label_set_text(GTK_LABEL(sheet),
+				   i < job->pages->len ? job->pages->pdata[i] : "");
 		gtk_widget_set_visible(sheet, i < job->pages->len);
 	}
 	gtk_widget_set_visible(self->more, job->cut_short);
@@ -263,7 +264,8 @@ static void on_save(GtkWidget *widget, const char *action _unused_, GVariant *fo
 	if (self->unnamed || chosen >= ARRAY_SIZE(formats))
 		return;
 	self->unnamed = soe_report_form_read(self->form, &problem);
-	if (self->unnamed && formats[chosen].product == PRODUCT_DIAGRAM && !self->unnamed->kind->draw)
+	if (self->unnamed && formats[chosen].product == PRODUCT_DIAGRAM &&
+	    !self->unnamed->kind->draw)
 		g_clear_pointer(&self->unnamed, report_job_free);
 	if (!self->unnamed)
 		return;
@@ -284,9 +286,9 @@ static void on_print(GtkWidget *widget, const char *action _unused_, GVariant *n
 
 static GtkWidget *spinner_new(int size)
 {
-	GtkWidget *spinner = g_object_new(GTK_TYPE_SPINNER, "width-request", size, "height-request",
-					  size, "halign", GTK_ALIGN_CENTER, "valign",
-					  GTK_ALIGN_CENTER, NULL);
+	GtkWidget *spinner =
+		g_object_new(GTK_TYPE_SPINNER, "width-request", size, "height-request", size,
+			     "halign", GTK_ALIGN_CENTER, "valign", GTK_ALIGN_CENTER, NULL);
 
 	g_signal_connect(spinner, "map", G_CALLBACK(gtk_spinner_start), NULL);
 	g_signal_connect(spinner, "unmap", G_CALLBACK(gtk_spinner_stop), NULL);
@@ -364,7 +366,8 @@ static GtkWidget *preview_new(SoeReportsPage *self)
 			       g_object_new(GTK_TYPE_LABEL, "xalign", 0.0, "yalign", 0.0, "vexpand",
 					    TRUE, "width-chars", REPORT_PAGE_WIDTH, "css-classes",
 					    (const char *[]){ "card", "monospace", NULL }, NULL));
-	self->more = gtk_label_new(_("The preview ends here. Save or print the report to see it all."));
+	self->more =
+		gtk_label_new(_("The preview ends here. Save or print the report to see it all."));
 	gtk_box_append(GTK_BOX(self->sheets), self->more);
 	scrolled = g_object_new(GTK_TYPE_SCROLLED_WINDOW, "child", self->sheets, NULL);
 	soe_set_accessible_name(scrolled, _("Preview"));
@@ -386,7 +389,8 @@ static void soe_reports_page_init(SoeReportsPage *self)
 	gtk_box_append(GTK_BOX(box), preview_new(self));
 	adw_bin_set_child(ADW_BIN(self), box);
 
-	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(keys), GTK_SHORTCUT_SCOPE_MANAGED);
+	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(keys),
+					  GTK_SHORTCUT_SCOPE_MANAGED);
 	gtk_shortcut_controller_add_shortcut(
 		GTK_SHORTCUT_CONTROLLER(keys),
 		gtk_shortcut_new(gtk_keyval_trigger_new(GDK_KEY_p, GDK_CONTROL_MASK),

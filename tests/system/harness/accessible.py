@@ -2,9 +2,10 @@
 """A program's widgets as a screen reader sees them.
 
 This speaks AT-SPI over GDBus. libatspi keeps one connection and a cache for the whole process, and
-waits for each answer in turn; here nothing is remembered, and a level of the tree is one batch.
+waits for each answer in turn; here no state is remembered, and a level of the tree is one batch.
 """
 
+import functools
 import re
 
 from gi.repository import Gio, GLib
@@ -23,8 +24,19 @@ class Gone(Exception):
     """The widget has been destroyed, or cannot do that."""
 
 
+@functools.cache
+def packed(types, arguments):
+    return GLib.Variant(f"({types})", arguments)
+
+
+def numbers(answer):
+    """Much quicker than unpack(), for an answer that is nothing but 32-bit numbers."""
+    return memoryview(answer.get_data_as_bytes().get_data()).cast("i")
+
+
 class Bus:
     def __init__(self, address):
+        self.roles, self.centres = {}, {}  # by peer and path
         flags = Gio.DBusConnectionFlags
         self.connection = Gio.DBusConnection.new_for_address_sync(
             address, flags.AUTHENTICATION_CLIENT | flags.MESSAGE_BUS_CONNECTION, None, None)
@@ -55,6 +67,7 @@ class Node:
 
     def __init__(self, bus, peer, path, parent=None):
         self.bus, self.peer, self.path, self.parent = bus, peer, path, parent
+        self.key = peer, path
         self.role, self.name, self.states, self.children = "", "", set(), []
 
     def __repr__(self):
@@ -62,7 +75,7 @@ class Node:
 
     def request(self, interface, method, types="", *arguments):
         return (self.peer, self.path, interface if "." in interface else
-                f"org.a11y.atspi.{interface}", method, GLib.Variant(f"({types})", arguments))
+                f"org.a11y.atspi.{interface}", method, packed(types, arguments))
 
     def call(self, *request):
         answer, = self.bus.batch([self.request(*request)])
@@ -74,39 +87,54 @@ class Node:
         return self.call(PROPERTIES, "Get", "ss", f"org.a11y.atspi.{interface}", name)[0]
 
     def questions(self):
-        return [self.request("Accessible", "GetRoleName"),
-                self.request(PROPERTIES, "Get", "ss", "org.a11y.atspi.Accessible", "Name"),
+        return [self.request(PROPERTIES, "Get", "ss", "org.a11y.atspi.Accessible", "Name"),
                 self.request("Accessible", "GetState"),
                 self.request("Accessible", "GetChildren")]
 
-    def take(self, role, name, states, children):
+    def take(self, name, states, children):
         self.children = []
-        if None in (role, name, states, children):
+        if name is None or states is None or children is None:
             return
-        self.role = role.get_child_value(0).get_string()
+        self.role = self.bus.roles.get(self.key, "")
         self.name = name.get_child_value(0).get_variant().get_string()
         self.name = re.sub(r"^(.*)_(.+) \1\2$", r"\1\2", self.name)  # a mnemonic: "_Save Save"
-        low, high = states[0]
-        self.states = {word for word, bit in STATES.items() if (low | high << 32) >> bit & 1}
-        self.children = [Node(self.bus, *child, self) for child in children[0]]
+        words = numbers(states)
+        self.states = {word for word, bit in STATES.items() if words[bit // 32] >> bit % 32 & 1}
+        self.children = [Node(self.bus, self.peer, path, self)
+                         for path in re.findall(r"'(/[^']*)'", children.print_(False))]
+
+    def ask(self, nodes, *request):
+        """Pairs of a node and its answer, for those that give one."""
+        answers = self.bus.batch([node.request(*request) for node in nodes])
+        return [(node, answer) for node, answer in zip(nodes, answers) if answer is not None]
+
+    def not_where_they_were(self, nodes):
+        centres = self.bus.centres
+        known = [node for node in nodes if node.key in centres]
+        inside = self.bus.batch([node.request("Component", "Contains", "iiu", *centres[node.key],
+                                              WINDOW_COORDINATES) for node in known])
+        return set(nodes) - {node for node, answer in zip(known, inside)
+                             if answer is not None and answer.get_child_value(0).get_boolean()}
 
     def hidden(self, nodes):
         """GTK 4.8 calls the pages behind a stack's visible, but they contain no point."""
-        boxes = self.bus.batch([node.request("Component", "GetExtents", "u", WINDOW_COORDINATES)
-                                for node in nodes])
-        boxes = {node: box[0] for node, box in zip(nodes, boxes) if box is not None}
-        inside = self.bus.batch([
-            node.request("Component", "Contains", "iiu", x + width // 2, y + height // 2,
-                         WINDOW_COORDINATES) for node, (x, y, width, height) in boxes.items()])
-        return {node for node, answer in zip(boxes, inside) if answer is None or not answer[0]}
+        boxes = self.ask(list(self.not_where_they_were(nodes)), "Component", "GetExtents", "u",
+                         WINDOW_COORDINATES)
+        for node, box in boxes:
+            x, y, width, height = numbers(box)
+            self.bus.centres[node.key] = x + width // 2, y + height // 2
+        return self.not_where_they_were([node for node, _ in boxes])
 
     def look(self):
         """Reads this widget, and all that is shown within it, afresh."""
         level = [self]
         while level:
+            for node, role in self.ask([node for node in level if node.key not in self.bus.roles],
+                                       "Accessible", "GetRoleName"):
+                self.bus.roles[node.key] = role.get_child_value(0).get_string()
             answers = self.bus.batch([call for node in level for call in node.questions()])
             for index, node in enumerate(level):
-                node.take(*answers[4 * index:4 * index + 4])
+                node.take(*answers[3 * index:3 * index + 3])
             hidden = self.hidden([child for node in level for child in node.children
                                   if node.role != "application"])
             for node in level:

@@ -83,7 +83,7 @@ class Windows(unittest.TestCase):
         viewer = self.enterContext(Viewer(station, env={"TMPDIR": str(scratch)},
                                           command=[folder / "example/demo.sh", folder]))
         viewer.show("Alarms")
-        viewer.find(FIRST_OUT)
+        viewer.find(f"Acknowledge {FIRST_OUT}")
         children = Path(f"/proc/{viewer.pid}/task/{viewer.pid}/children").read_text().split()
         self.assertEqual(len(children), 3)
 

@@ -118,10 +118,11 @@ class Demo(ReportsCase):
         self.viewer.click("Print to File")
         self.viewer.press("Print")
         path = self.station.folder / "output.pdf"
-        self.viewer.until("the printed file", lambda: path.exists() and b"%%EOF" in path.read_bytes())
+        self.viewer.until("the file", lambda: path.exists() and b"%%EOF" in path.read_bytes())
         text = run("pdftotext", "-layout", path, "-").stdout
         self.assertIn("Page 6", text)
-        self.assertEqual(set(re.findall(r"\b(?:G|BUS|OIL)-[A-Z]+", text)), {"G-P", "BUS-V", "BUS-F"})
+        self.assertEqual(set(re.findall(r"\b(?:G|BUS|OIL)-[A-Z]+", text)),
+                         {"G-P", "BUS-V", "BUS-F"})
 
 
 class Trouble(ReportsCase):
