@@ -95,7 +95,7 @@ static void add_edge(struct loader *loader, struct lane *lane, const struct even
 		.utc_ns = event->time,
 		.bounce_ns = event->bounce_ns,
 		.edges = event->edges,
-		.lag_ns = lags ? trip_lag_ns(loader->trip, event) : 0,
+		.lag_ns = lags && !(event->quality & QUALITY_INFERRED) ? trip_lag_ns(loader->trip, event) : 0,
 		.quality = event->quality,
 		.first_out = trip_is_first_out(loader->trip, event),
 		.first_reading = event->kind == KIND_INITIAL,
@@ -303,11 +303,31 @@ static int add_blind(void *context, const struct doubt *doubt)
 	return 0;
 }
 
+/* A change that is noticed after a gap shows that the old state cannot be vouched for up to it. */
+static void widen_gaps(struct chart *chart, const struct lane *lane, unsigned int gaps)
+{
+	for (unsigned int at = 1; at < lane->edges->len; at++) {
+		struct blind more = { INT64_MIN, lane_edge(lane, at)->mono_ns, lane->tag, "" };
+
+		if (!(lane_edge(lane, at)->quality & QUALITY_INFERRED))
+			continue;
+		for (unsigned int i = 0; i < gaps; i++) {
+			const struct blind *gap = &g_array_index(chart->blinds, struct blind, i);
+
+			if (gap->since_ns < more.until_ns && blind_covers(gap, lane))
+				more.since_ns = MAX(more.since_ns, gap->until_ns);
+		}
+		if (more.since_ns > lane_edge(lane, at - 1)->mono_ns && more.since_ns < more.until_ns)
+			g_array_append_val(chart->blinds, more);
+	}
+}
+
 static int find_blinds(struct loader *loader)
 {
-	const struct chart *chart = loader->chart;
+	struct chart *chart = loader->chart;
 	int64_t since_ns = utc_of(chart, chart->since_ns),
 		until_ns = utc_of(chart, chart->until_ns);
+	int r;
 
 	for (unsigned int i = 0; i < loader->clocks->len; i++) {
 		struct stamp clock = g_array_index(loader->clocks, struct stamp, i);
@@ -315,7 +335,10 @@ static int find_blinds(struct loader *loader)
 		since_ns = MIN(since_ns, stamp_at(clock, chart->since_ns).utc_ns);
 		until_ns = MAX(until_ns, stamp_at(clock, chart->until_ns).utc_ns);
 	}
-	return doubts_find(loader->book, since_ns, until_ns, add_blind, loader);
+	r = doubts_find(loader->book, since_ns, until_ns, add_blind, loader);
+	for (unsigned int i = 0, gaps = chart->blinds->len; i < chart->lanes->len; i++)
+		widen_gaps(chart, chart_lane(chart, i), gaps);
+	return r;
 }
 
 static int add_doubt(void *context, const struct doubt *doubt)

@@ -330,16 +330,20 @@ static void draw_cursor(const struct scene *scene, const struct plot *plot, int 
 {
 	const struct cursor *cursor = &scene->cursors[which];
 	double x = cursor_x(scene, which), y = scene->line_height * 0.8;
-	double flag_x = CLAMP(x, scene->names_width + MARGIN, scene->width - MARGIN);
+	double flag_x = CLAMP(x, scene->names_width + 3 * MARGIN, scene->width - 3 * MARGIN);
+	g_autofree char *flag = g_strconcat(x < scene->names_width ? "‹ " : "", which == CURSOR_A ? "A" : "B",
+					    x > scene->width ? " ›" : "", NULL);
 	int lane = chart_find_lane(scene->chart, cursor->tag);
 
+	if (x >= scene->names_width && x <= scene->width)
+		flag_x = x;
 	/* Side by side if they would hide each other. */
 	if (fabs(x - cursor_x(scene, !which)) < 2 * MARGIN - 4)
-		flag_x += which == CURSOR_A ? 2 - MARGIN : MARGIN - 2;
+		flag_x += (which == CURSOR_A ? -1 : 1) * (flag_x == x ? MARGIN - 2 : MARGIN + 4);
 	clip(scene, plot, scene->names_width, 0);
 	plot_colour(plot, &plot->accent, 1);
 	plot_line(plot, x, scene->axis_height - 3, x, scene->height, which != scene->active);
-	plot_pill(plot, which == CURSOR_A ? "A" : "B", flag_x, y, &plot->accent, &plot->paper);
+	plot_pill(plot, flag, flag_x, y, &plot->accent, &plot->paper);
 	if (lane < 0)
 		return;
 	clip(scene, plot, scene->names_width, scene->axis_height);
@@ -351,8 +355,7 @@ static void draw_cursor(const struct scene *scene, const struct plot *plot, int 
 static void draw_measure(const struct scene *scene, const struct plot *plot)
 {
 	g_autofree char *caveat = NULL;
-	g_autofree char *text = scene_measure(scene, &caveat);
-	g_autofree char *label = g_strconcat(caveat ? "≈ " : "", text, NULL);
+	g_autofree char *label = scene_measure(scene, &caveat);
 	double a = cursor_x(scene, CURSOR_A), b = cursor_x(scene, CURSOR_B);
 	double y = scene->line_height * 0.8;
 

@@ -75,12 +75,29 @@ char *edge_describe(const struct edge *edge)
 	return g_string_free(text, false);
 }
 
+/* Whether the record of a cursor's point has a hole or an invalid span between the cursors. */
+static bool crosses_blind(const struct scene *scene, const struct cursor *cursor)
+{
+	int64_t a_ns = scene->cursors[CURSOR_A].edge.mono_ns;
+	int64_t b_ns = scene->cursors[CURSOR_B].edge.mono_ns;
+	int lane = chart_find_lane(scene->chart, cursor->tag);
+
+	for (unsigned int i = 0; lane >= 0 && i < scene->chart->blinds->len; i++) {
+		const struct blind *blind = &g_array_index(scene->chart->blinds, struct blind, i);
+
+		if (blind->since_ns < MAX(a_ns, b_ns) && blind->until_ns > MIN(a_ns, b_ns) &&
+		    blind_covers(blind, chart_lane(scene->chart, lane)))
+			return true;
+	}
+	return false;
+}
+
 char *scene_measure(const struct scene *scene, char **caveat)
 {
 	const struct cursor *from = &scene->cursors[CURSOR_A], *to = &scene->cursors[CURSOR_B];
 	const struct edge *a = &from->edge, *b = &to->edge;
 	int64_t ns = b->mono_ns - a->mono_ns;
-	char least[SCALE_TEXT_SIZE], most[SCALE_TEXT_SIZE];
+	char least[SCALE_TEXT_SIZE], most[SCALE_TEXT_SIZE], *text;
 
 	*caveat = NULL;
 	if (!from->tag || !to->tag)
@@ -88,10 +105,16 @@ char *scene_measure(const struct scene *scene, char **caveat)
 	if (!ns && a->id == b->id)
 		return g_strdup(scale_format_exact(0, false, most));
 	if ((a->quality | b->quality) & QUALITY_INFERRED)
-		*caveat = g_strdup(_("Not certain: a change was noticed after it happened"));
+		*caveat = g_strdup(_("A change was noticed late"));
 	else if (a->lag_ns || b->lag_ns)
 		*caveat = g_strdup_printf(_("Between %s and %s"),
 					  scale_format_exact(ns - b->lag_ns, false, least),
 					  scale_format_exact(ns + a->lag_ns, false, most));
-	return g_strdup(scale_format_exact(ns, false, most));
+	text = g_strconcat(*caveat ? "≈ " : "", scale_format_exact(ns, false, most), NULL);
+	if (crosses_blind(scene, from) || crosses_blind(scene, to)) {
+		g_autofree char *other = *caveat;
+
+		*caveat = g_strjoin(" · ", _("Changes may be missing"), other, NULL);
+	}
+	return text;
 }
