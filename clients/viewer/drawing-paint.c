@@ -26,18 +26,27 @@ static RsvgHandle *open_copy(const struct drawing *drawing, const struct drawing
 	return handle;
 }
 
+/* In the drawing's own units; empty if it has no size. */
+static RsvgRectangle page_of(RsvgHandle *handle)
+{
+	RsvgRectangle page = {};
+	gboolean has_view_box;
+
+	rsvg_handle_get_intrinsic_dimensions(handle, NULL, NULL, NULL, NULL, &has_view_box, &page);
+	if (!has_view_box)
+		rsvg_handle_get_intrinsic_size_in_pixels(handle, &page.width, &page.height);
+	return (RsvgRectangle){ .width = page.width, .height = page.height };
+}
+
 static bool find_aspect(const struct drawing *drawing, double *aspect, GError **error)
 {
 	g_autofree struct drawing_change *none = g_new0(struct drawing_change, drawing->count + 1);
 	_cleanup_(g_object_unrefp) RsvgHandle *handle = open_copy(drawing, none, error);
-	RsvgRectangle page = {};
-	gboolean has_view_box;
+	RsvgRectangle page;
 
 	if (!handle)
 		return false;
-	rsvg_handle_get_intrinsic_dimensions(handle, NULL, NULL, NULL, NULL, &has_view_box, &page);
-	if (!has_view_box)
-		rsvg_handle_get_intrinsic_size_in_pixels(handle, &page.width, &page.height);
+	page = page_of(handle);
 	if (!(page.width > 0 && page.height > 0)) {
 		g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_INVALID_DATA,
 				    "the page has no size; give it a width and a height, or a viewBox");
@@ -175,7 +184,7 @@ static bool render(struct painting *painting, RsvgHandle *handle, const RsvgRect
 static void paint(GTask *task, void *source _unused_, void *data, GCancellable *cancellable)
 {
 	struct painting *painting = data;
-	const RsvgRectangle page = { 0, 0, painting->width_px, painting->height_px };
+	RsvgRectangle page = { 0, 0, painting->width_px, painting->height_px };
 	const struct drawing *drawing = painting->drawing;
 	GError *error = NULL;
 	_cleanup_(g_object_unrefp) RsvgHandle *handle = open_copy(drawing, painting->changes, &error);
@@ -184,6 +193,7 @@ static void paint(GTask *task, void *source _unused_, void *data, GCancellable *
 		g_task_return_error(task, error);
 		return;
 	}
+	page = page_of(handle);
 	for (size_t i = 0; i < drawing->count && !g_cancellable_is_cancelled(cancellable); i++) {
 		RsvgRectangle ink, logical;
 

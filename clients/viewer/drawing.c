@@ -122,13 +122,13 @@ static const char *unique_id(struct reader *reader, const char *id)
 {
 	bool usable = !text_is_empty(id) && !strchr(id, '#') &&
 		      !g_hash_table_contains(reader->ids, id);
-	char *unique = usable ? g_strdup(id) : g_strdup_printf("soe.%zu", reader->xml->len);
+	char *unique = usable ? g_strdup(id) : g_strdup_printf("g0-%zu", reader->xml->len);
 
 	/* Levels point at the keys, so none may be replaced. */
 	while (g_hash_table_contains(reader->ids, unique)) {
 		g_autofree char *taken = unique;
 
-		unique = g_strconcat(taken, "_", NULL);
+		unique = g_strconcat(taken, "-", NULL);
 	}
 	g_hash_table_add(reader->ids, unique);
 	return unique;
@@ -142,6 +142,16 @@ static void end_characters(struct reader *reader)
 	if (level->text_id && !level->undrawn &&
 	    run.start + strspn(reader->xml->str + run.start, " \t\n") < run.end)
 		g_array_append_val(reader->runs, run);
+}
+
+static bool is_kept(const struct reader *reader, const char *name, const char **attributes)
+{
+	/* librsvg 2.54 would measure in that size, though it paints in the one that it is given. */
+	if (reader->depth == 1 && (streq(name, "width") || streq(name, "height")))
+		return !attribute(attributes, "viewBox");
+	if (streq(name, "style"))
+		return reader->levels[reader->depth].part < 0;
+	return !streq(name, "id");
 }
 
 static void put_start_tag(struct reader *reader, const char *name, const char *element,
@@ -160,7 +170,7 @@ static void put_start_tag(struct reader *reader, const char *name, const char *e
 	g_string_append_printf(xml, "<%s", name);
 	put_attribute(xml, "id", id);
 	for (const char **pair = attributes; *pair; pair += 2)
-		if (!streq(*pair, "id") && !(level->part >= 0 && streq(*pair, "style")))
+		if (is_kept(reader, *pair, attributes))
 			put_attribute(xml, pair[0], pair[1]);
 	if (level->part >= 0) {
 		open_attribute(xml, "style", text_or_empty(attribute(attributes, "style")));

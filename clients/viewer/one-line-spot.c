@@ -85,10 +85,9 @@ static unsigned int marks_of(const struct spot *spot, SoeStation *station)
 /* A value that may no longer hold says so in its own text, whatever covers the marks. */
 static char *value_of(const struct spot *spot, bool known)
 {
-	g_autofree char *value = spot->point ? soe_point_value_text(spot->point) :
-					       g_strdup(soe_card_state_word(spot->card->state));
-
-	return g_strconcat(value, known ? "" : " ?", NULL);
+	if (spot->point)
+		return point_value_text(spot->point, known);
+	return g_strconcat(soe_card_state_word(spot->card->state), known ? "" : " ?", NULL);
 }
 
 static void describe(const struct spot *spot, const char *value, unsigned int marks)

@@ -99,7 +99,7 @@ static void show(SoePointDetails *self)
 	gtk_stack_set_visible_child_name(GTK_STACK(self->stack), point ? "point" : "none");
 	if (!point)
 		return;
-	value = soe_point_value_text(point);
+	value = point_value_text(point, !(marks_of_point(self->station, point) & MARKS_UNKNOWN));
 	set_text(self->tag, point->tag);
 	set_text(self->description, point->row->description);
 	set_text(self->value, value);

@@ -240,6 +240,18 @@ bool point_form_is_touched(struct point_form *form)
 	return false;
 }
 
+/* To the middle: the page alone would show the field, but not the cause beneath its title. */
+static void scroll_to(GtkWidget *row)
+{
+	GtkWidget *viewport = gtk_widget_get_ancestor(row, GTK_TYPE_VIEWPORT);
+	GtkAdjustment *place = gtk_scrollable_get_vadjustment(GTK_SCROLLABLE(viewport));
+	graphene_rect_t bounds;
+
+	if (gtk_widget_compute_bounds(row, gtk_viewport_get_child(GTK_VIEWPORT(viewport)), &bounds))
+		gtk_adjustment_set_value(place,
+					 bounds.origin.y - gtk_adjustment_get_page_size(place) / 2);
+}
+
 bool point_form_blame(struct point_form *form, enum column column, const char *cause)
 {
 	struct slot *slot = &form->slots[column];
@@ -250,12 +262,11 @@ bool point_form_blame(struct point_form *form, enum column column, const char *c
 		return false;
 	form->blamed = slot;
 	show_cause(slot, cause);
-	/* The page scrolls to the focus only when that moves. */
-	gtk_root_set_focus(gtk_widget_get_root(slot->input), NULL);
 	if (GTK_IS_ENTRY(slot->input))
 		gtk_entry_grab_focus_without_selecting(GTK_ENTRY(slot->input));
 	else
 		gtk_widget_grab_focus(slot->input);
+	scroll_to(slot->row);
 	return true;
 }
 

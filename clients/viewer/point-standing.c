@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "words.h"
+
 /* By bit. */
 static const struct {
 	const char *word, *icon, *style;
@@ -58,6 +60,13 @@ char *marks_text(unsigned int marks)
 			g_string_append_printf(text, "%s%s", text->len ? ", " : "",
 					       _(looks[bit].word));
 	return g_string_free(text, false);
+}
+
+char *point_value_text(const SoePoint *point, bool known)
+{
+	g_autofree char *value = soe_point_value_text(point);
+
+	return g_strconcat(value, known ? "" : " ?", NULL);
 }
 
 GtkWidget *marks_widget_new(unsigned int marks)

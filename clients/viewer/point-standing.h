@@ -24,6 +24,8 @@ unsigned int marks_of_point(SoeStation *station, const SoePoint *point);
 unsigned int marks_of_card(const SoeCard *card);
 /* "Unacknowledged alarm, Work permit", or "". To g_free(). */
 char *marks_text(unsigned int marks);
+/* The state or reading, with a "?" after it unless it is @known to hold. To g_free(). */
+char *point_value_text(const SoePoint *point, bool known);
 /* A row of icons, each of its own shape. */
 GtkWidget *marks_widget_new(unsigned int marks);
 void marks_widget_set(GtkWidget *widget, unsigned int marks);

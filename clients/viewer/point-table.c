@@ -7,7 +7,6 @@
 
 #include "point-standing.h"
 #include "widgets.h"
-#include "words.h"
 
 enum {
 	CELL_CARD,
@@ -72,8 +71,7 @@ static void show(struct row *row)
 	const SoePoint *point = row->point;
 	SoeCard *card = soe_station_find_card(row->station, point->row->card);
 	unsigned int marks = marks_of_point(row->station, point);
-	g_autofree char *value = soe_point_value_text(point);
-	g_autofree char *shown = g_strconcat(value, marks & MARKS_UNKNOWN ? " ?" : "", NULL);
+	g_autofree char *value = point_value_text(point, !(marks & MARKS_UNKNOWN));
 
 	if (card != row->card) {
 		let_go_of_card(row);
@@ -83,7 +81,7 @@ static void show(struct row *row)
 	set_cell(row, CELL_CARD, point->row->card);
 	set_cell(row, CELL_TAG, point->tag);
 	set_cell(row, CELL_DESCRIPTION, point->row->description);
-	set_cell(row, CELL_VALUE, shown);
+	set_cell(row, CELL_VALUE, value);
 	marks_widget_set(row->marks, marks);
 }
 
