@@ -34,16 +34,32 @@ class Points(unittest.TestCase):
         cls.viewer = cls.enterClassContext(Viewer(cls.station))
         cls.viewer.fill_screen()
         cls.viewer.show("Points")
+        cls.search = cls.viewer.find("Search points")
 
     def tearDown(self):
         self.viewer.check()
 
     def choose(self, search):
-        self.viewer.fill("Search points", "no such thing")
-        self.viewer.find("No Points Found")
-        self.viewer.fill("Search points", search)
-        self.viewer.find("1 point")
+        self.search.set_text("")
+        self.viewer.find("4 points", within=self.search.parent)
+        self.search.set_text(search)
+        self.viewer.find("1 point", within=self.search.parent)
         self.viewer.find("Points", "list").select(0)
+
+    def type_in(self, editor, **texts):
+        """The editor is large, so its fields are taken from the last look at it."""
+        for name, text in texts.items():
+            self.field(editor, name).set_text(text)
+
+    def field(self, editor, name):
+        return editor.all(re.compile(f"^{name}"), "text box")[0]
+
+    def save(self, editor, field=None, cause=None):
+        editor.all("Save", "button")[0].act()
+        if cause:
+            self.viewer.find(cause, within=self.field(editor, field).within("list item"))
+        else:
+            self.wait_for_close()
 
     def open(self, button, title):
         self.viewer.press(button)
@@ -68,25 +84,17 @@ class Points(unittest.TestCase):
         self.choose("&amp;")
         self.assertEqual(viewer.texts().count(NASTY), 4)
         editor = self.open("Edit…", "^Edit ")
-        viewer.fill("Description", "Typed <once>", editor)
-        viewer.fill("Debounce (ms)", "<soon>", editor)
-        viewer.press("Save", within=editor)
-        row = viewer.find('"<soon>" is not a number', within=editor).within("list item")
-        self.assertIn("Debounce (ms)", row.texts())
+        self.type_in(editor, Description="Typed <once>", Debounce="<soon>")
+        self.save(editor, "Debounce", '"<soon>" is not a number')
 
         # This one only the daemon can judge.
-        viewer.fill("Debounce (ms)", "2,5", editor)
-        viewer.fill("Suppress When", "NOBODY", editor)
-        viewer.press("Save", within=editor)
-        row = viewer.find('there is no point "NOBODY"', within=editor).within("list item")
-        self.assertIn("Suppress When", row.texts())
+        self.type_in(editor, Debounce="2,5", Suppress="NOBODY")
+        self.save(editor, "Suppress", 'there is no point "NOBODY"')
         self.assertEqual(self.cells()[NASTY]["description"], NASTY)
 
         self.station.call("SetPoint", "sa{ss}s", NASTY, 1, "group", "meanwhile", "")
-        viewer.fill("Suppress When", "", editor)
-        viewer.fill("Comment for the log", "order 17", editor)
-        viewer.press("Save", within=editor)
-        self.wait_for_close()
+        self.type_in(editor, Suppress="", Comment="order 17")
+        self.save(editor)
         self.assertEqual(self.cells()[NASTY], {
             "tag": NASTY, "description": "Typed <once>", "card": "bay", "line": "0",
             "debounce_ms": "2.5", "group": "meanwhile"})
@@ -96,20 +104,17 @@ class Points(unittest.TestCase):
     def test_a_calculated_point_is_added_and_removed(self):
         viewer = self.viewer
         editor = self.open("Add Point…", "New Point")
-        viewer.fill("Tag", "52A", editor)
-        viewer.press("Save", within=editor)
-        viewer.find("Another point has this tag", within=editor)
-        viewer.fill("Tag", "VOLTS", editor)
+        self.type_in(editor, Tag="52A")
+        self.save(editor, "Tag", "Another point has this tag")
         viewer.key("Tab", "Tab", "space")
-        viewer.find("Formula", "label", editor)
+        viewer.find("Formula", "label", editor.all("Source", "label")[0].within("list item"))
         viewer.key("End", "Return")
-        viewer.fill("Formula", "{V-SET} * 0 + 230", editor)
-        viewer.fill("Unit", "V", editor)
+        viewer.find("Unit", "text box", editor)
+        self.type_in(editor, Tag="VOLTS", Formula="{V-SET} * 0 + 230", Unit="V")
 
-        viewer.press("Cancel", within=editor)
+        editor.all("Cancel", "button")[0].act()
         viewer.press("Keep Editing")
-        viewer.press("Save", within=editor)
-        self.wait_for_close()
+        self.save(editor)
         self.assertEqual(self.cells()["VOLTS"],
                          {"tag": "VOLTS", "formula": "{V-SET} * 0 + 230", "unit": "V"})
         viewer.find("230 V")

@@ -37,14 +37,14 @@ class Diagram(unittest.TestCase):
         self.relay.set(1, HOLDING, 0, CLOSED, 132)
         self.viewer.show("Station")
         self.viewer.press("Diagram", "tab")
+        self.group = self.viewer.find("One-line diagram")
 
     def tearDown(self):
         self.viewer.check()
 
     def place(self, x, y):
         """On the screen, of a place on the drawing's page of 200 by 120."""
-        viewer = self.viewer
-        group = viewer.find("One-line diagram")
+        viewer, group = self.viewer, self.group
         left, top, width, height = group.extents
         scale = min(width / 200, height / 120)
         border = viewer.border(viewer.windows()[0], group.ancestors()[-2])
@@ -83,7 +83,6 @@ class Diagram(unittest.TestCase):
         self.station.soectl("permit", "lift", "52A")
 
         self.relay.unplug()
-        self.addCleanup(self.station.wait_for_values, **{"52A": CLOSED})
         self.addCleanup(self.relay.plug)
         viewer.find("52A: Closed ?, No communication", "button")
         viewer.find(re.compile("^relay: .*No communication"), "button")
@@ -91,9 +90,11 @@ class Diagram(unittest.TestCase):
 
     def test_the_keyboard_leads_to_a_point_and_to_a_trend(self):
         viewer = self.viewer
-        viewer.find("52A: Closed", "button")
+        breaker = viewer.find("52A: Closed", "button")
         viewer.click("Fit Diagram")
-        viewer.key("Tab", "Tab", "Return")
+        viewer.key("Tab", "Tab", "Tab")
+        viewer.until("the focus", lambda: "focused" in breaker.look().states)
+        viewer.key("Return")
         viewer.find("relay, register holding:0")
         viewer.show("Station")
         viewer.press(re.compile("^Tensión 1:"))
