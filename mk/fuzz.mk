@@ -15,7 +15,7 @@ FUZZ_SECONDS ?= 60
 .PHONY: fuzz fuzz-programs
 fuzz-programs: $(FUZZ:%=$(BUILD)/fuzz/%)
 fuzz:
-	@scripts/packages.sh install build fuzz
+	@scripts/packages.sh install build viewer fuzz
 	@$(MAKE) --no-print-directory -j$(JOBS) fuzz-programs
 	@tests/fuzz/run $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
 

@@ -40,3 +40,8 @@ $(BUILD)/bin/soe-viewer: $(call objects,obj,$(VIEWER_SOURCES)) $(BUILD)/viewer/r
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS) -pthread \
 		$(shell pkg-config --libs $(VIEWER_LIBRARIES))
+
+# The reader of drawings has a fuzz target, and needs GLib alone.
+$(BUILD)/fuzz-obj/clients/viewer/drawing.o: SOE_CPPFLAGS += $(VIEWER_CPPFLAGS)
+$(BUILD)/fuzz/drawing: $(BUILD)/fuzz-obj/clients/viewer/drawing.o
+$(BUILD)/fuzz/drawing: SOE_LDLIBS += $(BUILD)/fuzz-obj/libsoe.a $(shell pkg-config --libs glib-2.0)

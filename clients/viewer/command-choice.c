@@ -37,7 +37,8 @@ static void add_choices(GArray *choices, SoeStation *station, SoePoint *output)
 		int aim = moved ? aim_of(moved->row, confirming, value) : -1;
 
 		/* Both coils of a breaker at once. */
-		if (moved && row->output == OUTPUT_PULSED && point_in_transit(row, value))
+		if (moved && value && point_in_transit(row, value) &&
+		    (row->output == OUTPUT_PULSED || moved->row->role == ROLE_BREAKER))
 			continue;
 		if (aim >= 0 && (confirming < 0 || row->bits == 1))
 			choice.word = g_strdup(moved->row->states[aim]);

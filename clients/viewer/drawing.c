@@ -293,11 +293,11 @@ static char *find_encoding(const char *bytes, size_t size)
 	g_autofree char *start = g_strndup(bytes, MIN(size, 200));
 	const char *name = strstr(start, "encoding=");
 
-	if (encoding_utf8_span(bytes, size) == size || encoding_has_utf8(bytes, size))
+	if (encoding_utf8_span(bytes, size) == size)
 		return g_strdup("UTF-8");
 	name = name && name[strlen("encoding=")] ? name + strlen("encoding='") : "";
 	if (!*name || g_ascii_strncasecmp(name, "UTF", 3) == 0)
-		return g_strdup(DEFAULT_CODE_PAGE);
+		return g_strdup(encoding_has_utf8(bytes, size) ? "UTF-8" : DEFAULT_CODE_PAGE);
 	return g_strcanon(g_strndup(name, strcspn(name, "\"'")),
 			  G_CSET_A_2_Z G_CSET_a_2_z G_CSET_DIGITS "-_", '?');
 }
@@ -314,6 +314,11 @@ static char *decode(const char *bytes, size_t *size, struct error *error)
 		return NULL;
 	}
 	encoding = signature ? g_strdup(signature->encoding) : find_encoding(bytes, *size);
+	/* The parser finds a fault in that, and knows its line. */
+	if (streq(encoding, "UTF-8")) {
+		*size -= mark;
+		return memcpy(g_malloc0(*size + 1), bytes + mark, *size);
+	}
 	text = g_convert(bytes + mark, (gssize)(*size - mark), "UTF-8", encoding, NULL, size, NULL);
 	if (!text)
 		error_set(error, 0, "it cannot be read as %s; save it as UTF-8", encoding);

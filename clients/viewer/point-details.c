@@ -151,6 +151,7 @@ static void ask(SoePointDetails *self, const struct question *question)
 	g_object_set_data_full(G_OBJECT(dialog), "tag", g_strdup(self->point->tag), g_free);
 	g_signal_connect_object(dialog, "response", G_CALLBACK(on_answered), self, 0);
 	gtk_window_present(GTK_WINDOW(dialog));
+	gtk_widget_grab_focus(comment);
 }
 
 static void ask_about_permit(SoePointDetails *self)

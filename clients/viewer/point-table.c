@@ -55,6 +55,8 @@ static GtkWidget *new_row(struct row *row)
 
 static void set_cell(const struct row *row, int cell, const char *text)
 {
+	/* A screen reader would call an empty label by its type. */
+	text = *text ? text : " ";
 	if (!streq(gtk_label_get_text(GTK_LABEL(row->cells[cell])), text))
 		gtk_label_set_text(GTK_LABEL(row->cells[cell]), text);
 }

@@ -5,6 +5,7 @@
 #include "point-editor.h"
 #include "point-standing.h"
 #include "point-table.h"
+#include "wheel.h"
 #include "widgets.h"
 #include "words.h"
 
@@ -308,15 +309,16 @@ static GtkWidget *new_tool_bar(SoePointsPage *self)
 
 static GtkWidget *new_table(SoePointsPage *self)
 {
-	GtkWidget *box = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0);
+	GtkWidget *box = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0), *scroller;
 
 	self->list = point_table_new(self->station, GTK_SELECTION_MODEL(self->selection));
 	g_signal_connect_swapped(self->list, "activate", G_CALLBACK(go_to_details), self);
 	gtk_box_append(GTK_BOX(box), point_table_new_heading());
 	gtk_box_append(GTK_BOX(box), gtk_separator_new(GTK_ORIENTATION_HORIZONTAL));
-	gtk_box_append(GTK_BOX(box),
-		       g_object_new(GTK_TYPE_SCROLLED_WINDOW, "hscrollbar-policy", GTK_POLICY_NEVER,
-				    "vexpand", true, "child", self->list, NULL));
+	scroller = g_object_new(GTK_TYPE_SCROLLED_WINDOW, "hscrollbar-policy", GTK_POLICY_NEVER,
+				"vexpand", true, "child", self->list, NULL);
+	soe_pace_wheel(GTK_SCROLLED_WINDOW(scroller), G_LIST_MODEL(self->selection));
+	gtk_box_append(GTK_BOX(box), scroller);
 	return box;
 }
 
