@@ -29,10 +29,10 @@ cd "$folder"
 "$example/prepare.sh" "$bin/soectl"
 
 # Only soed is on this bus. The viewer finds the desktop's services where they always are.
-mkfifo address
-dbus-daemon --session --nofork --address "unix:path=$folder/bus" --print-address >address &
+mkfifo listening
+dbus-daemon --session --nofork --address "unix:path=$folder/bus" --print-address >listening &
 started=$!
-read -r address <address
+read -r address <listening
 export DBUS_SYSTEM_BUS_ADDRESS="$address"
 
 DBUS_SESSION_BUS_ADDRESS=$address "$bin/soed" --bus session --config soed.conf --state state &
