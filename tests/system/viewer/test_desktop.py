@@ -54,7 +54,7 @@ class Files(unittest.TestCase):
 
 class Windows(unittest.TestCase):
     def test_every_page_is_in_spanish_and_fits(self):
-        spanish = gettext.translation("soe", BUILD / "locale", ["es"]).gettext
+        spanish = gettext.translation("soe", BUILD / "locale", ["es"])
         station = self.enterContext(DemoStation())
         viewer = self.enterContext(Viewer(station, "--diagram", station.example / "station.svg",
                                           language="es", dark=True))
@@ -64,13 +64,14 @@ class Windows(unittest.TestCase):
         own = {state for point in station.json("points") for state in point.get("states", [])}
         for page in PAGES:
             with self.subTest(page):
-                self.assertNotEqual(spanish(page), page)
-                viewer.show(spanish(page))
-                viewer.find(re.compile(f"^{spanish(page)}"), "tab",
+                title = spanish.pgettext("page", page)
+                self.assertNotEqual(title, page)
+                viewer.show(title)
+                viewer.find(re.compile(f"^{title}"), "tab",
                             accept=lambda node: "selected" in node.states)
                 viewer.screenshot(f"es-dark-{page.lower()}")
                 names = {node.name for node in viewer.all() if node.name} - own
-                self.assertEqual({name for name in names if spanish(name) != name}, set())
+                self.assertEqual({name for name in names if spanish.gettext(name) != name}, set())
                 self.assertEqual(viewer.size(), (WIDTH, HEIGHT))
         viewer.find("1 fallo encontrado")
 
