@@ -57,7 +57,8 @@ static GError *explain(GError *error, bool changes)
 			continue;
 		if (!refusals[i].detailed)
 			return g_error_new_literal(SOE_ERROR, i, _(refusals[i].words));
-		return g_error_new(SOE_ERROR, i, "%s\n\n%s", _(refusals[i].words), error->message);
+		return g_error_new(SOE_ERROR, i, _("%s\n\nThe recorder says: %s"),
+				   _(refusals[i].words), error->message);
 	}
 	if (name && !streq(name, STANDARD("NoReply")))
 		return g_error_new_literal(SOE_ERROR, -1, error->message);

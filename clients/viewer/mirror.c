@@ -46,7 +46,8 @@ static void ask(const struct question *what, const char *path, const char *inter
 	question->contact = g_object_ref(mirror->contact);
 	g_dbus_connection_call(soe_station_get_connection(mirror->station), mirror->owner, path,
 			       interface, method, arguments, G_VARIANT_TYPE(answer_type),
-			       G_DBUS_CALL_FLAGS_NONE, ANSWER_TIMEOUT_MS, mirror->contact, on_answer, question);
+			       G_DBUS_CALL_FLAGS_NONE, ANSWER_TIMEOUT_MS, mirror->contact,
+			       on_answer, question);
 }
 
 static void read_items(struct mirror *mirror);
@@ -140,12 +141,9 @@ static void take_point(struct mirror *mirror, struct draft *draft, GVariant *lis
 		return;
 	edited = !point->row || !point_same_cells(point->row, row);
 	if (edited) {
-		struct point *old = point->row;
-
-		point->row = row;
-		row = old;
-		if (!old)
-			set_name(point, "Tag", point->row->tag);
+		point_freep(&point->row);
+		point->row = TAKE_PTR(row);
+		set_name(point, "Tag", point->row->tag);
 		g_signal_emit_by_name(point, "changed");
 	}
 	if (edited || !mirror->point_pages.known)

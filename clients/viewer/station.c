@@ -109,6 +109,7 @@ static void take_heartbeat(SoeStation *self, const char *owner, GVariant *answer
 		self->heard_ns = g_get_real_time() * NS_PER_US;
 	mirror_take_recorder(&self->mirror, recorder);
 	keep_following(self);
+	station_mirror_advanced(self);
 }
 
 static void on_heartbeat(GObject *connection, GAsyncResult *result, void *context)
@@ -152,9 +153,9 @@ static void beat(SoeStation *self)
 
 	g_dbus_message_set_body(call, g_variant_new("(s)", RECORDER_INTERFACE));
 	g_dbus_message_set_flags(call, G_DBUS_MESSAGE_FLAGS_NO_AUTO_START);
-	g_dbus_connection_send_message_with_reply(
-		self->connection, call, G_DBUS_SEND_MESSAGE_FLAGS_NONE, ANSWER_TIMEOUT_MS, NULL,
-		start_question(self), on_heartbeat, self);
+	g_dbus_connection_send_message_with_reply(self->connection, call,
+						  G_DBUS_SEND_MESSAGE_FLAGS_NONE, ANSWER_TIMEOUT_MS,
+						  NULL, start_question(self), on_heartbeat, self);
 }
 
 /* Anyone may address a signal to us, so the sender counts. */

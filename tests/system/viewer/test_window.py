@@ -60,24 +60,37 @@ class GuardedPanel(Panel):
         return super().soed_command("--bus", "system", *arguments)
 
 
-def wait_for_count(viewer, words):
-    viewer.find(words, "button")
+class Framed(Viewer):
+    """Looks at the header bar alone where it can, as a page takes long to read."""
 
+    def start(self):
+        super().start()
+        self.tabs, self.corner = self.find(role="tab list"), self.find("Main Menu").parent
 
-def is_shown(viewer, page):
-    viewer.find(page, "tab", accept=lambda tab: "selected" in tab.states)
+    def wait_for_count(self, words):
+        return self.find(words, "button", self.corner)
+
+    def wait_for_page(self, page):
+        self.find(page, "tab", self.tabs, lambda tab: "selected" in tab.states)
+
+    def show(self, page):
+        self.press(page, "tab", self.tabs)
+        self.wait_for_page(page)
+
+    def wait_until_live(self, *texts):
+        """Until the banner has gone, and each of these patterns is shown."""
+        return self.until(f"a live window with {texts}", self.look, lambda tree: not tree.all(
+            role="alert") and all(tree.all(re.compile(text), "label") for text in texts))
 
 
 class Absences(unittest.TestCase):
     def assert_away(self, viewer, why):
-        viewer.find(why, "label")
-        viewer.find(STALE, "label")
-        wait_for_count(viewer, "Alarms not known")
+        viewer.wait_for_count("Alarms not known")
+        self.assertRegex(viewer.find(why, "label").parent.texts()[1], STALE)
 
-    def assert_whole(self, viewer, station):
+    def assert_whole(self, viewer, station, *texts):
         """The page counts what it holds, and ids have no holes."""
-        viewer.find(f"{station.property('LastId')} events", "label")
-        viewer.wait_gone(role="alert")
+        return viewer.wait_until_live(f"^{station.property('LastId')} events$", *texts)
 
     def test_it_says_when_soed_is_away_and_catches_up(self):
         station = self.enterContext(FaultStation())
@@ -86,14 +99,13 @@ class Absences(unittest.TestCase):
         desktop = station.background("dbus-daemon", "--session", "--nofork", "--print-address",
                                      f"--address=unix:path={station.folder}/desktop")
         wait_until("the desktop's bus", lambda: desktop.stdout)
-        viewer = self.enterContext(Viewer(station, "--bus", "system", env={
+        viewer = self.enterContext(Framed(station, "--bus", "system", env={
             "DBUS_SYSTEM_BUS_ADDRESS": station.options["env"]["DBUS_SESSION_BUS_ADDRESS"],
             "DBUS_SESSION_BUS_ADDRESS": desktop.stdout.strip()}))
-        viewer.find("The recorder is not running", "label")
-        self.assertEqual(viewer.all(STALE), [])
+        self.assertNotRegex(viewer.find("The recorder is not running").parent.texts()[1], STALE)
         station.start()
         self.assert_whole(viewer, station)
-        wait_for_count(viewer, "No alarms")
+        viewer.wait_for_count("No alarms")
 
         # A restart, with events before the viewer has noticed.
         station.stop(signal.SIGKILL)
@@ -104,19 +116,18 @@ class Absences(unittest.TestCase):
         station.wait_for_changes(9)
         viewer.program.process.send_signal(signal.SIGCONT)
         self.assert_whole(viewer, station)
-        wait_for_count(viewer, "1 alarm, 1 unacknowledged")
+        viewer.wait_for_count("1 alarm, 1 unacknowledged")
 
         # A soed that hangs holds nothing up, and cannot be told anything.
         station.signal(signal.SIGSTOP)
         for page in reversed(PAGES):
             viewer.show(page)
-            is_shown(viewer, page)
         viewer.show("Alarms")
         self.assert_away(viewer, "The recorder is not answering")
         self.assertFalse(viewer.find("Acknowledge A", "button").sensitive)
         station.signal(signal.SIGCONT)
         viewer.press("Acknowledge A")
-        wait_for_count(viewer, "1 alarm")
+        viewer.wait_for_count("1 alarm")
         viewer.show("Events")
         self.assert_whole(viewer, station)
 
@@ -125,26 +136,24 @@ class Absences(unittest.TestCase):
         station.bus_daemon.wait()
         self.assert_away(viewer, "The recorder cannot be reached")
         station.start_bus()
-        viewer.wait_gone(role="alert")
+        viewer.wait_for_count("1 alarm")
         station.soectl("note", "from the old store")
-        viewer.find(re.compile("from the old store"), "label")
-        self.assert_whole(viewer, station)
+        self.assert_whole(viewer, station, "from the old store")
 
         # Another store.
         station.stop()
         shutil.rmtree(station.state)
         station.start()
         station.soectl("note", "from the new store")
-        viewer.find(re.compile("from the new store"), "label")
-        self.assert_whole(viewer, station)
-        self.assertEqual(viewer.all(re.compile("from the old store")), [])
-        wait_for_count(viewer, "No alarms")
+        tree = self.assert_whole(viewer, station, "from the new store")
+        self.assertEqual(tree.all(re.compile("from the old store")), [])
+        viewer.wait_for_count("No alarms")
 
     def test_it_makes_up_for_dropped_signals_and_for_what_retention_took(self):
         station = self.enterContext(FaultStation(
             f"tag,card,line,debounce_ms,description,alarm_text\nA,bay,0,0,{'x' * 1000},TRIPPED\n",
             "[store]\nmax_size = 4M\n", bus_limits={"max_outgoing_bytes": 20000}))
-        viewer = self.enterContext(Viewer(station))
+        viewer = self.enterContext(Framed(station))
         self.assert_whole(viewer, station)
 
         viewer.press("Pause")
@@ -156,13 +165,13 @@ class Absences(unittest.TestCase):
         wait_until("dropped signals", lambda: "full message queue" in station.bus_daemon.stderr)
         viewer.program.process.send_signal(signal.SIGCONT)
         viewer.press(f"{station.property('LastId') - seen} New Events")
-        wait_for_count(viewer, "1 alarm, 1 unacknowledged")
+        viewer.wait_for_count("1 alarm, 1 unacknowledged")
         viewer.show("Points")
         viewer.find("TRIPPED", "label")
 
         viewer.show("Events")
         station.soectl("note", "pruned")
-        viewer.find(re.compile("pruned"), "label")
+        viewer.wait_until_live("pruned")
         viewer.program.process.send_signal(signal.SIGSTOP)
         seen = station.property("LastId")
         station.play(toggling(50000, 10 * US))
@@ -170,9 +179,7 @@ class Absences(unittest.TestCase):
         wait_until("retention", lambda: station.property("FirstId") > seen + 1000)
         station.soectl("note", "kept")
         viewer.program.process.send_signal(signal.SIGCONT)
-        viewer.find(re.compile("kept"), "label")
-        viewer.wait_gone(role="alert")
-        self.assertEqual(viewer.all(re.compile("pruned")), [])
+        self.assertEqual(viewer.wait_until_live("kept").all(re.compile("pruned")), [])
 
 
 class Window(unittest.TestCase):
@@ -181,17 +188,16 @@ class Window(unittest.TestCase):
         polkit = station.background("/usr/bin/python3", "-c", POLKIT)
         wait_until("the stand-in", lambda: polkit.stdout)
         station.move(A=1)
-        viewer = self.enterContext(Viewer(station))
+        viewer = self.enterContext(Framed(station))
 
         def acknowledge(times):
-            viewer.press("1 alarm, 1 unacknowledged")
+            viewer.wait_for_count("1 alarm, 1 unacknowledged").act()
             viewer.press("Acknowledge A")
             wait_until("the question", lambda: polkit.stdout.splitlines()[1:],
                        lambda lines: lines == ["io.soe1.acknowledge interactive"] * times)
 
         acknowledge(1)
         viewer.show("Points")
-        is_shown(viewer, "Points")
         polkit.process.send_signal(signal.SIGUSR1)
         viewer.find(re.compile("^You are not allowed to do that"), "label")
         viewer.screenshot("window-refused")
@@ -199,7 +205,7 @@ class Window(unittest.TestCase):
         self.assertEqual(station.alarms(), ["A unacknowledged"])
         acknowledge(2)
         polkit.process.send_signal(signal.SIGUSR2)
-        wait_for_count(viewer, "1 alarm")
+        viewer.wait_for_count("1 alarm")
         self.assertEqual(station.alarms(), ["A acknowledged"])
 
     def test_a_large_station_by_keyboard_on_a_small_screen(self):
@@ -209,18 +215,18 @@ class Window(unittest.TestCase):
         station.write_points(table("tag,card,line,debounce_ms",
                                    [(tag, "bay", line, 0) for line, tag in enumerate(tags)]))
         station.start(Trace(tags))
-        viewer = self.enterContext(Viewer(station))
-        wait_for_count(viewer, "No alarms")
+        viewer = self.enterContext(Framed(station))
+        viewer.wait_for_count("No alarms")
         trace = Trace(tags)
         for index, tag in enumerate(tags):
             trace.move(tag, MS + index * 10 * US)
         station.play(trace)
-        wait_for_count(viewer, "4096 alarms, 4096 unacknowledged")
+        viewer.wait_for_count("4096 alarms, 4096 unacknowledged")
 
         for number, page in enumerate(PAGES, 1):
             viewer.key(f"alt+{number}")
-            is_shown(viewer, page)
-            wait_for_count(viewer, "4096 alarms, 4096 unacknowledged")
+            viewer.wait_for_page(page)
+            viewer.wait_for_count("4096 alarms, 4096 unacknowledged")
             width, height = viewer.size()
             self.assertTrue(width <= WIDTH and height <= HEIGHT, f"{page}: {width} x {height}")
 
@@ -232,10 +238,10 @@ class Window(unittest.TestCase):
         viewer.wait_gone("Go to a page")
         viewer.focus()
         viewer.key("F10")
-        viewer.find("Dark Style")
+        viewer.find("Dark Style", within=viewer.corner)
         viewer.key("Down", "Down", "Return")
         settings = station.folder / "home/.config/soe/viewer.ini"
-        viewer.wait_gone("Dark Style")
+        viewer.wait_gone("Dark Style", within=viewer.corner)
         viewer.key("ctrl+q")
         self.assertEqual(viewer.program.wait(), 0)
         self.assertIn("style=dark\n", settings.read_text())
