@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "trend.h"
+#include "wheel.h"
 #include "widgets.h"
 #include "words.h"
 
@@ -68,12 +69,12 @@ static const struct field_column {
 	bool (*stands_out)(const SoePoint *point);
 	const char *by; /* a style class */
 } columns[] = {
-	{ N_("Tag"), "heading", tag_of, 140 },
+	{ N_("Tag"), "heading", tag_of, 150 },
 	{ N_("Description"), NULL, description_of },
 	{ N_("Reading"), "numeric", soe_point_value_text, 130, true, is_doubtful, "dim-label" },
 	{ N_("Quality"), NULL, quality_of, 120, false, is_doubtful, "warning" },
-	{ N_("Alarm"), NULL, alarm_of, 160, false, is_in_alarm, "error" },
-	{ N_("Time"), "numeric dim-label", time_of, 170 },
+	{ N_("Alarm"), NULL, alarm_of, 170, false, is_in_alarm, "error" },
+	{ N_("Time"), "numeric dim-label", time_of, 185 },
 };
 
 static void fill_cell(GtkWidget *label, SoePoint *point)
@@ -112,6 +113,15 @@ static void unbind_cell(GtkListItemFactory *factory _unused_, GtkListItem *item)
 					     gtk_list_item_get_child(item));
 }
 
+/* A column has no property for it. */
+static void align_last_title(GtkWidget *table)
+{
+	GtkWidget *title = gtk_widget_get_last_child(gtk_widget_get_first_child(table));
+
+	if (title && gtk_widget_get_first_child(title))
+		gtk_widget_set_halign(gtk_widget_get_first_child(title), GTK_ALIGN_END);
+}
+
 static GtkWidget *table_new(GtkSingleSelection *selection)
 {
 	GtkWidget *table = gtk_column_view_new(GTK_SELECTION_MODEL(selection));
@@ -128,9 +138,12 @@ static GtkWidget *table_new(GtkSingleSelection *selection)
 		g_object_set(column, "fixed-width", columns[i].width ?: -1, "expand",
 			     !columns[i].width, "resizable", true, NULL);
 		gtk_column_view_append_column(GTK_COLUMN_VIEW(table), column);
+		if (columns[i].right)
+			align_last_title(table);
 	}
 	gtk_column_view_set_reorderable(GTK_COLUMN_VIEW(table), false);
 	gtk_widget_add_css_class(table, "data-table");
+	gtk_widget_add_css_class(table, "soe-measurements");
 	soe_set_accessible_name(table, _("Measurements"));
 	return table;
 }
@@ -202,6 +215,7 @@ static GtkWidget *upper_half_new(SoeMeasurements *self)
 	self->no_match =
 		g_object_new(GTK_TYPE_LABEL, "label", _("No measurement matches the search"),
 			     "can-target", false, NULL);
+	soe_pace_wheel(GTK_SCROLLED_WINDOW(self->scroller), G_LIST_MODEL(self->selection));
 	gtk_widget_add_css_class(self->no_match, "dim-label");
 	gtk_widget_add_css_class(bar, "soe-plot-bar");
 	gtk_overlay_set_child(GTK_OVERLAY(overlay), self->scroller);
@@ -216,14 +230,25 @@ static void soe_measurements_class_init(SoeMeasurementsClass *class _unused_)
 {
 }
 
+static gboolean focus_search(GtkWidget *search, GVariant *none _unused_, void *context _unused_)
+{
+	return gtk_widget_grab_focus(search);
+}
+
 static void soe_measurements_init(SoeMeasurements *self)
 {
+	GtkEventController *keys = gtk_shortcut_controller_new();
+
 	self->stack = gtk_stack_new();
 	self->search = g_object_new(GTK_TYPE_SEARCH_ENTRY, "placeholder-text",
 				    _("Search measurements"), NULL);
 	self->numeric = GTK_FILTER(gtk_custom_filter_new(is_numeric, NULL, NULL));
 	self->matching = GTK_FILTER(
 		gtk_custom_filter_new(matches, g_object_ref(self->search), g_object_unref));
+	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(keys), GTK_SHORTCUT_SCOPE_MANAGED);
+	gtk_shortcut_controller_add_shortcut(GTK_SHORTCUT_CONTROLLER(keys),
+		gtk_shortcut_new(gtk_keyval_trigger_new(GDK_KEY_f, GDK_CONTROL_MASK), gtk_callback_action_new(focus_search, NULL, NULL)));
+	gtk_widget_add_controller(self->search, keys);
 	soe_set_accessible_name(self->search, _("Search measurements"));
 	g_signal_connect_object(self->search, "search-changed", G_CALLBACK(refilter), self,
 				G_CONNECT_SWAPPED);

@@ -151,6 +151,8 @@ static void refresh(SoeTrend *self)
 		describe_picked(text, curve);
 	else if (!self->problem && all.count)
 		describe_period(text, &all, curve->point);
+	else if (!self->problem)
+		add_value(text, _("Reading"), self->point->reading, curve->point);
 	title = g_strjoin(*curve->point->description ? " · " : "", curve->point->tag,
 			  curve->point->description, NULL);
 	gtk_label_set_text(GTK_LABEL(self->title), title);
@@ -247,6 +249,7 @@ static void note_reading(SoeTrend *self)
 	if (readings->len >= READINGS_MAX)
 		g_array_remove_index(readings, 0);
 	g_array_append_val(readings, reading);
+	gtk_widget_queue_draw(self->area);
 }
 
 static void on_live(SoeTrend *self)

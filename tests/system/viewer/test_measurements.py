@@ -80,7 +80,8 @@ class MeasurementsTest(unittest.TestCase):
         feeder.tell("relay", "no answer")
         wait_for_row("512.3 A", "Invalid")
 
-        viewer.fill("Search measurements", "LINEA corr")
+        viewer.key("ctrl+f")
+        viewer.type("LINEA corr")
         viewer.wait_gone(ODD)
         viewer.find("IA", within=table)
         viewer.fill("Search measurements", "&amp")
