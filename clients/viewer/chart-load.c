@@ -95,7 +95,9 @@ static void add_edge(struct loader *loader, struct lane *lane, const struct even
 		.utc_ns = event->time,
 		.bounce_ns = event->bounce_ns,
 		.edges = event->edges,
-		.lag_ns = lags && !(event->quality & QUALITY_INFERRED) ? trip_lag_ns(loader->trip, event) : 0,
+		.lag_ns = lags && !(event->quality & QUALITY_INFERRED) ?
+				  trip_lag_ns(loader->trip, event) :
+				  0,
 		.quality = event->quality,
 		.first_out = trip_is_first_out(loader->trip, event),
 		.first_reading = event->kind == KIND_INITIAL,
@@ -317,7 +319,8 @@ static void widen_gaps(struct chart *chart, const struct lane *lane, unsigned in
 			if (gap->since_ns < more.until_ns && blind_covers(gap, lane))
 				more.since_ns = MAX(more.since_ns, gap->until_ns);
 		}
-		if (more.since_ns > lane_edge(lane, at - 1)->mono_ns && more.since_ns < more.until_ns)
+		if (more.since_ns > lane_edge(lane, at - 1)->mono_ns &&
+		    more.since_ns < more.until_ns)
 			g_array_append_val(chart->blinds, more);
 	}
 }
@@ -420,11 +423,14 @@ int chart_load(const struct logbook *book, const struct chart_request *request,
 						   .quiet_ns = REPORT_QUIET_USUAL_NS };
 	struct report report = { &everything, book };
 	struct mark from = request->from;
-	struct trip trip = {};
+	struct trip trip = { &report, from, request->last, .changes = request->changes,
+			     .tracks = { sizeof(struct track) } };
 	int r = request->way == TRIP_LATEST || from.place.boot ? 0 : locate(book, &from);
 
 	r = r ?: logbook_get_points(book, &report.points);
-	r = r ?: trip_seek(&report, request->way, from.place, &trip);
+	r = r			     ?:
+		    request->changes ? trip_survey(&trip) :
+				       trip_seek(&report, request->way, from.place, &trip);
 	r = r ?: make_chart(&trip, request->view, chart);
 	if (r == 0)
 		(*chart)->asked = from.place;

@@ -80,6 +80,9 @@ struct chart_request {
 	enum trip_way way;
 	struct mark
 		from; /* without a boot, the event is found by its time and, if it has one, id */
+	/* With @changes, nothing is sought: the disturbance runs from @from to @last. */
+	struct mark last;
+	uint64_t changes;
 	struct scale view; /* around which to read; zeroed, the disturbance */
 } _designated_;
 

@@ -245,9 +245,12 @@ static void soe_measurements_init(SoeMeasurements *self)
 	self->numeric = GTK_FILTER(gtk_custom_filter_new(is_numeric, NULL, NULL));
 	self->matching = GTK_FILTER(
 		gtk_custom_filter_new(matches, g_object_ref(self->search), g_object_unref));
-	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(keys), GTK_SHORTCUT_SCOPE_MANAGED);
-	gtk_shortcut_controller_add_shortcut(GTK_SHORTCUT_CONTROLLER(keys),
-		gtk_shortcut_new(gtk_keyval_trigger_new(GDK_KEY_f, GDK_CONTROL_MASK), gtk_callback_action_new(focus_search, NULL, NULL)));
+	gtk_shortcut_controller_set_scope(GTK_SHORTCUT_CONTROLLER(keys),
+					  GTK_SHORTCUT_SCOPE_MANAGED);
+	gtk_shortcut_controller_add_shortcut(
+		GTK_SHORTCUT_CONTROLLER(keys),
+		gtk_shortcut_new(gtk_keyval_trigger_new(GDK_KEY_f, GDK_CONTROL_MASK),
+				 gtk_callback_action_new(focus_search, NULL, NULL)));
 	gtk_widget_add_controller(self->search, keys);
 	soe_set_accessible_name(self->search, _("Search measurements"));
 	g_signal_connect_object(self->search, "search-changed", G_CALLBACK(refilter), self,

@@ -331,8 +331,9 @@ static void draw_cursor(const struct scene *scene, const struct plot *plot, int 
 	const struct cursor *cursor = &scene->cursors[which];
 	double x = cursor_x(scene, which), y = scene->line_height * 0.8;
 	double flag_x = CLAMP(x, scene->names_width + 3 * MARGIN, scene->width - 3 * MARGIN);
-	g_autofree char *flag = g_strconcat(x < scene->names_width ? "‹ " : "", which == CURSOR_A ? "A" : "B",
-					    x > scene->width ? " ›" : "", NULL);
+	g_autofree char *flag =
+		g_strconcat(x < scene->names_width ? "‹ " : "", which == CURSOR_A ? "A" : "B",
+			    x > scene->width ? " ›" : "", NULL);
 	int lane = chart_find_lane(scene->chart, cursor->tag);
 
 	if (x >= scene->names_width && x <= scene->width)

@@ -131,6 +131,20 @@ static void free_job(void *data)
 	g_free(data);
 }
 
+/* A disturbance may have grown. One that was cut short would be cut elsewhere if sought anew. */
+static struct chart_request same_again(const struct scene *scene)
+{
+	const struct chart *chart = scene->chart;
+
+	return (struct chart_request){
+		.way = TRIP_AROUND,
+		.from = chart->first,
+		.last = chart->last,
+		.changes = chart->changes >= TRIP_SEEK_BURST_MAX ? chart->changes : 0,
+		.view = scene->scale,
+	};
+}
+
 static void proceed(SoeTripPage *self)
 {
 	const struct scene *scene = soe_trip_view_get_scene(self->frame.view);
@@ -145,9 +159,7 @@ static void proceed(SoeTripPage *self)
 	else if (self->following || !scene->chart)
 		job->request.way = TRIP_LATEST;
 	else
-		job->request = (struct chart_request){ .way = TRIP_AROUND,
-						       .from = scene->chart->origin,
-						       .view = scene->scale };
+		job->request = same_again(scene);
 	self->wished = self->outdated = false;
 	self->loading = true;
 	gtk_spinner_start(GTK_SPINNER(self->frame.spinner));

@@ -339,8 +339,7 @@ static int find_origin(void *context, const struct event *event)
 	return 0;
 }
 
-/* Fills in all that follows from its first change and its last. */
-static int survey(struct trip *trip)
+int trip_survey(struct trip *trip)
 {
 	struct report *report = trip->report;
 	int r = logbook_get_states_before(report->book, &report->points, trip->first.place,
@@ -361,7 +360,7 @@ static int survey(struct trip *trip)
 int trip_find(struct report *report, struct trip *trip)
 {
 	*trip = (struct trip){ report, .tracks = { sizeof(struct track) } };
-	return pick(trip) ?: survey(trip);
+	return pick(trip) ?: trip_survey(trip);
 }
 
 int trip_seek(struct report *report, enum trip_way way, struct store_cursor place,
@@ -374,7 +373,7 @@ int trip_seek(struct report *report, enum trip_way way, struct store_cursor plac
 			       .tracks = { sizeof(struct track) } };
 	if (r == 0 && !found.changes)
 		return error_set(report->book->error, -ENODATA, "there is no such disturbance");
-	return r ?: survey(trip);
+	return r ?: trip_survey(trip);
 }
 
 void trip_done(struct trip *trip)

@@ -45,6 +45,8 @@ static inline bool trip_point_travels(const struct point *point)
 
 /* Also settles the report's period. Returns -ENODATA if nothing changed in it. */
 int trip_find(struct report *report, struct trip *trip);
+/* What trip_find() does once it has chosen: fills in all that follows from @first and @last. */
+int trip_survey(struct trip *trip);
 void trip_done(struct trip *trip);
 
 /* Changes that a search goes through, and that it takes of one disturbance, in each direction. */
