@@ -32,6 +32,8 @@ static const struct shortcut {
 	{ NC_("shortcut", "Open a diagram"), "<Control>o" },
 	{ NC_("shortcut", "Enlarge or shrink the diagram"), "<Control>plus <Control>minus" },
 	{ NC_("shortcut", "Fit the diagram"), "<Control>0" },
+	{ NC_("shortcut", "Reports") },
+	{ NC_("shortcut", "Print the report"), "<Control>p" },
 };
 
 _printf_(2, 3) static void append_escaped(GString *text, const char *format, ...)
