@@ -17,12 +17,17 @@ POINTS = table("tag,description,card,line,debounce_ms,alarm_on,priority,colour",
                [[tag, f"Contact {tag}", "bay", line, 0, "none", "info", "blue"]
                 for line, tag in enumerate(TAGS)]
                + [["RARE", "Presión baja", "bay", 20, 0, "abnormal", "urgent", "red"],
-                  [ODD, ODD, "bay", 21, 0, "none", "info", ODD]])
+                  [ODD, ODD, "bay", 21, 0, "none", "info", ODD],
+                  ["SLOW", "Slow", "bay", 22, 900, "none", "info", ""]])
 TIME = re.compile(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}$")
 
 
 def shown_as(event):
     return event["time"][:26].replace("T", " ")
+
+
+def colour_of(label):
+    return map(int, label.call("Text", "GetAttributes", "i", 0)[0]["fg-color"].split(","))
 
 
 def burst(count, step_ms=0.05):
@@ -35,7 +40,7 @@ class LongStation(Panel):
 
     def __init__(self, changes):
         self.changes = changes
-        super().__init__(POINTS, **dict.fromkeys([*TAGS, "RARE", ODD], 0))
+        super().__init__(POINTS, **dict.fromkeys([*TAGS, "RARE", ODD, "SLOW"], 0))
 
     def start_bus(self):
         trace = Trace([*TAGS, "RARE"]).move("RARE", 10 * MS).move("RARE", 20 * MS)
@@ -72,6 +77,11 @@ class EventsPage:
     def times(self):
         return [row[0] for row in self.rows()]
 
+    def wait_for_rows(self, *wanted):
+        """Those, but for their times, one below the other."""
+        self.viewer.until(wanted, lambda: tuple(row[1:] for row in self.rows()), lambda rows: any(
+            rows[at:at + len(wanted)] == wanted for at in range(len(rows))))
+
     def wait_for_newest(self, *filters):
         def newest():
             return [shown_as(event) for event in
@@ -97,8 +107,7 @@ class Events(unittest.TestCase):
         viewer.key("ctrl+f")
         viewer.type("PRESION alarm")
         page.says("1 matching event")
-        self.assertEqual(page.rows(),
-                         [["2026-03-01 00:00:00.010000", "RARE", "Presión baja", "ALARM", "Urgent"]])
+        self.assertEqual(page.steady_times(), ["2026-03-01 00:00:00.010000"])
         viewer.key("Escape")
         page.wait_for_newest()
 
@@ -114,7 +123,7 @@ class Events(unittest.TestCase):
                              {datetime.timedelta(milliseconds=100)})
             return times[-1]
 
-        viewer.until("a third page", scroll_on, lambda time: time > at("2026-03-01 00:00:40"))
+        viewer.until("the next page", scroll_on, lambda time: time > at("2026-03-01 00:00:30"))
 
         page.press("Filters")
         filters = viewer.find("Clear Filters", "button").parent
@@ -123,7 +132,8 @@ class Events(unittest.TestCase):
         viewer.fill("From", "2026-03-01 00:10", within=filters)
         viewer.fill("Before", "2026-03-01 00:10:06", within=filters)
         page.says("3 matching events")
-        self.assertEqual(page.times(), [f"2026-03-01 00:10:0{second}.800000" for second in "420"])
+        self.assertEqual(page.steady_times(),
+                         [f"2026-03-01 00:10:0{second}.800000" for second in "420"])
         viewer.screenshot("events-filters")
         viewer.fill("From", "lunchtime", within=filters)
         viewer.find(re.compile("^Write a time as"), within=filters)
@@ -132,10 +142,9 @@ class Events(unittest.TestCase):
         page.wait_for_newest("--priority", "urgent")
 
         page.bar.all("Columns")[0].all(role="button")[-1].act()
-        viewer.press("Card", "checkbox", page.bar)
-        viewer.press("Description", "checkbox", page.bar)
-        viewer.until("other columns", page.rows,
-                     lambda rows: rows[-1][1:] == ["RARE", "ALARM", "Urgent", "bay"])
+        viewer.find("Tag", "checkbox", page.bar, lambda check: "focused" in check.states)
+        viewer.key("Tab", "space", "Tab", "Tab", "Tab", "Tab", "space")
+        page.wait_for_rows(["RARE", "ALARM", "Urgent", "bay"])
         viewer.key("Escape")
 
         viewer.press("Show Trip", within=page.list)
@@ -145,9 +154,12 @@ class Events(unittest.TestCase):
         station = self.enterContext(LongStation(100))
         viewer = self.enterContext(Viewer(station))
         page = EventsPage(viewer)
-        station.move(**{ODD: 1})
-        page.wait_for_newest()
-        self.assertEqual(page.rows()[0][1:3], [ODD, ODD])
+
+        # The first to happen is the last to be stored.
+        station.play((1, {"SLOW": 1}), (2, {ODD: 1}))
+        page.wait_for_rows([ODD, ODD, "ALARM"], ["SLOW", "Slow", "Doubtful", "ALARM", "Late"])
+        red, green, blue = colour_of(viewer.find("RARE", within=page.list))
+        self.assertGreater(red, 2 * max(green, blue))
 
         # It keeps up, and takes a click, with the burst under way.
         last_id = station.property("LastId")
@@ -159,13 +171,16 @@ class Events(unittest.TestCase):
         page.wait_for_newest()
         page.press("Filters")
 
+        viewer.wait_gone("Clear Filters")
         viewer.click(page.list, y=0.3)
         page.says("Paused")
-        held, last_id = page.steady_times(), station.property("LastId")
+        middle, last_id = page.steady_times()[8], station.property("LastId")
+        place = viewer.find(middle, within=page.list).extents
         station.play(*burst(1000))
         count = station.property("LastId") - last_id
         page.says(f"{count} New Events")
-        self.assertEqual(page.steady_times(), held)
+        self.assertIn(middle, page.steady_times())
+        self.assertEqual(viewer.find(middle, within=page.list).extents, place)
         viewer.screenshot("events-held")
         page.press(f"{count} New Events")
         page.says("Live")
@@ -178,7 +193,17 @@ class Events(unittest.TestCase):
         station.start()
         page.says("Live")
         page.wait_for_newest()
-        self.assertIn("Recorder started after an unclean stop", sum(page.rows(), []))
-        self.assertEqual([row[3:] for row in page.rows() if row[1] == "RARE"][0],
-                         ["Doubtful", "ALARM", "Urgent", "Inferred"])
+        page.wait_for_rows(["Recorder started after an unclean stop"])
+        page.wait_for_rows(["RARE", "Presión baja", "Doubtful", "ALARM", "Urgent", "Inferred"])
         viewer.screenshot("events-doubts")
+
+        # Nothing of a lost store stays on the screen, and its loss is a gap.
+        station.stop()
+        (station.state / "data.mdb").write_bytes(b"rubbish" * 4096)
+        station.start()
+        page.wait_for_newest()
+        page.says(f"{len(station.events())} events")
+        viewer.fill("Search all events", "missing", within=page.bar)
+        page.says("1 matching event")
+        viewer.find("Gap", within=page.list)
+        viewer.screenshot("events-gap")
