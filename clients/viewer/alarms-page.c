@@ -121,11 +121,22 @@ static void update(SoeAlarmsPage *page)
 }
 
 /* GTK would keep the old top row in its place, and put a new alarm out of sight above it. */
-static void stay_at_top(SoeAlarmsPage *page)
+static void stay_at_top(SoeAlarmsPage *page, _unused_ unsigned int position,
+			_unused_ unsigned int removed, unsigned int added)
 {
-	if (g_list_model_get_n_items(page->shown) && gtk_adjustment_get_value(page->scroll) <= 0 &&
+	if (added && gtk_adjustment_get_value(page->scroll) <= 0 &&
 	    gtk_adjustment_get_page_size(page->scroll) > 0)
 		gtk_widget_activate_action(page->list, "list.scroll-to-item", "u", 0);
+}
+
+/* Out of sight the list has no rows: a flood then costs little, and the page opens at its top. */
+static void on_mapping(SoeAlarmsPage *page, GtkWidget *list)
+{
+	GtkSelectionModel *rows = gtk_list_view_get_model(GTK_LIST_VIEW(list));
+
+	if (rows)
+		gtk_no_selection_set_model(GTK_NO_SELECTION(rows),
+					   gtk_widget_get_mapped(list) ? page->shown : NULL);
 }
 
 /* The viewer's own sound stops whatever soed may say. */
@@ -228,7 +239,7 @@ static void add_list(SoeAlarmsPage *page)
 	page->filter = GTK_FILTER(gtk_custom_filter_new(is_shown, page, NULL));
 	page->shown = G_LIST_MODEL(gtk_filter_list_model_new(
 		g_object_ref(soe_station_get_alarms(page->station)), page->filter));
-	page->list = gtk_list_view_new(GTK_SELECTION_MODEL(gtk_no_selection_new(page->shown)),
+	page->list = gtk_list_view_new(GTK_SELECTION_MODEL(gtk_no_selection_new(NULL)),
 				       soe_alarm_row_factory_new(page->station));
 	gtk_list_view_set_show_separators(GTK_LIST_VIEW(page->list), true);
 	gtk_widget_add_css_class(page->list, "soe-alarms");
@@ -236,8 +247,10 @@ static void add_list(SoeAlarmsPage *page)
 	gtk_scrolled_window_set_child(GTK_SCROLLED_WINDOW(scrolled), page->list);
 	page->scroll = gtk_scrolled_window_get_vadjustment(GTK_SCROLLED_WINDOW(scrolled));
 	soe_pace_wheel(GTK_SCROLLED_WINDOW(scrolled), page->shown);
-	g_signal_connect_object(page->shown, "items-changed", G_CALLBACK(stay_at_top), page,
-				G_CONNECT_SWAPPED);
+	g_signal_connect_object(gtk_list_view_get_model(GTK_LIST_VIEW(page->list)), "items-changed",
+				G_CALLBACK(stay_at_top), page, G_CONNECT_SWAPPED);
+	g_signal_connect_swapped(page->list, "map", G_CALLBACK(on_mapping), page);
+	g_signal_connect_swapped(page->list, "unmap", G_CALLBACK(on_mapping), page);
 
 	page->empty = soe_status_page_new("emblem-ok-symbolic", _("No Alarms"), NULL);
 	gtk_widget_set_vexpand(overlay, true);
@@ -268,6 +281,7 @@ static void dispose(GObject *object)
 {
 	g_clear_object(&SOE_ALARMS_PAGE(object)->notifier);
 	G_OBJECT_CLASS(soe_alarms_page_parent_class)->dispose(object);
+	g_clear_object(&SOE_ALARMS_PAGE(object)->shown);
 }
 
 static void soe_alarms_page_class_init(SoeAlarmsPageClass *class)

@@ -142,15 +142,15 @@ static GtkWidget *make_trip_button(GtkListItem *item)
 
 static const struct list_column columns[] = {
 	{ .title = N_("Time"), .width_px = 228, .text = time_text, .classes = "numeric" },
-	{ .key = "tag", .title = N_("Tag"), .width_px = 110, .by_default = true, .coloured = true,
+	{ .key = "tag", .title = N_("Tag"), .width_px = 104, .by_default = true, .coloured = true,
 	  .field = FIELD_TAG, .classes = "heading" },
-	{ .key = "description", .title = N_("Description"), .width_px = 150, .expands = true,
+	{ .key = "description", .title = N_("Description"), .width_px = 180, .expands = true,
 	  .by_default = true, .coloured = true, .field = FIELD_DESCRIPTION },
 	{ .title = N_("Event"), .width_px = 220, .expands = true, .make = make_box,
 	  .fill = fill_event },
 	{ .key = "alarm", .title = N_("Alarm"), .width_px = 104, .by_default = true,
 	  .make = make_box, .fill = fill_alarm },
-	{ .key = "quality", .title = N_("Quality"), .width_px = 90, .by_default = true,
+	{ .key = "quality", .title = N_("Quality"), .width_px = 84, .by_default = true,
 	  .fill = fill_quality },
 	{ .key = "kind", .title = N_("Kind"), .width_px = 110, .text = kind_text },
 	{ .key = "card", .title = N_("Card"), .width_px = 100, .field = FIELD_CARD },

@@ -131,6 +131,18 @@ static gboolean on_key(SoeEventList *list, unsigned int key)
 	return GDK_EVENT_STOP;
 }
 
+/* A text that is cut short is whole in its tooltip. */
+static gboolean on_tooltip(SoeEventList *list, int x, int y, gboolean by_keyboard,
+			   GtkTooltip *tooltip)
+{
+	GtkWidget *cell = by_keyboard ? NULL : gtk_widget_pick(list->view, x, y, GTK_PICK_DEFAULT);
+
+	if (!GTK_IS_LABEL(cell) || !pango_layout_is_ellipsized(gtk_label_get_layout(GTK_LABEL(cell))))
+		return false;
+	gtk_tooltip_set_text(tooltip, gtk_label_get_text(GTK_LABEL(cell)));
+	return true;
+}
+
 void soe_event_list_pause(SoeEventList *list)
 {
 	list->paused = true;
@@ -178,6 +190,7 @@ SoeEventList *soe_event_list_new(SoeEventLog *log)
 	list->view = gtk_column_view_new(GTK_SELECTION_MODEL(list->selection));
 	gtk_widget_add_css_class(list->view, "soe-events");
 	gtk_column_view_set_show_row_separators(GTK_COLUMN_VIEW(list->view), true);
+	gtk_widget_set_has_tooltip(list->view, true);
 	soe_set_accessible_name(list->view, _("Events"));
 	gtk_event_controller_set_propagation_phase(keys, GTK_PHASE_CAPTURE);
 	gtk_widget_add_controller(list->view, keys);
@@ -189,6 +202,7 @@ SoeEventList *soe_event_list_new(SoeEventLog *log)
 	watch(list, keys, "key-pressed", G_CALLBACK(on_key));
 	watch(list, list->scroll, "value-changed", G_CALLBACK(on_scrolled));
 	watch(list, list->scroll, "changed", G_CALLBACK(review_soon));
+	watch(list, list->view, "query-tooltip", G_CALLBACK(on_tooltip));
 	watch(list, list->view, "map", G_CALLBACK(review_soon));
 	watch(list, list->view, "activate", G_CALLBACK(on_activated));
 	watch(list, list->selection, "notify::selected-item", G_CALLBACK(on_selected));
