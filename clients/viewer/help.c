@@ -56,15 +56,17 @@ void soe_show_shortcuts(GtkWindow *parent)
 	g_autoptr(GtkBuilder) builder = NULL;
 	GtkWindow *window;
 
-	for (const struct shortcut *row = shortcuts; row < shortcuts + ARRAY_SIZE(shortcuts); row++) {
+	for (const struct shortcut *row = shortcuts; row < shortcuts + ARRAY_SIZE(shortcuts);
+	     row++) {
 		if (!row->keys && row > shortcuts)
 			g_string_append(ui, "</object></child>");
 		append_escaped(ui, "<child><object class='%s'><property name='title'>%s</property>",
 			       row->keys ? "GtkShortcutsShortcut" : "GtkShortcutsGroup",
 			       g_dpgettext2(NULL, "shortcut", row->title));
 		if (row->keys)
-			append_escaped(ui, "<property name='accelerator'>%s</property></object></child>",
-				       row->keys);
+			append_escaped(
+				ui, "<property name='accelerator'>%s</property></object></child>",
+				row->keys);
 	}
 	g_string_append(ui, "</object></child></object></child></object></interface>");
 

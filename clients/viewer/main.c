@@ -150,11 +150,14 @@ static int run(enum bus_kind bus, const char *diagram, char *program)
 {
 	/* A window that is open already would know nothing of these options. */
 	g_autoptr(AdwApplication) application = adw_application_new(
-		VIEWER_ID, bus == BUS_SYSTEM && !diagram ? G_APPLICATION_DEFAULT_FLAGS : G_APPLICATION_NON_UNIQUE);
+		VIEWER_ID, bus == BUS_SYSTEM && !diagram ? G_APPLICATION_DEFAULT_FLAGS :
+							   G_APPLICATION_NON_UNIQUE);
 	static struct viewer viewer;
 	int status;
 
-	viewer = (struct viewer){ .application = GTK_APPLICATION(application), .bus = bus, .diagram = diagram };
+	viewer = (struct viewer){ .application = GTK_APPLICATION(application),
+				  .bus = bus,
+				  .diagram = diagram };
 	g_set_application_name(_("Sequence of Events"));
 	g_signal_connect_swapped(application, "startup", G_CALLBACK(on_startup), &viewer);
 	g_signal_connect_swapped(application, "activate", G_CALLBACK(on_activate), &viewer);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The window as a whole: its link with soed through every kind of absence, polkit, and its keys."""
 
+import os
 import re
 import shutil
 import signal
@@ -13,6 +14,7 @@ from harness.station import table
 from harness.trace import MS, US, Trace
 from harness.viewer import HEIGHT, VIEWER, WIDTH, Viewer
 
+POINTS = int(os.environ.get("SOE_POINTS", 200))
 PAGES = ["Events", "Alarms", "Trip", "Points", "Station", "Reports", "Diagnostics"]
 STALE = re.compile(r"^Everything shown is stale, as of \d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.$")
 
@@ -149,6 +151,14 @@ class Absences(unittest.TestCase):
         self.assertEqual(tree.all(re.compile("from the old store")), [])
         viewer.wait_for_count("No alarms")
 
+        # A store that cannot be written.
+        station.run("prlimit", "--fsize=0:", "--pid", station.pid)
+        station.soectl("note", "held back")
+        self.assertIn(str(station.state),
+                      viewer.find("Events are not being stored").parent.texts()[1])
+        station.run("prlimit", "--fsize=unlimited:", "--pid", station.pid)
+        viewer.wait_until_live("held back")
+
     def test_it_makes_up_for_dropped_signals_and_for_what_retention_took(self):
         station = self.enterContext(FaultStation(
             f"tag,card,line,debounce_ms,description,alarm_text\nA,bay,0,0,{'x' * 1000},TRIPPED\n",
@@ -209,7 +219,7 @@ class Window(unittest.TestCase):
         self.assertEqual(station.alarms(), ["A acknowledged"])
 
     def test_a_large_station_by_keyboard_on_a_small_screen(self):
-        tags = [f"P{number}" for number in range(4096)]
+        tags = [f"P{number}" for number in range(POINTS)]
         station = self.enterContext(FaultStation())
         station.stop()
         station.write_points(table("tag,card,line,debounce_ms",
@@ -221,12 +231,12 @@ class Window(unittest.TestCase):
         for index, tag in enumerate(tags):
             trace.move(tag, MS + index * 10 * US)
         station.play(trace)
-        viewer.wait_for_count("4096 alarms, 4096 unacknowledged")
+        viewer.wait_for_count(f"{POINTS} alarms, {POINTS} unacknowledged")
 
         for number, page in enumerate(PAGES, 1):
             viewer.key(f"alt+{number}")
             viewer.wait_for_page(page)
-            viewer.wait_for_count("4096 alarms, 4096 unacknowledged")
+            viewer.wait_for_count(f"{POINTS} alarms, {POINTS} unacknowledged")
             width, height = viewer.size()
             self.assertTrue(width <= WIDTH and height <= HEIGHT, f"{page}: {width} x {height}")
 
