@@ -34,7 +34,7 @@ INSTALL_DATA = \
 	include/io.soe1.xml:$(DATADIR)/dbus-1/interfaces/io.soe1.xml \
 	completion/soectl.bash:$(DATADIR)/bash-completion/completions/soectl \
 	$(foreach page,$(MAN_PAGES),$(page):$(MANDIR)/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
-	$(call rows,docs/*.md,$(DOCDIR)) \
+	$(call rows,docs/*.md docs/*.png,$(DOCDIR)) \
 	$(call rows,profiles/*.csv,$(PROFILEDIR)) \
 	$(call rows,systemd/*.catalog,$(SYSTEM_LIBDIR)/systemd/catalog) \
 	$(call rows,systemd/*.policy,$(POLKITDIR)/actions) \
