@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "help.h"
 
-/* A row with no keys starts a group. */
+/*
+ * A row with no keys starts a group. The groups must fit two columns of 15 rows: with a second
+ * page, GTK 4.8 shuffles them.
+ */
 static const struct shortcut {
 	const char *title;
 	const char *keys;
@@ -17,6 +20,10 @@ static const struct shortcut {
 	{ NC_("shortcut", "Newest events"), "Home" },
 	{ NC_("shortcut", "Oldest events"), "End" },
 	{ NC_("shortcut", "Show the trip of an event"), "Return" },
+	{ NC_("shortcut", "Points") },
+	{ NC_("shortcut", "Search"), "<Control>f" },
+	{ NC_("shortcut", "Add a point"), "<Control>n" },
+	{ NC_("shortcut", "Go from a row to its buttons"), "Return" },
 	{ NC_("shortcut", "Trip") },
 	{ NC_("shortcut", "Previous or next trip"), "<Alt>Left <Alt>Right" },
 	{ NC_("shortcut", "Latest trip"), "<Alt>End" },
@@ -24,10 +31,6 @@ static const struct shortcut {
 	{ NC_("shortcut", "Fit the trip"), "<Control>0" },
 	{ NC_("shortcut", "Choose the cursor"), "a b" },
 	{ NC_("shortcut", "Previous or next edge"), "Left Right" },
-	{ NC_("shortcut", "Points") },
-	{ NC_("shortcut", "Search"), "<Control>f" },
-	{ NC_("shortcut", "Add a point"), "<Control>n" },
-	{ NC_("shortcut", "Go from a row to its buttons"), "Return" },
 	{ NC_("shortcut", "Station") },
 	{ NC_("shortcut", "Open a diagram"), "<Control>o" },
 	{ NC_("shortcut", "Enlarge or shrink the diagram"), "<Control>plus <Control>minus" },
@@ -52,7 +55,7 @@ void soe_show_shortcuts(GtkWindow *parent)
 {
 	g_autoptr(GString) ui = g_string_new(
 		"<interface><object class='GtkShortcutsWindow' id='window'><child>"
-		"<object class='GtkShortcutsSection'><property name='max-height'>12</property>");
+		"<object class='GtkShortcutsSection'><property name='max-height'>15</property>");
 	g_autoptr(GtkBuilder) builder = NULL;
 	GtkWindow *window;
 
