@@ -212,12 +212,10 @@ static int seek(const struct report *report, enum trip_way way, struct store_cur
 	if (way == TRIP_AROUND)
 		return seek_around(report, place, found);
 	r = sweep_from(&sweep, way == TRIP_LATEST ? NULL : &place);
-	if (is_trip(&sweep.burst))
-		*found = sweep.burst;
-	else if (way == TRIP_LATEST)
+	if (way == TRIP_LATEST && !is_trip(&sweep.burst))
 		*found = sweep.largest;
-	else if (r == 0 && sweep.seen >= TRIP_SEEK_CHANGES_MAX)
-		*found = sweep.burst; /* so that the search can be taken up from there */
+	else if (is_trip(&sweep.burst) || sweep.seen >= TRIP_SEEK_CHANGES_MAX)
+		*found = sweep.burst;
 	return r;
 }
 

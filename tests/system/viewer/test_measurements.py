@@ -2,7 +2,6 @@
 """The table of measurements and the trend."""
 
 import datetime
-import re
 import time
 import unittest
 

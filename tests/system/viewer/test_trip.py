@@ -32,8 +32,8 @@ class PastStation(HostStation):
         for index, tag in enumerate(reversed(MANY)):
             trace.move(tag, 7200 * S + index * 100 * US)
         self.write("soed.conf", (self.folder / "soed.conf").read_text() + DEVICE)
-        self.run(self.soectl_path, "replay", self.write("past.csv", trace), "--points", "points.csv",
-                 "--start", "2026-03-01", "--store", self.state, "--columns", "id")
+        self.run(self.soectl_path, "replay", self.write("past.csv", trace), "--points",
+                 "points.csv", "--start", "2026-03-01", "--store", self.state, "--columns", "id")
         super().start_bus()
 
 
