@@ -30,7 +30,9 @@ static const struct {
 					   N_("_Acknowledge") },
 };
 
-static const unsigned int shelf_minutes[] = { 15, 30, 60, 2 * 60, 4 * 60, 8 * 60, 12 * 60, 24 * 60 };
+static const unsigned int shelf_minutes[] = {
+	15, 30, 60, 2 * 60, 4 * 60, 8 * 60, 12 * 60, 24 * 60
+};
 #define SHELF_DEFAULT 2
 
 struct request {
@@ -102,9 +104,11 @@ static GtkWidget *shelf_choice_new(void)
 
 		gtk_string_list_take(
 			times,
-			hours ? g_strdup_printf(ngettext("For %u hour", "For %u hours", hours), hours) :
-				g_strdup_printf(ngettext("For %u minute", "For %u minutes", minutes),
-						minutes));
+			hours ? g_strdup_printf(ngettext("For %u hour", "For %u hours", hours),
+						hours) :
+				g_strdup_printf(
+					ngettext("For %u minute", "For %u minutes", minutes),
+					minutes));
 	}
 	choice = gtk_drop_down_new(G_LIST_MODEL(times), NULL);
 	gtk_drop_down_set_selected(GTK_DROP_DOWN(choice), SHELF_DEFAULT);
@@ -125,9 +129,9 @@ static void ask(const struct request *asked, const char *subject)
 		request->shelf = shelf_choice_new();
 		gtk_box_append(GTK_BOX(fields), request->shelf);
 	}
-	request->comment = g_object_new(GTK_TYPE_ENTRY, "placeholder-text", _("Comment (optional)"),
-					"max-length", COMMENT_LENGTH_MAX, "activates-default", true,
-					NULL);
+	request->comment =
+		g_object_new(GTK_TYPE_ENTRY, "placeholder-text", _("Comment (optional)"),
+			     "max-length", COMMENT_LENGTH_MAX, "activates-default", true, NULL);
 	soe_set_accessible_name(request->comment, _("Comment"));
 	gtk_box_append(GTK_BOX(fields), request->comment);
 
@@ -157,7 +161,8 @@ static struct request request_for(SoeStation *station, GtkWidget *widget, enum a
 void soe_alarm_act(SoeStation *station, GtkWidget *widget, enum alarm_action action,
 		   const SoeAlarm *alarm)
 {
-	struct request request = request_for(station, widget, action, alarm->tag, alarm->occurrence);
+	struct request request =
+		request_for(station, widget, action, alarm->tag, alarm->occurrence);
 
 	submit(&request);
 }
@@ -165,7 +170,8 @@ void soe_alarm_act(SoeStation *station, GtkWidget *widget, enum alarm_action act
 void soe_alarm_ask(SoeStation *station, GtkWidget *widget, enum alarm_action action,
 		   const SoeAlarm *alarm)
 {
-	struct request request = request_for(station, widget, action, alarm->tag, alarm->occurrence);
+	struct request request =
+		request_for(station, widget, action, alarm->tag, alarm->occurrence);
 	g_autofree char *subject = soe_alarm_title(alarm);
 
 	ask(&request, subject);

@@ -72,10 +72,11 @@ static void update_actions(SoeAlarmRow *row)
 	waits = alarm_needs_acknowledging(alarm->state);
 	gtk_widget_set_sensitive(row->button, live && !(waits && row->glance_timer));
 	gtk_widget_action_set_enabled(widget, "alarm.acknowledge", live && waits);
-	gtk_widget_action_set_enabled(widget, "alarm.shelve",
-				      live && (allows(alarm, ALARM_SHELVE) ||
-					       alarm->state == ALARM_SHELVED));
-	gtk_widget_action_set_enabled(widget, "alarm.inhibit", live && allows(alarm, ALARM_INHIBIT));
+	gtk_widget_action_set_enabled(
+		widget, "alarm.shelve",
+		live && (allows(alarm, ALARM_SHELVE) || alarm->state == ALARM_SHELVED));
+	gtk_widget_action_set_enabled(widget, "alarm.inhibit",
+				      live && allows(alarm, ALARM_INHIBIT));
 	gtk_widget_action_set_enabled(widget, "alarm.show-trip", alarm->occurrence > 0);
 }
 

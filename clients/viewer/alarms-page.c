@@ -153,7 +153,8 @@ static void on_acknowledge(SoeAlarmsPage *page)
 {
 	struct summary summary = sum_up(page);
 
-	soe_alarms_ask_acknowledge(page->station, GTK_WIDGET(page), summary.waiting, summary.newest);
+	soe_alarms_ask_acknowledge(page->station, GTK_WIDGET(page), summary.waiting,
+				   summary.newest);
 }
 
 static void on_show_trip(SoeAlarmsPage *page)
@@ -194,9 +195,10 @@ static void add_setting(GtkWidget *box, const char *label, const char *key)
 static GtkWidget *settings_button_new(void)
 {
 	GtkWidget *box = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0);
-	GtkWidget *button = g_object_new(GTK_TYPE_MENU_BUTTON, "icon-name", "emblem-system-symbolic",
-					 "tooltip-text", _("Alarm Settings"), "popover",
-					 g_object_new(GTK_TYPE_POPOVER, "child", box, NULL), NULL);
+	GtkWidget *button =
+		g_object_new(GTK_TYPE_MENU_BUTTON, "icon-name", "emblem-system-symbolic",
+			     "tooltip-text", _("Alarm Settings"), "popover",
+			     g_object_new(GTK_TYPE_POPOVER, "child", box, NULL), NULL);
 
 	add_setting(box, _("Notify of New Alarms"), NOTIFIER_NOTIFY);
 	add_setting(box, _("Play a Sound"), NOTIFIER_SOUND);

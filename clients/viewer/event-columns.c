@@ -142,25 +142,51 @@ static GtkWidget *make_trip_button(GtkListItem *item)
 
 static const struct list_column columns[] = {
 	{ .title = N_("Time"), .width_px = 228, .text = time_text, .classes = "numeric" },
-	{ .key = "tag", .title = N_("Tag"), .width_px = 104, .by_default = true, .coloured = true,
-	  .field = FIELD_TAG, .classes = "heading" },
-	{ .key = "description", .title = N_("Description"), .width_px = 180, .expands = true,
-	  .by_default = true, .coloured = true, .field = FIELD_DESCRIPTION },
-	{ .title = N_("Event"), .width_px = 220, .expands = true, .make = make_box,
+	{ .key = "tag",
+	  .title = N_("Tag"),
+	  .width_px = 104,
+	  .by_default = true,
+	  .coloured = true,
+	  .field = FIELD_TAG,
+	  .classes = "heading" },
+	{ .key = "description",
+	  .title = N_("Description"),
+	  .width_px = 180,
+	  .expands = true,
+	  .by_default = true,
+	  .coloured = true,
+	  .field = FIELD_DESCRIPTION },
+	{ .title = N_("Event"),
+	  .width_px = 220,
+	  .expands = true,
+	  .make = make_box,
 	  .fill = fill_event },
-	{ .key = "alarm", .title = N_("Alarm"), .width_px = 104, .by_default = true,
-	  .make = make_box, .fill = fill_alarm },
-	{ .key = "quality", .title = N_("Quality"), .width_px = 84, .by_default = true,
+	{ .key = "alarm",
+	  .title = N_("Alarm"),
+	  .width_px = 104,
+	  .by_default = true,
+	  .make = make_box,
+	  .fill = fill_alarm },
+	{ .key = "quality",
+	  .title = N_("Quality"),
+	  .width_px = 84,
+	  .by_default = true,
 	  .fill = fill_quality },
 	{ .key = "kind", .title = N_("Kind"), .width_px = 110, .text = kind_text },
 	{ .key = "card", .title = N_("Card"), .width_px = 100, .field = FIELD_CARD },
 	{ .key = "line", .title = N_("Line"), .width_px = 60, .field = FIELD_LINE },
 	{ .key = "group", .title = N_("Group"), .width_px = 110, .field = FIELD_GROUP },
-	{ .key = "bounce", .title = N_("Bounce"), .width_px = 90, .text = bounce_text,
+	{ .key = "bounce",
+	  .title = N_("Bounce"),
+	  .width_px = 90,
+	  .text = bounce_text,
 	  .classes = "numeric" },
 	{ .key = "clock", .title = N_("Clock"), .width_px = 140, .text = clock_text },
 	{ .key = "user", .title = N_("User"), .width_px = 100, .field = FIELD_USER },
-	{ .key = "id", .title = N_("Number"), .width_px = 90, .text = id_text,
+	{ .key = "id",
+	  .title = N_("Number"),
+	  .width_px = 90,
+	  .text = id_text,
 	  .classes = "numeric" },
 	{ .title = N_("Trip"), .width_px = 64, .make = make_trip_button },
 };
@@ -249,7 +275,8 @@ static void on_toggled(GtkCheckButton *check, GtkColumnView *view)
 	if (is_chosen(column)) {
 		insert(view, column);
 	} else {
-		g_autoptr(GtkColumnViewColumn) gone = g_list_model_get_item(shown, position_of(column));
+		g_autoptr(GtkColumnViewColumn) gone =
+			g_list_model_get_item(shown, position_of(column));
 
 		gtk_column_view_remove_column(view, gone);
 	}

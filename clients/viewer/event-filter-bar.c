@@ -12,7 +12,7 @@ static const struct {
 	const char *title;
 	const char *since; /* as time_parse() reads it */
 } periods[] = {
-	{ N_("Any Time"), NULL },      { N_("Last Hour"), "-1h" },     { N_("Today"), "today" },
+	{ N_("Any Time"), NULL },	 { N_("Last Hour"), "-1h" },	 { N_("Today"), "today" },
 	{ N_("Last 24 Hours"), "-24h" }, { N_("Last 7 Days"), "-168h" }, { N_("Custom"), NULL },
 };
 
@@ -61,7 +61,8 @@ static const char *read_times(SoeFilterBar *bar, struct selection *selection)
 	bool good = read_time(bar->since, &selection->since_ns);
 
 	if (!read_time(bar->before, &selection->until_ns) || !good)
-		return _("Write a time as 2026-03-01 10:31, or as 10:31 for today. In the hour that a clock change repeats, add the zone, as in +01:00.");
+		return _(
+			"Write a time as 2026-03-01 10:31, or as 10:31 for today. In the hour that a clock change repeats, add the zone, as in +01:00.");
 	if (selection->until_ns <= selection->since_ns)
 		return _("The period ends before it begins.");
 	if (selection->until_ns < INT64_MAX)
@@ -254,12 +255,13 @@ SoeFilterBar *soe_filter_bar_new(SoeStation *station)
 	bar->since = place(bar, entry_new(bar, _("YYYY-MM-DD hh:mm")), _("From"), 1, 0);
 	bar->before = place(bar, entry_new(bar, _("YYYY-MM-DD hh:mm")), _("Before"), 2, 0);
 	bar->card = place(bar, choice_new(bar, bar->cards, apply), _("Card"), 0, 1);
-	bar->point = place(bar, entry_new(bar, _("A tag, or a pattern like 52*")), _("Point"), 1, 1);
+	bar->point =
+		place(bar, entry_new(bar, _("A tag, or a pattern like 52*")), _("Point"), 1, 1);
 	bar->kind = place(bar, choice_new(bar, kinds, apply), _("Kind"), 2, 1);
 	add_last_row(bar);
 
-	bar->complaint = g_object_new(GTK_TYPE_LABEL, "wrap", true, "xalign", 0.0, "visible", false,
-				      NULL);
+	bar->complaint =
+		g_object_new(GTK_TYPE_LABEL, "wrap", true, "xalign", 0.0, "visible", false, NULL);
 	gtk_widget_add_css_class(bar->complaint, "error");
 	gtk_grid_attach(GTK_GRID(bar), bar->complaint, 0, 3, 6, 1);
 	gtk_widget_add_css_class(GTK_WIDGET(bar), "soe-filter-bar");

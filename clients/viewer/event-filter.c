@@ -58,12 +58,11 @@ static char *searched_text(const struct event *event)
 {
 	g_autofree char *sentence = soe_event_sentence(event);
 	g_autofree char *quality = soe_quality_text(event->quality);
-	g_autofree char *text =
-		g_strjoin(" ", event_text(event, FIELD_TAG), event_text(event, FIELD_DESCRIPTION),
-			  event_text(event, FIELD_CARD), event_text(event, FIELD_GROUP), sentence,
-			  quality, soe_kind_word(event->kind),
-			  event->alarm ? soe_priority_word(event->priority) : "",
-			  event->first_out ? _("First Out") : "", NULL);
+	g_autofree char *text = g_strjoin(
+		" ", event_text(event, FIELD_TAG), event_text(event, FIELD_DESCRIPTION),
+		event_text(event, FIELD_CARD), event_text(event, FIELD_GROUP), sentence, quality,
+		soe_kind_word(event->kind), event->alarm ? soe_priority_word(event->priority) : "",
+		event->first_out ? _("First Out") : "", NULL);
 
 	return fold(text);
 }

@@ -137,7 +137,8 @@ static gboolean on_tooltip(SoeEventList *list, int x, int y, gboolean by_keyboar
 {
 	GtkWidget *cell = by_keyboard ? NULL : gtk_widget_pick(list->view, x, y, GTK_PICK_DEFAULT);
 
-	if (!GTK_IS_LABEL(cell) || !pango_layout_is_ellipsized(gtk_label_get_layout(GTK_LABEL(cell))))
+	if (!GTK_IS_LABEL(cell) ||
+	    !pango_layout_is_ellipsized(gtk_label_get_layout(GTK_LABEL(cell))))
 		return false;
 	gtk_tooltip_set_text(tooltip, gtk_label_get_text(GTK_LABEL(cell)));
 	return true;

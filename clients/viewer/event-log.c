@@ -32,7 +32,8 @@ struct _SoeEventLog {
 	unsigned int owed; /* rows that are yet to be found at that end */
 	GCancellable *fetch; /* while one is under way */
 
-	/* They wait for a fetch to end, as only then is it known on which side of an edge they lie. */
+	/* They wait for a fetch to end, as only then is it known on which side of an edge they lie.
+	 */
 	GPtrArray *arrivals;
 	unsigned int arrivals_timer;
 };

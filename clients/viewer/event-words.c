@@ -171,8 +171,8 @@ char *soe_event_particulars(const struct event *event)
 
 char *soe_alarm_title(const SoeAlarm *alarm)
 {
-	char *title = g_strconcat(alarm->tag, *alarm->description ? " · " : "", alarm->description,
-				  NULL);
+	char *title =
+		g_strconcat(alarm->tag, *alarm->description ? " · " : "", alarm->description, NULL);
 
 	text_make_printable(title);
 	return title;
@@ -185,7 +185,7 @@ char *soe_alarm_condition(const SoeAlarm *alarm)
 		     (alarm_is_blocked(alarm->state) && !*alarm->message);
 
 	if (alarm->type == ALARM_TYPE_CARD && alarm->active)
-		return g_strdup(soe_card_state_word(streq(alarm->message, "missing") ? "missing" :
-										       "unpowered"));
+		return g_strdup(soe_card_state_word(
+			streq(alarm->message, "missing") ? "missing" : "unpowered"));
 	return g_strdup(plain ? alarm->message : soe_alarm_type_word(alarm->type));
 }

@@ -97,10 +97,10 @@ static void update(SoeEventsPage *page)
 	g_autofree char *news =
 		g_strdup_printf(ngettext("%u New Event", "%u New Events", unseen), unseen);
 
-	gtk_label_set_text(GTK_LABEL(page->standing),
-			   !soe_station_is_live(page->station) ? _("Not up to date") :
-			   following			       ? _("Live") :
-								 _("Paused"));
+	gtk_label_set_text(GTK_LABEL(page->standing), !soe_station_is_live(page->station) ?
+							      _("Not up to date") :
+						      following ? _("Live") :
+								  _("Paused"));
 	set_text(page->extent, extent);
 	gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(page->pause), !following);
 	gtk_button_set_label(GTK_BUTTON(page->unseen), news);
@@ -143,9 +143,9 @@ static void update_details(SoeEventsPage *page)
 
 static void on_filter_changed(SoeEventsPage *page)
 {
-	soe_event_log_set_filter(page->log,
-				 event_filter_new(soe_filter_bar_get_selection(page->filters),
-						  gtk_editable_get_text(GTK_EDITABLE(page->search))));
+	soe_event_log_set_filter(
+		page->log, event_filter_new(soe_filter_bar_get_selection(page->filters),
+					    gtk_editable_get_text(GTK_EDITABLE(page->search))));
 }
 
 /* No condition goes on hiding events from behind a closed bar. */
@@ -256,7 +256,8 @@ static GtkWidget *paragraph_new(const char *classes)
 {
 	GtkWidget *label = soe_label_new(NULL, classes);
 
-	g_object_set(label, "wrap", true, "wrap-mode", PANGO_WRAP_WORD_CHAR, "ellipsize", PANGO_ELLIPSIZE_NONE, "hexpand", true, NULL);
+	g_object_set(label, "wrap", true, "wrap-mode", PANGO_WRAP_WORD_CHAR, "ellipsize",
+		     PANGO_ELLIPSIZE_NONE, "hexpand", true, NULL);
 	return label;
 }
 

@@ -54,8 +54,8 @@ static struct news gather(const SoeNotifier *notifier)
 		if (alarm->occurrence <= notifier->told)
 			continue;
 		news.count++;
-		news.audible |= alarm->priority != PRIORITY_INFO &&
-				alarm->occurrence > notifier->silenced;
+		news.audible |=
+			alarm->priority != PRIORITY_INFO && alarm->occurrence > notifier->silenced;
 		if (!news.lead || leads(alarm, news.lead))
 			news.lead = alarm;
 	}
@@ -84,9 +84,9 @@ static void offer(SoeNotifier *notifier, GNotification *notification)
 		return;
 	g_set_object(&notifier->unsent, notification);
 	g_dbus_connection_call(bus, "org.freedesktop.Notifications",
-			       "/org/freedesktop/Notifications", "org.freedesktop.DBus.Peer", "Ping",
-			       NULL, NULL, G_DBUS_CALL_FLAGS_NONE, -1, NULL, on_desktop_answered,
-			       g_object_ref(notifier));
+			       "/org/freedesktop/Notifications", "org.freedesktop.DBus.Peer",
+			       "Ping", NULL, NULL, G_DBUS_CALL_FLAGS_NONE, -1, NULL,
+			       on_desktop_answered, g_object_ref(notifier));
 }
 
 /* Some desktops read a body as markup and some do not, so a point's texts are in the title. */
@@ -187,7 +187,8 @@ static void on_events(SoeNotifier *notifier, GPtrArray *events)
 
 		/* By the log's order: the summary may already hold alarms that came after it. */
 		notifier->logged = MAX(notifier->logged, event->occurrence);
-		if (event->kind == KIND_ALARM && streq(event_text(event, FIELD_ACTION), "silence")) {
+		if (event->kind == KIND_ALARM &&
+		    streq(event_text(event, FIELD_ACTION), "silence")) {
 			notifier->silenced = MAX(notifier->silenced, notifier->logged);
 			soe_sound_stop();
 		}

@@ -3,6 +3,7 @@
 
 import json
 import re
+import time
 import unittest
 
 from harness.demo import FIRST_OUT, DemoStation
@@ -15,8 +16,9 @@ from harness.viewer import Viewer
 ODD = "<b>&amp;_x"
 FLOOD = [f"F{number}" for number in range(30)]
 POINTS = table("tag,description,card,line,debounce_ms,priority,group",
-               [[ODD, ODD, "bay", 0, 0, "urgent", "unit"], ["PUMP", "Pump", "bay", 1, 0, "normal", ""]]
-               + [[tag, "Flood", "bay", line, 0, "normal", ""] for line, tag in enumerate(FLOOD, 2)])
+               [[ODD, ODD, "bay", 0, 0, "urgent", "unit"]]
+               + [[tag, "Other", "bay", line, 0, "normal", ""]
+                  for line, tag in enumerate(["PUMP", *FLOOD], 1)])
 # A sound card that notes each time that it is opened.
 SOUND_CARD = 'pcm.!default {{ type file slave.pcm null file "|echo >>{}; cat >/dev/null" }}\n'
 
@@ -62,7 +64,8 @@ class Alarms(unittest.TestCase):
         self.wait_for_state(viewer, "86T", "shelved")
         shelved = station.events("--tag", "86T")[-1]
         self.assertEqual(fields(shelved, "action", "comment"), ("shelve", "under repair"))
-        self.assertAlmostEqual(utc_ns(shelved["until"]) - utc_ns(shelved["time"]), 3600 * S, delta=S)
+        self.assertAlmostEqual(utc_ns(shelved["until"]) - utc_ns(shelved["time"]), 3600 * S,
+                               delta=S)
         self.choose(viewer, "32G", "Inhibit")
         viewer.press("Inhibit")
         self.wait_for_state(viewer, "32G", "out-of-service")
@@ -107,11 +110,12 @@ class Alarms(unittest.TestCase):
         # What comes while the question is open has not been seen. Being urgent, it is told at once.
         viewer.press("Acknowledge All…")
         viewer.find(re.compile("^30 alarms are waiting"))
+        start = time.monotonic()
         station.move(**{ODD: 1, "PUMP": 1})
-        _, (title, body, urgency) = viewer.until("another", told, lambda all_told: len(all_told) > 1)
+        _, (title, body, urgency) = viewer.until("another", told, lambda seen: len(seen) > 1)
         self.assertEqual((title, urgency), (f"{ODD} · {ODD}: ALARM", "CRITICAL"))
         self.assertRegex(body, "^Urgent · .* · First Out\n1 more new alarm$")
-        self.assertEqual(displayed(), 1)
+        viewer.until("one to replace the other", lambda: displayed() == 1)
         viewer.until("its sound", lambda: sounds() == 2)
         viewer.press("Acknowledge")
         self.wait_for_state(viewer, "F0", "acknowledged")
@@ -130,6 +134,10 @@ class Alarms(unittest.TestCase):
         viewer.press("Acknowledge")
         viewer.find("Could Not Acknowledge")
         self.assertEqual(state_of(station, "PUMP"), "unacknowledged")
+
+        # One that keeps coming back is told once in 10 s at most.
+        station.play(*[(1 + 300 * step, {"F0": step % 2}) for step in range(10)])
+        self.assertLessEqual(max(len(told()), sounds()), 2 + (time.monotonic() - start) // 10)
 
         station.soectl("ack", "--all")
         viewer.until("the notification to be withdrawn", lambda: displayed() == 0)

@@ -46,8 +46,8 @@ class LongStation(Panel):
         trace = Trace([*TAGS, "RARE"]).move("RARE", 10 * MS).move("RARE", 20 * MS)
         for index in range(self.changes):
             trace.edge(TAGS[index % len(TAGS)], (index + 1) * 100 * MS)
-        self.run(self.soectl_path, "replay", self.write("past.csv", trace), "--points", "points.csv",
-                 "--start", "2026-03-01", "--store", self.state, "--columns", "id")
+        self.run(self.soectl_path, "replay", self.write("past.csv", trace), "--store", self.state,
+                 "--points", "points.csv", "--start", "2026-03-01", "--columns", "id")
         super().start_bus()
 
 
