@@ -136,16 +136,11 @@ static void on_events(SoeCommandDialog *self, GPtrArray *events)
 static bool is_refusal(const GError *error)
 {
 	static const char *const names[] = {
-		BUS_ERROR_NOT_SELECTED,
-		BUS_ERROR_BUSY,
-		BUS_ERROR_WORK_PERMIT,
-		BUS_ERROR_CARD_UNAVAILABLE,
-		BUS_ERROR_COMMANDS_DISABLED,
-		BUS_ERROR_WRONG_STATE,
-		BUS_ERROR_NO_SUCH_POINT,
-		SD_BUS_ERROR_ACCESS_DENIED,
-		SD_BUS_ERROR_INVALID_ARGS,
-		SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED,
+		BUS_ERROR_NOT_SELECTED,	     BUS_ERROR_BUSY,
+		BUS_ERROR_WORK_PERMIT,	     BUS_ERROR_CARD_UNAVAILABLE,
+		BUS_ERROR_COMMANDS_DISABLED, BUS_ERROR_WRONG_STATE,
+		BUS_ERROR_NO_SUCH_POINT,     SD_BUS_ERROR_ACCESS_DENIED,
+		SD_BUS_ERROR_INVALID_ARGS,   SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
@@ -197,10 +192,10 @@ static char *describe_choice(const SoeCommandDialog *self)
 
 	if (self->choice->word)
 		return g_strdup_printf("%s → %s", self->moved->tag, self->choice->word);
-	return g_strchomp(g_strdup_printf(
-		"%s → %s %s", self->moved->tag,
-		g_ascii_formatd(number, sizeof(number), "%.15g", self->setpoint),
-		self->moved->row->unit));
+	return g_strchomp(
+		g_strdup_printf("%s → %s %s", self->moved->tag,
+				g_ascii_formatd(number, sizeof(number), "%.15g", self->setpoint),
+				self->moved->row->unit));
 }
 
 static void on_selected(GObject *source _unused_, GAsyncResult *result, void *context)
@@ -321,9 +316,9 @@ static GtkWidget *add(GtkWidget *box, GtkWidget *child)
 
 static GtkWidget *add_text(GtkWidget *box, const char *text, const char *style)
 {
-	GtkWidget *label = g_object_new(GTK_TYPE_LABEL, "wrap", true, "wrap-mode",
-					PANGO_WRAP_WORD_CHAR, "justify", GTK_JUSTIFY_CENTER,
-					"max-width-chars", 40, NULL);
+	GtkWidget *label =
+		g_object_new(GTK_TYPE_LABEL, "wrap", true, "wrap-mode", PANGO_WRAP_WORD_CHAR,
+			     "justify", GTK_JUSTIFY_CENTER, "max-width-chars", 40, NULL);
 
 	gtk_widget_add_css_class(label, style);
 	set_text(label, text);
@@ -401,7 +396,8 @@ static GtkWidget *new_content(SoeCommandDialog *self)
 		add_choices(self);
 	self->comment = add_entry(self->form, _("Comment for the log"), _("Comment for the log"));
 
-	self->icon = add(box, g_object_new(GTK_TYPE_IMAGE, "pixel-size", 32, "visible", false, NULL));
+	self->icon =
+		add(box, g_object_new(GTK_TYPE_IMAGE, "pixel-size", 32, "visible", false, NULL));
 	self->headline = add_text(box, NULL, "title-3");
 	self->detail = add_text(box, NULL, "body");
 	self->checked = add(box, gtk_check_button_new_with_label(_("This is the command I mean")));
@@ -415,10 +411,10 @@ void soe_command_dialog_open(GtkWidget *parent, SoeStation *station, SoePoint *p
 {
 	g_autoptr(GPtrArray) family = point_find_family(station, point);
 	g_autofree char *title = g_strdup_printf(_("Command to %s"), point->tag);
-	SoeCommandDialog *self = g_object_new(SOE_TYPE_COMMAND_DIALOG, "title", title, "modal", true,
-					      "transient-for", gtk_widget_get_root(parent),
-					      "destroy-with-parent", true, "default-width", 420,
-					      "default-height", 370, NULL);
+	SoeCommandDialog *self =
+		g_object_new(SOE_TYPE_COMMAND_DIALOG, "title", title, "modal", true,
+			     "transient-for", gtk_widget_get_root(parent), "destroy-with-parent",
+			     true, "default-width", 420, "default-height", 370, NULL);
 
 	self->station = station;
 	self->moved = g_object_ref(family->pdata[0]);

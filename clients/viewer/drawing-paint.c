@@ -48,8 +48,9 @@ static bool find_aspect(const struct drawing *drawing, double *aspect, GError **
 		return false;
 	page = page_of(handle);
 	if (!(page.width > 0 && page.height > 0)) {
-		g_set_error_literal(error, G_IO_ERROR, G_IO_ERROR_INVALID_DATA,
-				    "the page has no size; give it a width and a height, or a viewBox");
+		g_set_error_literal(
+			error, G_IO_ERROR, G_IO_ERROR_INVALID_DATA,
+			"the page has no size; give it a width and a height, or a viewBox");
 		return false;
 	}
 	*aspect = CLAMP(page.width / page.height, 0.01, 100);
@@ -76,9 +77,9 @@ static void load(GTask *task, void *source _unused_, void *data, GCancellable *c
 	_cleanup_(drawing_unrefp) struct drawing *drawing = NULL;
 	struct loading *loading = data;
 	GError *failure = NULL;
-	struct error error;
+	struct error error = {};
 
-	if (read_file(loading->path, &drawing, &error) < 0) {
+	if (read_file(loading->path, &drawing, &error) < 0 || !drawing) {
 		g_task_return_new_error(task, G_IO_ERROR, G_IO_ERROR_FAILED, "%s", error.text);
 	} else if (!find_aspect(drawing, &loading->aspect, &failure)) {
 		g_prefix_error(&failure, "%s: ", loading->path);
@@ -187,7 +188,8 @@ static void paint(GTask *task, void *source _unused_, void *data, GCancellable *
 	RsvgRectangle page = { 0, 0, painting->width_px, painting->height_px };
 	const struct drawing *drawing = painting->drawing;
 	GError *error = NULL;
-	_cleanup_(g_object_unrefp) RsvgHandle *handle = open_copy(drawing, painting->changes, &error);
+	_cleanup_(g_object_unrefp) RsvgHandle *handle =
+		open_copy(drawing, painting->changes, &error);
 
 	if (!handle || !render(painting, handle, &page, &error)) {
 		g_task_return_error(task, error);
@@ -198,8 +200,8 @@ static void paint(GTask *task, void *source _unused_, void *data, GCancellable *
 		RsvgRectangle ink, logical;
 
 		if (painting->measure[i] &&
-		    rsvg_handle_get_geometry_for_layer(handle, drawing->parts[i].anchor, &page, &ink,
-						       &logical, NULL))
+		    rsvg_handle_get_geometry_for_layer(handle, drawing->parts[i].anchor, &page,
+						       &ink, &logical, NULL))
 			graphene_rect_init(&painting->outlines[i], (float)(ink.x / page.width),
 					   (float)(ink.y / page.height),
 					   (float)(ink.width / page.width),

@@ -120,8 +120,8 @@ static bool name_part(struct drawing_part *part, const char **attributes)
 /* librsvg finds an element by its id alone, so one that is missing or repeated is made up. */
 static const char *unique_id(struct reader *reader, const char *id)
 {
-	bool usable = !text_is_empty(id) && !strchr(id, '#') &&
-		      !g_hash_table_contains(reader->ids, id);
+	bool usable =
+		!text_is_empty(id) && !strchr(id, '#') && !g_hash_table_contains(reader->ids, id);
 	char *unique = usable ? g_strdup(id) : g_strdup_printf("g0-%zu", reader->xml->len);
 
 	/* Levels point at the keys, so none may be replaced. */
@@ -310,7 +310,8 @@ static char *decode(const char *bytes, size_t *size, struct error *error)
 	char *text;
 
 	if (signature && signature->refusal) {
-		error_set(error, 0, "this is not SVG; save the drawing as Inkscape SVG or plain SVG");
+		error_set(error, 0,
+			  "this is not SVG; save the drawing as Inkscape SVG or plain SVG");
 		return NULL;
 	}
 	encoding = signature ? g_strdup(signature->encoding) : find_encoding(bytes, *size);
@@ -335,9 +336,12 @@ int drawing_parse(const char *bytes, size_t size, struct drawing **ret, struct e
 	if (!size)
 		return error_set(error, -EINVAL, "it is empty");
 	if (size > DRAWING_BYTES_MAX)
-		return error_set(error, -EFBIG, "it is larger than %d MiB", DRAWING_BYTES_MAX >> 20);
-	if (size > 2 && memcmp(bytes, "\x1f\x8b", 2) == 0)
-		bytes = plain = unzip(bytes, &size, error);
+		return error_set(error, -EFBIG, "it is larger than %d MiB",
+				 DRAWING_BYTES_MAX >> 20);
+	if (size > 2 && memcmp(bytes, "\x1f\x8b", 2) == 0) {
+		plain = unzip(bytes, &size, error);
+		bytes = plain;
+	}
 	text = bytes ? decode(bytes, &size, error) : NULL;
 	if (!text)
 		return -EINVAL;
@@ -403,8 +407,9 @@ char *drawing_copy(const struct drawing *drawing, const struct drawing_change *c
 			texts[n] = n == parts[i].first_run ? changes[i].text : "";
 
 	while (part < drawing->count || run < drawing->run_count) {
-		bool style_next = run == drawing->run_count ||
-				  (part < drawing->count && parts[part].style_end < runs[run].start);
+		bool style_next =
+			run == drawing->run_count ||
+			(part < drawing->count && parts[part].style_end < runs[run].start);
 		size_t next = style_next ? parts[part].style_end : runs[run].start;
 
 		g_string_append_len(copy, drawing->xml + done, (gssize)(next - done));

@@ -50,8 +50,10 @@ static void remark_on_names(SoeOneLinePane *self, GString *remarks)
 						    strays->len),
 					   strays->len, names->str));
 	else if (!soe_one_line_count_bound(SOE_ONE_LINE(self->diagram)))
-		add_remark(remarks,
-			   g_strdup(_("Nothing here is live: no element has a tag as its ID or label.")));
+		add_remark(
+			remarks,
+			g_strdup(_(
+				"Nothing here is live: no element has a tag as its ID or label.")));
 }
 
 static void show_standing(SoeOneLinePane *self)
@@ -76,7 +78,8 @@ static void show_standing(SoeOneLinePane *self)
 	if (drawing && soe_station_get_heard_ns(self->station))
 		remark_on_names(self, remarks);
 	else if (drawing)
-		add_remark(remarks, g_strdup(_("Nothing here is live until the recorder answers.")));
+		add_remark(remarks,
+			   g_strdup(_("Nothing here is live until the recorder answers.")));
 	if (drawing && drawing->outside_files)
 		add_remark(remarks,
 			   g_strdup(_("Linked files are not shown. Embed them in the drawing.")));

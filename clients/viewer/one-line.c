@@ -174,7 +174,8 @@ static bool is_in_sight(const SoeOneLine *self, const struct spot *spot)
 static void place_spot(SoeOneLine *self, const struct spot *spot)
 {
 	graphene_rect_t box = box_of(self, spot);
-	GtkAllocation place = { (int)box.origin.x - BUTTON_RIM_PX, (int)box.origin.y - BUTTON_RIM_PX,
+	GtkAllocation place = { (int)box.origin.x - BUTTON_RIM_PX,
+				(int)box.origin.y - BUTTON_RIM_PX,
 				(int)box.size.width + 2 * BUTTON_RIM_PX,
 				(int)box.size.height + 2 * BUTTON_RIM_PX };
 	GtkRequisition size;

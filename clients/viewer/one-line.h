@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The one-line diagram: a drawing whose parts show the station. Values are set in the drawing's own
- * texts, which a worker paints; breakers and marks are drawn over that picture, and never wait for it.
+ * texts, which a worker paints; breakers and marks are drawn over that picture, and never wait for
+ * it.
  *
  * Signals:
  *   "bound" ()		The parts were bound anew.

@@ -57,7 +57,8 @@ static char *source_of(const struct point *row)
 	if (point_is_wired(row))
 		return g_strdup_printf(_("%s, line %s"), row->card, row->line);
 	if (row->source == POINT_POLLED)
-		return g_strdup_printf(_("%s, register %s"), row->card, row->cells[COLUMN_REGISTER]);
+		return g_strdup_printf(_("%s, register %s"), row->card,
+				       row->cells[COLUMN_REGISTER]);
 	return g_strdup(row->card);
 }
 
@@ -129,7 +130,8 @@ static void on_answered(AdwMessageDialog *dialog, const char *response, SoePoint
 
 	if (streq(response, "yes"))
 		soe_station_request(self->station, GTK_WIDGET(self), question->method,
-				    g_variant_new("(ss)", g_object_get_data(G_OBJECT(dialog), "tag"),
+				    g_variant_new("(ss)",
+						  g_object_get_data(G_OBJECT(dialog), "tag"),
 						  gtk_editable_get_text(comment)),
 				    NULL, _(question->failure));
 }
@@ -145,7 +147,8 @@ static void ask(SoePointDetails *self, const struct question *question)
 
 	soe_set_accessible_name(comment, _("Comment for the log"));
 	adw_message_dialog_set_extra_child(dialog, comment);
-	adw_message_dialog_add_responses(dialog, "no", _("_Cancel"), "yes", _(question->verb), NULL);
+	adw_message_dialog_add_responses(dialog, "no", _("_Cancel"), "yes", _(question->verb),
+					 NULL);
 	adw_message_dialog_set_response_appearance(dialog, "yes", question->appearance);
 	g_object_set_data(G_OBJECT(dialog), "question", (void *)question);
 	g_object_set_data_full(G_OBJECT(dialog), "tag", g_strdup(self->point->tag), g_free);
@@ -312,14 +315,14 @@ static GtkWidget *new_sheet(SoePointDetails *self)
 	add_button(self, pair, _("_Edit…"), edit);
 	add_button(self, pair, _("_Remove…"), ask_to_remove);
 	soe_enable_while_live(pair, self->station);
-	return g_object_new(GTK_TYPE_SCROLLED_WINDOW, "hscrollbar-policy", GTK_POLICY_NEVER, "child",
-			    box, NULL);
+	return g_object_new(GTK_TYPE_SCROLLED_WINDOW, "hscrollbar-policy", GTK_POLICY_NEVER,
+			    "child", box, NULL);
 }
 
 GtkWidget *soe_point_details_new(SoeStation *station)
 {
-	SoePointDetails *self = g_object_new(SOE_TYPE_POINT_DETAILS, "width-request", 300,
-					     "hexpand", false, NULL);
+	SoePointDetails *self =
+		g_object_new(SOE_TYPE_POINT_DETAILS, "width-request", 300, "hexpand", false, NULL);
 	GtkWidget *none = soe_status_page_new(NULL, _("No Point Selected"), NULL);
 
 	self->station = station;
@@ -330,7 +333,7 @@ GtkWidget *soe_point_details_new(SoeStation *station)
 	gtk_stack_add_named(GTK_STACK(self->stack), new_sheet(self), "point");
 	adw_bin_set_child(ADW_BIN(self), self->stack);
 	g_signal_connect_object(station, "notify::live", G_CALLBACK(show), self, G_CONNECT_SWAPPED);
-	g_signal_connect_object(soe_station_get_recorder(station), "changed", G_CALLBACK(show), self,
-				G_CONNECT_SWAPPED);
+	g_signal_connect_object(soe_station_get_recorder(station), "changed", G_CALLBACK(show),
+				self, G_CONNECT_SWAPPED);
 	return GTK_WIDGET(self);
 }

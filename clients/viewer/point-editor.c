@@ -153,11 +153,11 @@ static void save(SoePointEditor *self)
 	self->saving = true;
 	gtk_root_set_focus(GTK_ROOT(self), NULL);
 	show_readiness(self);
-	soe_station_change(self->station, self->tag ? "SetPoint" : "AddPoint",
-			   g_variant_new("(sa{ss}s)",
-					 self->tag ?: point_form_get(self->form, COLUMN_TAG), &cells,
-					 gtk_editable_get_text(GTK_EDITABLE(self->comment))),
-			   NULL, on_saved, g_object_ref(self));
+	soe_station_change(
+		self->station, self->tag ? "SetPoint" : "AddPoint",
+		g_variant_new("(sa{ss}s)", self->tag ?: point_form_get(self->form, COLUMN_TAG),
+			      &cells, gtk_editable_get_text(GTK_EDITABLE(self->comment))),
+		NULL, on_saved, g_object_ref(self));
 }
 
 static gboolean soe_point_editor_close_request(GtkWindow *window)
@@ -169,8 +169,9 @@ static gboolean soe_point_editor_close_request(GtkWindow *window)
 		return false;
 	question = ADW_MESSAGE_DIALOG(adw_message_dialog_new(
 		window, self->saving ? _("Stop Waiting?") : _("Discard Changes?"),
-		self->saving ? _("The recorder has not answered yet, and may still save the point.") :
-			       _("What you have typed will be lost.")));
+		self->saving ?
+			_("The recorder has not answered yet, and may still save the point.") :
+			_("What you have typed will be lost.")));
 	adw_message_dialog_add_responses(question, "keep", _("_Keep Editing"), "discard",
 					 _("_Discard"), NULL);
 	adw_message_dialog_set_response_appearance(question, "discard", ADW_RESPONSE_DESTRUCTIVE);
@@ -242,12 +243,12 @@ static void soe_point_editor_init(SoePointEditor *self)
 SoePointEditor *soe_point_editor_open(GtkWidget *parent, SoeStation *station, const SoePoint *point,
 				      const char *card)
 {
-	g_autofree char *title = point ? g_strdup_printf(_("Edit %s"), point->tag) :
-					 g_strdup(_("New Point"));
-	SoePointEditor *self = g_object_new(SOE_TYPE_POINT_EDITOR, "title", title, "modal", true,
-					    "transient-for", gtk_widget_get_root(parent),
-					    "destroy-with-parent", true, "default-width", 640,
-					    "default-height", 660, NULL);
+	g_autofree char *title =
+		point ? g_strdup_printf(_("Edit %s"), point->tag) : g_strdup(_("New Point"));
+	SoePointEditor *self =
+		g_object_new(SOE_TYPE_POINT_EDITOR, "title", title, "modal", true, "transient-for",
+			     gtk_widget_get_root(parent), "destroy-with-parent", true,
+			     "default-width", 640, "default-height", 660, NULL);
 
 	self->station = station;
 	self->tag = g_strdup(point ? point->tag : NULL);

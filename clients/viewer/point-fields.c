@@ -47,12 +47,9 @@ static const struct field_choice contacts[] = {
 };
 
 static const struct field_choice formats[] = {
-	{ "u16", N_("16 bits, unsigned") },
-	{ "s16", N_("16 bits, signed") },
-	{ "u32", N_("32 bits, unsigned") },
-	{ "s32", N_("32 bits, signed") },
-	{ "float", N_("Floating point") },
-	{},
+	{ "u16", N_("16 bits, unsigned") }, { "s16", N_("16 bits, signed") },
+	{ "u32", N_("32 bits, unsigned") }, { "s32", N_("32 bits, signed") },
+	{ "float", N_("Floating point") },  {},
 };
 
 static const struct field_choice word_orders[] = {
@@ -101,7 +98,8 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	{ N_("General"), COLUMN_TAG, 0, N_("Tag"), N_("A unique name") },
 	{ NULL, COLUMN_DESCRIPTION, 0, N_("Description") },
 	{ NULL, COLUMN_TYPE, TRAIT_POLLED | TRAIT_CALCULATED, N_("Type"), .choices = types },
-	{ NULL, COLUMN_ROLE, 0, N_("Role"), N_("What reports and the diagram take it for"), .choices = roles },
+	{ NULL, COLUMN_ROLE, 0, N_("Role"), N_("What reports and the diagram take it for"),
+	  .choices = roles },
 	{ NULL, COLUMN_MODE, 0, N_("Mode"), .choices = modes },
 	{ NULL, COLUMN_COLOUR, 0, N_("Colour"), N_("In the list of events") },
 
@@ -118,12 +116,15 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	{ NULL, COLUMN_FORMULA, TRAIT_CALCULATED, N_("Formula"), N_("Such as sqrt(P^2 + Q^2)") },
 	{ NULL, COLUMN_CONTACT, TRAIT_DIGITAL, N_("Contact"), .choices = contacts },
 
-	{ N_("States"), COLUMN_NORMAL_TEXT, TRAIT_DIGITAL, N_("Normal Text"), .fallback = "NORMAL" },
+	{ N_("States"), COLUMN_NORMAL_TEXT, TRAIT_DIGITAL, N_("Normal Text"),
+	  .fallback = "NORMAL" },
 	{ NULL, COLUMN_ALARM_TEXT, TRAIT_DIGITAL, N_("Off-Normal Text"), .fallback = "ALARM" },
-	{ NULL, COLUMN_STATES, TRAIT_DIGITAL, N_("State Names"), N_("One for each value, with | between") },
+	{ NULL, COLUMN_STATES, TRAIT_DIGITAL, N_("State Names"),
+	  N_("One for each value, with | between") },
 	{ NULL, COLUMN_ALARM_STATES, TRAIT_DIGITAL, N_("Off-Normal States"), N_("With | between") },
 	{ NULL, COLUMN_TRAVEL_MS, TRAIT_DIGITAL, N_("Travel Time (ms)"), .fallback = "0" },
-	{ NULL, COLUMN_CURRENT, TRAIT_DIGITAL, N_("Breaker Currents"), N_("Their tags, with | between") },
+	{ NULL, COLUMN_CURRENT, TRAIT_DIGITAL, N_("Breaker Currents"),
+	  N_("Their tags, with | between") },
 
 	{ N_("Filter"), COLUMN_DEBOUNCE_MS, TRAIT_WIRED, N_("Debounce (ms)"), .fallback = "8" },
 	{ NULL, COLUMN_UNSTABLE_MS, TRAIT_WIRED, N_("Unstable After (ms)") },
@@ -136,10 +137,12 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	{ NULL, COLUMN_RANGE_MIN, TRAITS_NUMBER, N_("Bottom of Range") },
 	{ NULL, COLUMN_RANGE_MAX, TRAITS_NUMBER, N_("Top of Range") },
 	{ NULL, COLUMN_COUNTING, TRAIT_COUNTER, N_("Counting"), .choices = countings },
-	{ NULL, COLUMN_ROLLOVER, TRAIT_COUNTER, N_("Rollover"), N_("1000 if 999 is followed by 0") },
+	{ NULL, COLUMN_ROLLOVER, TRAIT_COUNTER, N_("Rollover"),
+	  N_("1000 if 999 is followed by 0") },
 
 	{ N_("Alarms"), COLUMN_PRIORITY, 0, N_("Priority"), .choices = priorities },
-	{ NULL, COLUMN_NORMAL_PRIORITY, 0, N_("Priority of the Return"), .choices = return_priorities },
+	{ NULL, COLUMN_NORMAL_PRIORITY, 0, N_("Priority of the Return"),
+	  .choices = return_priorities },
 	{ NULL, COLUMN_ALARM_ON, 0, N_("Alarm On"), .choices = alarm_edges },
 	{ NULL, COLUMN_LOW_LOW, TRAITS_NUMBER, N_("Low-Low Limit") },
 	{ NULL, COLUMN_LOW, TRAITS_NUMBER, N_("Low Limit") },
@@ -151,12 +154,17 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	{ NULL, COLUMN_ON_DELAY_MS, 0, N_("Alarm Delay (ms)"), .fallback = "0" },
 	{ NULL, COLUMN_GROUP, 0, N_("First-Out Group") },
 	{ NULL, COLUMN_SUPPRESS_WHEN, 0, N_("Suppress When"), N_("A tag, or tag=state") },
-	{ NULL, COLUMN_UNCOMMANDED_ALARM, TRAIT_DIGITAL | TRAIT_INPUT, N_("Alarm If Not Commanded"), .choices = yes_no },
+	{ NULL, COLUMN_UNCOMMANDED_ALARM, TRAIT_DIGITAL | TRAIT_INPUT, N_("Alarm If Not Commanded"),
+	  .choices = yes_no },
 
-	{ N_("Commands"), COLUMN_OUTPUT, TRAIT_WIRED | TRAIT_POLLED, N_("Output"), .choices = outputs },
-	{ NULL, COLUMN_PULSE_MS, TRAIT_WIRED | TRAIT_OUTPUT, N_("Pulse Length (ms)"), .fallback = "500" },
-	{ NULL, COLUMN_FEEDBACK, TRAIT_DIGITAL | TRAIT_OUTPUT, N_("Feedback"), N_("A tag, or tag=state") },
-	{ NULL, COLUMN_FEEDBACK_MS, TRAIT_OUTPUT, N_("Wait for Feedback (ms)"), .fallback = "5000" },
+	{ N_("Commands"), COLUMN_OUTPUT, TRAIT_WIRED | TRAIT_POLLED, N_("Output"),
+	  .choices = outputs },
+	{ NULL, COLUMN_PULSE_MS, TRAIT_WIRED | TRAIT_OUTPUT, N_("Pulse Length (ms)"),
+	  .fallback = "500" },
+	{ NULL, COLUMN_FEEDBACK, TRAIT_DIGITAL | TRAIT_OUTPUT, N_("Feedback"),
+	  N_("A tag, or tag=state") },
+	{ NULL, COLUMN_FEEDBACK_MS, TRAIT_OUTPUT, N_("Wait for Feedback (ms)"),
+	  .fallback = "5000" },
 };
 
 bool point_field_applies(const struct point_field *field, unsigned int traits)

@@ -68,10 +68,9 @@ static void show_cause(struct slot *slot, const char *cause)
 	(cause ? gtk_widget_add_css_class : gtk_widget_remove_css_class)(slot->input, "error");
 	gtk_accessible_update_property(GTK_ACCESSIBLE(slot->input),
 				       GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, cause ?: hint, -1);
-	gtk_accessible_update_state(GTK_ACCESSIBLE(slot->input), GTK_ACCESSIBLE_STATE_INVALID,
-				    cause ? GTK_ACCESSIBLE_INVALID_TRUE :
-					    GTK_ACCESSIBLE_INVALID_FALSE,
-				    -1);
+	gtk_accessible_update_state(
+		GTK_ACCESSIBLE(slot->input), GTK_ACCESSIBLE_STATE_INVALID,
+		cause ? GTK_ACCESSIBLE_INVALID_TRUE : GTK_ACCESSIBLE_INVALID_FALSE, -1);
 }
 
 static void on_edited(GtkWidget *input, GParamSpec *property _unused_, struct point_form *form)

@@ -6,7 +6,8 @@
 
 struct point_form;
 
-/* Fills @page, and lasts as long as it. @row is NULL for a new point on @card, or on any if NULL. */
+/* Fills @page, and lasts as long as it. @row is NULL for a new point on @card, or on any if NULL.
+ */
 struct point_form *point_form_new(AdwPreferencesPage *page, SoeStation *station,
 				  const struct point *row, const char *card);
 /* What the form says now; "" for the default. It lasts until the next call on the form. */

@@ -43,8 +43,8 @@ static GtkWidget *new_row(struct row *row)
 	for (int i = 0; i < CELLS; i++) {
 		row->cells[i] = g_object_new(GTK_TYPE_LABEL, "width-chars", cells[i].width_chars,
 					     "max-width-chars", cells[i].width_chars, "ellipsize",
-					     PANGO_ELLIPSIZE_END, "single-line-mode", true, "xalign",
-					     0.0, "hexpand", i == CELL_DESCRIPTION, NULL);
+					     PANGO_ELLIPSIZE_END, "single-line-mode", true,
+					     "xalign", 0.0, "hexpand", i == CELL_DESCRIPTION, NULL);
 		gtk_box_append(GTK_BOX(box), row->cells[i]);
 	}
 	row->marks = marks_widget_new(0);
@@ -137,7 +137,8 @@ GtkWidget *point_table_new_heading(void)
 	GtkWidget *box = new_row(&row);
 
 	for (int i = 0; i < CELLS; i++) {
-		/* In small type a character is narrower, and the titles would leave their columns. */
+		/* In small type a character is narrower, and the titles would leave their columns.
+		 */
 		g_autofree char *markup =
 			g_markup_printf_escaped("<small><b>%s</b></small>", _(cells[i].title));
 

@@ -110,7 +110,7 @@ class Diagram(unittest.TestCase):
 
         for number, encode in enumerate((
                 lambda text: text.encode("utf-16"), lambda text: gzip.compress(text.encode()),
-                lambda text: text.replace("UTF-8", "GB18030").replace("Capa", "戴缎").encode("gb18030"))):
+                lambda text: text.replace("UTF-8", "IBM850").encode("cp850"))):
             new = self.path.with_suffix(".new")
             new.write_bytes(encode(DRAWING.replace("52Z", f"Año{number}")))
             new.replace(self.path)
