@@ -43,6 +43,12 @@ static void set_text(GtkWidget *label, const char *text)
 	gtk_widget_set_visible(label, !text_is_empty(text));
 }
 
+static bool may_operate(const SoeCommandDialog *self)
+{
+	return self->step == STEP_SELECTED &&
+	       gtk_check_button_get_active(GTK_CHECK_BUTTON(self->checked));
+}
+
 static void show_step(SoeCommandDialog *self)
 {
 	bool live = soe_station_is_live(self->station);
@@ -56,9 +62,9 @@ static void show_step(SoeCommandDialog *self)
 	gtk_widget_set_visible(self->select, self->step <= STEP_SELECTING);
 	gtk_widget_set_sensitive(self->select, self->step == STEP_CHOOSING && self->choice && live);
 	gtk_widget_set_visible(self->checked, self->step == STEP_SELECTED);
-	gtk_widget_set_visible(self->operate, self->step == STEP_SELECTED);
-	gtk_widget_set_sensitive(self->operate,
-				 gtk_check_button_get_active(GTK_CHECK_BUTTON(self->checked)));
+	/* It keeps its place, or the second half of a double click would close the result. */
+	gtk_widget_set_visible(self->operate, self->step >= STEP_SELECTED);
+	gtk_widget_set_sensitive(self->operate, may_operate(self));
 	gtk_button_set_label(GTK_BUTTON(self->leave),
 			     self->step <= STEP_SELECTED ? _("_Cancel") : _("_Close"));
 }
@@ -70,8 +76,8 @@ static void go(SoeCommandDialog *self, enum step step, const char *icon, const c
 	self->step = step;
 	if (self->left)
 		return;
-	/* Or it would pass from a widget that goes to whichever comes next. */
-	gtk_widget_grab_focus(self->leave);
+	/* A repeated Enter may cancel a selection, but neither operates nor dismisses a result. */
+	gtk_root_set_focus(GTK_ROOT(self), step <= STEP_SELECTED ? self->leave : NULL);
 	gtk_image_set_from_icon_name(GTK_IMAGE(self->icon), icon);
 	gtk_widget_set_visible(self->icon, icon != NULL);
 	set_text(self->headline, headline);
@@ -126,7 +132,7 @@ static void on_events(SoeCommandDialog *self, GPtrArray *events)
 		if (streq(action, "confirm") || streq(action, "fail"))
 			g_ptr_array_add(self->results, g_object_ref(events->pdata[i]));
 		else if (streq(action, "cancel") && self->step == STEP_SELECTED)
-			go(self, STEP_ENDED, "dialog-information-symbolic", _("Not Operated"),
+			go(self, STEP_ENDED, "action-unavailable-symbolic", _("Not Operated"),
 			   event_text(event, FIELD_MESSAGE));
 	}
 	look_for_result(self);
@@ -178,8 +184,7 @@ static void on_operated(GObject *source _unused_, GAsyncResult *result, void *co
 
 static void operate(SoeCommandDialog *self)
 {
-	if (self->step != STEP_SELECTED ||
-	    !gtk_check_button_get_active(GTK_CHECK_BUTTON(self->checked)))
+	if (!may_operate(self))
 		return;
 	go(self, STEP_OPERATING, "content-loading-symbolic", _("Operating…"), NULL);
 	send_step(self, "Operate", on_operated);
@@ -246,7 +251,7 @@ static void call_off(SoeCommandDialog *self, const char *why)
 {
 	if (self->step == STEP_SELECTED)
 		drop_selection(self);
-	go(self, STEP_ENDED, "dialog-information-symbolic", _("Not Operated"), why);
+	go(self, STEP_ENDED, "action-unavailable-symbolic", _("Not Operated"), why);
 }
 
 static void on_live(SoeCommandDialog *self)

@@ -144,7 +144,8 @@ class Points(unittest.TestCase):
         viewer.find("52A → Closed", within=dialog)
         viewer.click(viewer.find("This is the command I mean", within=dialog))
         self.assertEqual(self.relay.get(1, COIL, 0), [0])
-        viewer.press("Operate", within=dialog)
+        viewer.click(viewer.find("Operate", "button", dialog, lambda node: node.sensitive),
+                     repeat=2)
         viewer.until("the coil", lambda: self.relay.get(1, COIL, 0)[0])
         self.relay.set(1, HOLDING, 0, CLOSED)
         viewer.find("Command Confirmed", within=dialog)

@@ -90,15 +90,15 @@ class Diagram(unittest.TestCase):
 
     def test_the_keyboard_leads_to_a_point_and_to_a_trend(self):
         viewer = self.viewer
-        breaker = viewer.find("52A: Closed", "button")
+        voltage = viewer.find(re.compile("^Tensión 1:"), "button")
         viewer.click("Fit Diagram")
         viewer.key("Tab", "Tab", "Tab")
-        viewer.until("the focus", lambda: "focused" in breaker.look().states)
+        viewer.until("the focus", lambda: "focused" in voltage.look().states)
         viewer.key("Return")
-        viewer.find("relay, register holding:0")
-        viewer.show("Station")
-        viewer.press(re.compile("^Tensión 1:"))
         viewer.find("Measurements", "tab", accept=lambda node: "selected" in node.states)
+        viewer.press("Diagram", "tab")
+        viewer.press("52A: Closed")
+        viewer.find("relay, register holding:0")
 
     def test_the_file_is_followed_and_its_faults_are_told(self):
         viewer = self.viewer
