@@ -84,5 +84,6 @@ static inline const char *table_spell(struct table *table, const struct cell *ce
 /* The length of a column's name without the unit, where its cells are shown in another. */
 size_t table_name_length(const struct table *table, size_t place);
 /* A column's name as it stands above aligned text. It may lie in @buffer. */
-const char *table_heading(const struct table *table, size_t place, char buffer[static SPELLING_MAX]);
+const char *table_heading(const struct table *table, size_t place,
+			  char buffer[static SPELLING_MAX]);
 bool table_aligns_right(const struct table *table, size_t place);
