@@ -23,16 +23,16 @@ class ReportsCase(unittest.TestCase):
         return self.viewer.find("SoeReportsPage")
 
     def focused(self):
-        return [node for node in self.viewer.all() if "focused" in node.states]
+        return [node.path for node in self.viewer.all() if "focused" in node.states]
 
     def choose(self, name, place):
         """By keyboard alone."""
         viewer = self.viewer
         row = viewer.find(name, "combo box", self.page)
-        while "focused" not in viewer.look(row).states:
-            before = [node.path for node in self.focused()]
+        focus = [row.path] if "focused" in row.states else self.focused()
+        while row.path not in focus:
             viewer.key("Tab")
-            viewer.until("the focus to move", lambda: [n.path for n in self.focused()] != before)
+            focus = viewer.until("the focus to move", self.focused, focus.__ne__)
         viewer.key("Return")
         viewer.find(role="list", within=row)
         viewer.key("Home", *["Down"] * place, "Return")
