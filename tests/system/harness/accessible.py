@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A program's widgets as a screen reader sees them.
 
-This speaks AT-SPI over GDBus. libatspi keeps one connection and a cache for the whole process, and
+This speaks AT-SPI itself. libatspi keeps one connection and a cache for the whole process, and
 waits for each answer in turn; here no state is remembered, and a level of the tree is one batch.
 """
 
-import functools
 import re
 
 from gi.repository import Gio, GLib
 
 from harness.process import PATIENCE_S
+from harness.wire import Wire, numbers, references, strings
 
 ROOT = "/org/a11y/atspi/accessible/root"
 PROPERTIES = "org.freedesktop.DBus.Properties"
@@ -18,103 +18,81 @@ STATES = {"active": 1, "busy": 3, "checked": 4, "editable": 7, "expanded": 10, "
           "focused": 12, "modal": 16, "pressed": 20, "selected": 23, "sensitive": 24,
           "showing": 25, "visible": 30, "invalid": 36}
 WINDOW_COORDINATES = 1
+NAME = PROPERTIES, "Get", "ss", "org.a11y.atspi.Accessible", "Name"
+CHILDREN = "Accessible", "GetChildren"
+CHILDLESS = ("label", "image", "separator")
 
 
 class Gone(Exception):
     """The widget has been destroyed, or cannot do that."""
 
 
-@functools.cache
-def packed(types, arguments):
-    return GLib.Variant(f"({types})", arguments)
-
-
-def numbers(answer):
-    """Much quicker than unpack(), for an answer that is nothing but 32-bit numbers."""
-    return memoryview(answer.get_data_as_bytes().get_data()).cast("i")
-
-
 class Bus:
-    def __init__(self, address):
+    """Looks go by the wire, which is cheap. All else goes by GDBus, which can read any answer."""
+
+    def __init__(self, path):
         self.roles, self.centres = {}, {}  # by peer and path
+        self.wire = Wire(path)
         flags = Gio.DBusConnectionFlags
         self.connection = Gio.DBusConnection.new_for_address_sync(
-            address, flags.AUTHENTICATION_CLIENT | flags.MESSAGE_BUS_CONNECTION, None, None)
+            f"unix:path={path}", flags.AUTHENTICATION_CLIENT | flags.MESSAGE_BUS_CONNECTION, None,
+            None)
 
-    def batch(self, calls):
-        """Each is a peer, path, interface, method and variant. One that fails gives None."""
-        answers, context = {}, GLib.MainContext.default()
-
-        def collect(connection, result, index):
-            try:
-                answers[index] = connection.call_finish(result)
-            except GLib.Error:
-                answers[index] = None
-
-        for index, call in enumerate(calls):
-            self.connection.call(*call, None, Gio.DBusCallFlags.NO_AUTO_START, PATIENCE_S * 1000,
-                                 None, collect, index)
-        while len(answers) < len(calls):
-            context.iteration(True)
-        return [answers[index] for index in range(len(calls))]
+    def call(self, peer, path, interface, method, types="", *arguments):
+        return self.connection.call_sync(
+            peer, path, interface, method, GLib.Variant(f"({types})", arguments), None,
+            Gio.DBusCallFlags.NO_AUTO_START, PATIENCE_S * 1000, None).unpack()
 
     def close(self):
+        self.wire.close()
         self.connection.close_sync(None)
 
 
+def name_in(answer):
+    name, = strings(answer, 4)  # past the variant's type
+    return re.sub(r"^(.*)_(.+) \1\2$", r"\1\2", name)  # a mnemonic: "_Save Save"
+
+
+def states_in(answer):
+    words = numbers(answer)[1:]
+    return {word for word, bit in STATES.items() if words[bit // 32] >> bit % 32 & 1}
+
+
 class Node:
-    """The role, name, states and children are those at the time of the look that found it."""
+    """The role, name and children are those at the time of the look that found it."""
 
     def __init__(self, bus, peer, path, parent=None):
         self.bus, self.peer, self.path, self.parent = bus, peer, path, parent
         self.key = peer, path
-        self.role, self.name, self.states, self.children = "", "", set(), []
+        self.role, self.name, self.children = "", "", []
 
     def __repr__(self):
         return f"[{self.role}] {self.name!r}"
 
-    def request(self, interface, method, types="", *arguments):
-        return (self.peer, self.path, interface if "." in interface else
-                f"org.a11y.atspi.{interface}", method, packed(types, arguments))
+    def request(self, interface, *request):
+        return *self.key, interface if "." in interface else f"org.a11y.atspi.{interface}", *request
 
     def call(self, *request):
-        answer, = self.bus.batch([self.request(*request)])
-        if answer is None:
-            raise Gone(f"{self}: {request}")
-        return answer.unpack()
+        try:
+            return self.bus.call(*self.request(*request))
+        except GLib.Error as error:
+            raise Gone(f"{self}: {request}") from error
 
     def get(self, interface, name):
         return self.call(PROPERTIES, "Get", "ss", f"org.a11y.atspi.{interface}", name)[0]
 
-    def questions(self):
-        return [self.request(PROPERTIES, "Get", "ss", "org.a11y.atspi.Accessible", "Name"),
-                self.request("Accessible", "GetState"),
-                self.request("Accessible", "GetChildren")]
-
-    def take(self, name, states, children):
-        self.children = []
-        if name is None or states is None or children is None:
-            return
-        self.role = self.bus.roles.get(self.key, "")
-        self.name = name.get_child_value(0).get_variant().get_string()
-        self.name = re.sub(r"^(.*)_(.+) \1\2$", r"\1\2", self.name)  # a mnemonic: "_Save Save"
-        words = numbers(states)
-        self.states = {word for word, bit in STATES.items() if words[bit // 32] >> bit % 32 & 1}
-        self.children = [Node(self.bus, self.peer, path, self)
-                         for path in re.findall(r"'(/[^']*)'", children.print_(False))]
-
     def ask(self, nodes, *request):
         """Pairs of a node and its answer, for those that give one."""
-        answers = self.bus.batch([node.request(*request) for node in nodes])
+        answers = self.bus.wire.batch([node.request(*request) for node in nodes])
         return [(node, answer) for node, answer in zip(nodes, answers) if answer is not None]
 
     def not_where_they_were(self, nodes):
         centres = self.bus.centres
         known = [node for node in nodes if node.key in centres]
-        inside = self.bus.batch([node.request("Component", "Contains", "iiu", *centres[node.key],
-                                              WINDOW_COORDINATES) for node in known])
-        return set(nodes) - {node for node, answer in zip(known, inside)
-                             if answer is not None and answer.get_child_value(0).get_boolean()}
+        inside = self.bus.wire.batch([
+            node.request("Component", "Contains", "iiu", *centres[node.key], WINDOW_COORDINATES)
+            for node in known])
+        return set(nodes) - {node for node, answer in zip(known, inside) if answer and any(answer)}
 
     def hidden(self, nodes):
         """GTK 4.8 calls the pages behind a stack's visible, but they contain no point."""
@@ -125,22 +103,39 @@ class Node:
             self.bus.centres[node.key] = x + width // 2, y + height // 2
         return self.not_where_they_were([node for node, _ in boxes])
 
+    def read(self, level):
+        """Gives the nodes their roles, names and children, and returns the children."""
+        roles = self.bus.roles
+        for node, role in self.ask([node for node in level if node.key not in roles],
+                                   "Accessible", "GetRoleName"):
+            roles[node.key], = strings(role)
+        for node in level:
+            node.role, node.children = roles.get(node.key, ""), []
+        parents = [node for node in level if node.role not in CHILDLESS]
+        answers = self.bus.wire.batch([node.request(*NAME) for node in level] +
+                                      [node.request(*CHILDREN) for node in parents])
+        for node, answer in zip(level, answers):
+            node.role, node.name = (node.role, name_in(answer)) if answer else ("", "")
+        for node, answer in zip(parents, answers[len(level):]):
+            node.children = [Node(self.bus, self.peer, path, node)
+                             for path in references(answer or b"")]
+        hidden = self.hidden([child for node in parents for child in node.children
+                              if node.role != "application"])
+        for node in parents:
+            node.children = [child for child in node.children if child not in hidden]
+        return [child for node in parents for child in node.children]
+
     def look(self):
         """Reads this widget, and all that is shown within it, afresh."""
         level = [self]
         while level:
-            for node, role in self.ask([node for node in level if node.key not in self.bus.roles],
-                                       "Accessible", "GetRoleName"):
-                self.bus.roles[node.key] = role.get_child_value(0).get_string()
-            answers = self.bus.batch([call for node in level for call in node.questions()])
-            for index, node in enumerate(level):
-                node.take(*answers[3 * index:3 * index + 3])
-            hidden = self.hidden([child for node in level for child in node.children
-                                  if node.role != "application"])
-            for node in level:
-                node.children = [child for child in node.children if child not in hidden]
-            level = [child for node in level for child in node.children]
+            level = self.read(level)
         return self
+
+    def those_that_are(self, state):
+        """Of the widgets that the last look found, those that have that state now."""
+        return [node for node, answer in self.ask(list(self.walk()), "Accessible", "GetState")
+                if state in states_in(answer)]
 
     def walk(self):
         yield self
@@ -169,9 +164,19 @@ class Node:
         return f"{' ' * depth}{self} {' '.join(sorted(self.states))}\n" + "".join(
             child.dump(depth + 1) for child in self.children)
 
+    def states_of(self, nodes):
+        answers = self.ask(nodes, "Accessible", "GetState")
+        if len(answers) < len(nodes):
+            raise Gone(f"{self} has no states")
+        return [states_in(answer) for _, answer in answers]
+
+    @property
+    def states(self):
+        return self.states_of([self])[0]
+
     @property
     def sensitive(self):
-        return all("sensitive" in node.states for node in [self, *self.ancestors()[:-1]])
+        return all("sensitive" in its for its in self.states_of([self, *self.ancestors()[:-1]]))
 
     @property
     def description(self):

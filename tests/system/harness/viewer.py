@@ -96,7 +96,7 @@ class Viewer(contextlib.ExitStack):
         wait_until("the screen and its bus", lambda: "\n" in screen.stdout and bus.stdout)
         self.env["DISPLAY"] = f":{screen.stdout.strip()}"
         self.serve("/usr/libexec/at-spi2-registryd")
-        self.bus = Bus(self.env["AT_SPI_BUS_ADDRESS"])
+        self.bus = Bus(self.folder / "bus")
         self.callback(self.bus.close)
         wait_until("the registry", self.applications, lambda found: found is not None)
 
@@ -108,7 +108,7 @@ class Viewer(contextlib.ExitStack):
 
     def start(self):
         """Returns when the window is up and has the keyboard. Also for after it has quit."""
-        before = self.applications()
+        before, self.tabs = self.applications(), None
         self.program = self.enter_context(
             Background(*self.command, **self.station.options | {"env": self.env}))
         self.callback(self.check, self.program)
@@ -145,12 +145,16 @@ class Viewer(contextlib.ExitStack):
     def find(self, name=None, role=None, within=None, accept=lambda node: True):
         """Waits for a widget. Of several it gives the first, in the newest window."""
         def probe():
-            tree = self.look(within)
-            return [node for top in ([tree] if within else reversed(tree.children))
-                    for node in top.all(name, role) if accept(node)]
+            root = Node(self.bus, self.peer, ROOT)
+            for top in [within] if within else reversed(root.read([root])):
+                for node in top.look().all(name, role):
+                    with contextlib.suppress(Gone):
+                        if accept(node):
+                            return node
+            return None
 
         try:
-            return self.until(f"[{role}] {name!r}", probe)[0]
+            return self.until(f"[{role}] {name!r}", probe)
         except AssertionError as error:
             seen = [node for node in self.all(within=within) if node.name]
             raise AssertionError(f"{error}\nThere is: {seen}") from None
@@ -166,7 +170,9 @@ class Viewer(contextlib.ExitStack):
 
     def show(self, page):
         """By the title of its tab, which may go on with a count."""
-        self.press(re.compile(f"^{page}"), "tab")
+        if not self.tabs:
+            self.tabs = self.find(re.compile(f"^{page}"), "tab").parent
+        self.press(re.compile(f"^{page}"), "tab", self.tabs)
 
     def fill(self, name, text, within=None):
         self.find(name, None, within, lambda node: "editable" in node.states).set_text(text)

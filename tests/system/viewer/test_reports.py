@@ -22,8 +22,15 @@ class ReportsCase(unittest.TestCase):
     def page(self):
         return self.viewer.find("SoeReportsPage")
 
+    @functools.cached_property
+    def window(self):
+        return self.page.ancestors()[-2]
+
     def focused(self):
-        return [node.path for node in self.viewer.all() if "focused" in node.states]
+        """Asks the widgets that were last seen, and looks anew only if it is none of them."""
+        nodes = (self.window.those_that_are("focused")
+                 or self.window.look().those_that_are("focused"))
+        return [node.path for node in nodes]
 
     def choose(self, name, place):
         """By keyboard alone."""
