@@ -102,6 +102,16 @@ static int on_disconnected(_unused_ sd_bus_message *message, void *context,
 	return 0;
 }
 
+/*
+ * The holder may be the connection that we closed. While dbus-daemon does not read from it, only a
+ * message to it shows the bus that it has gone.
+ */
+static void prod_name_holder(struct bus *bus)
+{
+	sd_bus_call_method_async(bus->connection, NULL, BUS_NAME, "/", "org.freedesktop.DBus.Peer",
+				 "Ping", NULL, NULL, "");
+}
+
 static int on_name(sd_bus_message *reply, void *context, _unused_ sd_bus_error *unused)
 {
 	const sd_bus_error *error = sd_bus_message_get_error(reply);
@@ -123,6 +133,7 @@ static int on_name(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 		  bus_kind(bus), error ? error->message : "another soed has it");
 	if (!bus->ready && (!error || sd_bus_error_has_name(error, SD_BUS_ERROR_ACCESS_DENIED)))
 		return sd_event_exit(bus->station->loop, -EEXIST);
+	prod_name_holder(bus);
 	return on_disconnected(reply, bus, NULL);
 }
 

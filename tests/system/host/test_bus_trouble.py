@@ -79,9 +79,13 @@ class Trouble(unittest.TestCase):
                                                              "max_outgoing_bytes": 2000000}))
         stalled, other = Watch(station), Watch(station)
         stalled.stall()
-        changes = self.wait_for_storm(station, station.play(toggling(20000, 50 * US)))
+        trace = station.play(toggling(20000, 50 * US))
+        # A call of ours would tell the bus that the old connection has gone; soed must do that.
+        wait_until("soed to be back", lambda: "Serving" in station.daemon.stderr.partition(
+            "connecting anew")[2])
+        changes = self.wait_for_storm(station, trace)
         self.assertEqual(other.changes(changes[-1]), changes)
-        self.assertIn("connecting anew", station.daemon.stderr)
+        self.assertLessEqual(station.daemon.stderr.count("another soed has it"), 2)
 
     def test_a_client_that_floods_and_never_reads(self):
         station = self.enterContext(FaultStation(bus_limits={"max_outgoing_bytes": 1000000}))
