@@ -177,6 +177,21 @@ void soe_alarm_ask(SoeStation *station, GtkWidget *widget, enum alarm_action act
 	ask(&request, subject);
 }
 
+void soe_point_act_on_alarms(SoeStation *station, GtkWidget *widget, enum alarm_action action,
+			     const SoePoint *point)
+{
+	struct request request = request_for(station, widget, action, point->tag, 0);
+	const char *description = text_or_empty(point->row->description);
+	g_autofree char *subject =
+		g_strconcat(point->tag, *description ? " · " : "", description, NULL);
+
+	text_make_printable(subject);
+	if (actions[action].heading)
+		ask(&request, subject);
+	else
+		submit(&request);
+}
+
 void soe_alarms_ask_acknowledge(SoeStation *station, GtkWidget *widget, unsigned int count,
 				int64_t occurrence)
 {

@@ -24,6 +24,9 @@ void soe_alarm_act(SoeStation *station, GtkWidget *widget, enum alarm_action act
 /* After a dialog. */
 void soe_alarm_ask(SoeStation *station, GtkWidget *widget, enum alarm_action action,
 		   const SoeAlarm *alarm);
+/* For all alarms of a point, standing or not. Only shelving and inhibiting have a dialog. */
+void soe_point_act_on_alarms(SoeStation *station, GtkWidget *widget, enum alarm_action action,
+			     const SoePoint *point);
 /* After a dialog, for the @count alarms that wait with occurrences up to @occurrence. */
 void soe_alarms_ask_acknowledge(SoeStation *station, GtkWidget *widget, unsigned int count,
 				int64_t occurrence);

@@ -194,7 +194,7 @@ static void soe_alarm_row_init(SoeAlarmRow *row)
 	gtk_widget_set_hexpand(texts, true);
 	heading = append(texts, gtk_box_new(GTK_ORIENTATION_HORIZONTAL, 8), -1);
 	row->title = append(heading, soe_label_new(NULL, NULL), -1);
-	row->first_out = append(heading, gtk_label_new(_("First Out")), -1);
+	row->first_out = append(heading, gtk_label_new(_("First out")), -1);
 	gtk_widget_set_css_classes(row->first_out,
 				   (const char *[]){ "soe-mark", "soe-mark-first", NULL });
 	row->detail = append(texts, soe_label_new(NULL, "caption numeric"), -1);

@@ -103,7 +103,7 @@ static void fill_event(GtkWidget *cell, const struct event *event)
 	gtk_box_append(GTK_BOX(cell),
 		       soe_label_new(sentence, event->kind == KIND_GAP ? "heading" : NULL));
 	if (event->first_out)
-		add_mark(cell, _("First Out"), "soe-mark-first");
+		add_mark(cell, _("First out"), "soe-mark-first");
 }
 
 static void fill_alarm(GtkWidget *cell, const struct event *event)
@@ -162,7 +162,7 @@ static const struct list_column columns[] = {
 	  .make = make_box,
 	  .fill = fill_event },
 	{ .key = "alarm",
-	  .title = N_("Alarm"),
+	  .title = N_("Priority"),
 	  .width_px = 104,
 	  .by_default = true,
 	  .make = make_box,

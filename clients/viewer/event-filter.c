@@ -62,7 +62,7 @@ static char *searched_text(const struct event *event)
 		" ", event_text(event, FIELD_TAG), event_text(event, FIELD_DESCRIPTION),
 		event_text(event, FIELD_CARD), event_text(event, FIELD_GROUP), sentence, quality,
 		soe_kind_word(event->kind), event->alarm ? soe_priority_word(event->priority) : "",
-		event->first_out ? _("First Out") : "", NULL);
+		event->first_out ? _("First out") : "", NULL);
 
 	return fold(text);
 }
@@ -81,4 +81,24 @@ bool event_filter_matches(const struct event_filter *filter, const struct event 
 {
 	return selection_matches(&filter->selection, event) &&
 	       event_filter_finds_words(filter, event);
+}
+
+/* A gap is stamped at its end, and one that names no point or no card may be of any. */
+static bool gap_concerns(const struct event *gap, struct selection selection)
+{
+	const char *tag = event_text(gap, FIELD_TAG), *card = event_text(gap, FIELD_CARD);
+	int64_t start_ns = event_has(gap, FIELD_SINCE) ? MIN(gap->since, gap->time) : gap->time;
+
+	if (!*tag)
+		selection.tag_count = 0;
+	if (!*card)
+		selection.card_count = 0;
+	return gap->time >= selection.since_ns && start_ns <= selection.until_ns &&
+	       selection_matches_names(&selection, tag, card);
+}
+
+bool event_filter_shows(const struct event_filter *filter, const struct event *event)
+{
+	return event->kind == KIND_GAP ? gap_concerns(event, filter->selection) :
+					 event_filter_matches(filter, event);
 }

@@ -19,3 +19,5 @@ void event_filter_unref(struct event_filter *filter);
 /* Whether each word is somewhere in the event's texts, whatever their case and accents. */
 bool event_filter_finds_words(const struct event_filter *filter, const struct event *event);
 bool event_filter_matches(const struct event_filter *filter, const struct event *event);
+/* What matches, and any gap in which something that matches may have been lost. */
+bool event_filter_shows(const struct event_filter *filter, const struct event *event);

@@ -12,7 +12,7 @@
 #define SEARCH_STEP_EVENTS (16 * SEARCH_PAGE_EVENTS)
 #define ARRIVALS_MS 200
 
-/* The rows are all the matching events from one edge to the other. */
+/* The rows are all that the filter shows from one edge to the other. */
 struct edge {
 	SoeEvent *reached; /* the last that was looked at, matching or not; NULL before the first */
 	bool final; /* the log has nothing beyond */
@@ -43,7 +43,7 @@ struct step {
 	struct event_filter *filter;
 	bool backwards;
 	char cursor[WIRE_CURSOR_SIZE];
-	unsigned int wanted, looked_at;
+	unsigned int wanted, looked_at, gaps;
 	GPtrArray *found;
 	SoeEvent *stopped_at; /* NULL if the log ended */
 };
@@ -195,12 +195,55 @@ static int look_at(void *context, const struct event *event)
 {
 	struct step *step = context;
 
-	if (event_filter_finds_words(step->filter, event))
+	if (event->kind == KIND_GAP || event_filter_finds_words(step->filter, event))
 		g_ptr_array_add(step->found, soe_event_new(event));
 	if (step->found->len < step->wanted && ++step->looked_at < SEARCH_STEP_EVENTS)
 		return 0;
 	step->stopped_at = soe_event_new(event);
 	return 1;
+}
+
+static bool is_past_stop(const struct step *step, const SoeEvent *event)
+{
+	return step->stopped_at &&
+	       soe_event_compare(event, step->stopped_at) * (step->backwards ? -1 : 1) > 0;
+}
+
+static int look_at_gap(void *context, const struct event *event)
+{
+	struct step *step = context;
+	g_autoptr(SoeEvent) gap = soe_event_new(event);
+
+	if (is_past_stop(step, gap))
+		return 1;
+	if (selection_matches(&step->filter->selection, event) ||
+	    !event_filter_shows(step->filter, event))
+		return 0;
+	g_ptr_array_add(step->found, g_object_ref(gap));
+	if (++step->gaps < step->wanted)
+		return 0;
+
+	/* They fill the step by themselves, so it ends here. */
+	g_set_object(&step->stopped_at, gap);
+	for (unsigned int i = step->found->len; i-- > 0;)
+		if (is_past_stop(step, step->found->pdata[i]))
+			g_ptr_array_remove_index_fast(step->found, i);
+	return 1;
+}
+
+/* Goes over the same stretch for the gaps that soed left out, lest a hole look like quiet. */
+static int add_gaps(struct client *client, struct step *step, struct error *error)
+{
+	const struct selection *chosen = &step->filter->selection;
+	const struct selection gaps = { .since_ns = chosen->since_ns,
+					.until_ns = INT64_MAX,
+					.kinds = BIT(KIND_GAP) };
+
+	if (!chosen->tag_count && !chosen->card_count && !chosen->kinds && !chosen->priorities &&
+	    chosen->until_ns == INT64_MAX)
+		return 0;
+	return client_list_events(client, &gaps, step->backwards, step->cursor, step->wanted,
+				  look_at_gap, step, error);
 }
 
 static int run_step(struct client *client, void *data, _unused_ GCancellable *cancellable,
@@ -211,6 +254,8 @@ static int run_step(struct client *client, void *data, _unused_ GCancellable *ca
 				   *step->filter->words ? SEARCH_PAGE_EVENTS : step->wanted,
 				   look_at, step, error);
 
+	if (r >= 0)
+		r = add_gaps(client, step, error);
 	g_ptr_array_sort(step->found, newest_first);
 	return MIN(r, 0);
 }
@@ -226,7 +271,7 @@ static void on_step(_unused_ GObject *source, GAsyncResult *result, void *contex
 	if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
 		return;
 	if (step) {
-		log->owed = step->stopped_at ? log->owed - step->found->len : 0;
+		log->owed = step->stopped_at ? log->owed - MIN(log->owed, step->found->len) : 0;
 		set_edge(log, log->growing, step->stopped_at, !step->stopped_at);
 		merge(log, step->found);
 		trim(log, log->growing == LOG_OLDEST && !log->following ? LOG_NEWEST : LOG_OLDEST);
@@ -306,7 +351,7 @@ static void on_events(SoeEventLog *log, GPtrArray *events)
 	for (unsigned int i = 0; i < events->len; i++) {
 		SoeEvent *event = events->pdata[i];
 
-		if (!event_filter_matches(log->filter, &event->event))
+		if (!event_filter_shows(log->filter, &event->event))
 			continue;
 		g_ptr_array_add(log->arrivals, g_object_ref(event));
 		log->unseen += !log->following;
@@ -405,6 +450,18 @@ bool soe_event_log_reaches(SoeEventLog *log, enum log_end end)
 unsigned int soe_event_log_get_unseen(SoeEventLog *log)
 {
 	return log->unseen;
+}
+
+unsigned int soe_event_log_count_added_gaps(SoeEventLog *log)
+{
+	unsigned int count = 0;
+
+	for (unsigned int i = 0; i < log->rows->len; i++) {
+		const struct event *event = &SOE_EVENT(log->rows->pdata[i])->event;
+
+		count += event->kind == KIND_GAP && !event_filter_matches(log->filter, event);
+	}
+	return count;
 }
 
 const SoeEvent *soe_event_log_get_progress(SoeEventLog *log)

@@ -44,3 +44,5 @@ unsigned int soe_event_log_get_unseen(SoeEventLog *log);
 const SoeEvent *soe_event_log_get_progress(SoeEventLog *log);
 /* Why the last fetch failed, or NULL. */
 const char *soe_event_log_get_problem(SoeEventLog *log);
+/* The rows that do not match, but are gaps that may hide what does. */
+unsigned int soe_event_log_count_added_gaps(SoeEventLog *log);

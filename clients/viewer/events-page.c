@@ -65,6 +65,17 @@ static void update_empty(SoeEventsPage *page)
 				    _("Events appear here as the recorder tells of them."));
 }
 
+static char *matches_text(SoeEventsPage *page)
+{
+	unsigned int gaps = soe_event_log_count_added_gaps(page->log);
+	unsigned int count = count_rows(page) - gaps;
+	g_autofree char *matches =
+		g_strdup_printf(ngettext("%u matching event", "%u matching events", count), count);
+	g_autofree char *holes = g_strdup_printf(ngettext("%u gap", "%u gaps", gaps), gaps);
+
+	return g_strjoin(" · ", matches, gaps ? holes : NULL, NULL);
+}
+
 static char *extent_text(SoeEventsPage *page)
 {
 	const SoeEvent *progress = soe_event_log_get_progress(page->log);
@@ -80,11 +91,10 @@ static char *extent_text(SoeEventsPage *page)
 	}
 	if (!soe_event_log_reaches(page->log, LOG_OLDEST) ||
 	    !soe_event_log_reaches(page->log, LOG_NEWEST))
-		return g_strdup(is_narrowed(page) ? _("Matching events only") : "");
-	return g_strdup_printf(is_narrowed(page) ?
-				       ngettext("%u matching event", "%u matching events", count) :
-				       ngettext("%u event", "%u events", count),
-			       count);
+		return g_strdup(is_narrowed(page) ? _("Matching events and gaps only") : "");
+	if (is_narrowed(page))
+		return matches_text(page);
+	return g_strdup_printf(ngettext("%u event", "%u events", count), count);
 }
 
 static void update(SoeEventsPage *page)

@@ -102,7 +102,7 @@ static void notify(SoeNotifier *notifier, const struct news *news)
 
 	g_string_printf(body, "%s · %s", soe_priority_word(lead->priority), time);
 	if (lead->first_out)
-		g_string_append_printf(body, " · %s", _("First Out"));
+		g_string_append_printf(body, " · %s", _("First out"));
 	if (others) {
 		g_string_append_c(body, '\n');
 		g_string_append_printf(

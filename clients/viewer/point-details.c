@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "point-details.h"
 
+#include "alarm-actions.h"
 #include "calls.h"
 #include "command-dialog.h"
 #include "point-standing.h"
@@ -31,7 +32,7 @@ struct _SoePointDetails {
 	SoePoint *point;
 	GPtrArray *family; /* NULL without a point */
 	GtkWidget *stack, *tag, *description, *value, *titles[FACTS], *facts[FACTS];
-	GtkWidget *command, *obstacle, *permit, *trend;
+	GtkWidget *command, *obstacle, *permit, *shelve, *inhibit, *trend;
 };
 
 G_DEFINE_FINAL_TYPE(SoePointDetails, soe_point_details, ADW_TYPE_BIN)
@@ -91,6 +92,17 @@ static void show_facts(SoePointDetails *self)
 		 numeric ? NULL : g_strdup_printf("%" G_GINT64_FORMAT, point->changes));
 }
 
+static void show_alarm_buttons(SoePointDetails *self)
+{
+	bool shelved = self->point->alarm_state == ALARM_SHELVED;
+	bool inhibited = self->point->alarm_state == ALARM_OUT_OF_SERVICE;
+
+	gtk_button_set_label(GTK_BUTTON(self->shelve), shelved ? _("Unshelve") : _("_Shelve…"));
+	gtk_widget_set_visible(self->shelve, !inhibited);
+	gtk_button_set_label(GTK_BUTTON(self->inhibit),
+			     inhibited ? _("Return to Service") : _("_Inhibit…"));
+}
+
 static void show(SoePointDetails *self)
 {
 	const SoePoint *point = self->point;
@@ -105,6 +117,7 @@ static void show(SoePointDetails *self)
 	set_text(self->description, point->row->description);
 	set_text(self->value, value);
 	show_facts(self);
+	show_alarm_buttons(self);
 
 	takes_commands = point->row->output || self->family->len > 1;
 	gtk_widget_set_visible(self->command, takes_commands);
@@ -190,6 +203,23 @@ static void ask_to_remove(SoePointDetails *self)
 	};
 
 	ask(self, &remove);
+}
+
+static void toggle_shelf(SoePointDetails *self)
+{
+	bool shelved = self->point->alarm_state == ALARM_SHELVED;
+
+	soe_point_act_on_alarms(self->station, GTK_WIDGET(self),
+				shelved ? ALARM_ACTION_UNSHELVE : ALARM_ACTION_SHELVE, self->point);
+}
+
+static void toggle_service(SoePointDetails *self)
+{
+	bool inhibited = self->point->alarm_state == ALARM_OUT_OF_SERVICE;
+
+	soe_point_act_on_alarms(self->station, GTK_WIDGET(self),
+				inhibited ? ALARM_ACTION_UNINHIBIT : ALARM_ACTION_INHIBIT,
+				self->point);
 }
 
 static void open_command(SoePointDetails *self)
@@ -308,6 +338,10 @@ static GtkWidget *new_sheet(SoePointDetails *self)
 	gtk_widget_add_css_class(self->command, "suggested-action");
 	self->permit = add_button(self, box, "", ask_about_permit);
 	soe_enable_while_live(self->permit, self->station);
+	pair = add(box, g_object_new(GTK_TYPE_BOX, "spacing", 6, "homogeneous", true, NULL));
+	self->shelve = add_button(self, pair, "", toggle_shelf);
+	self->inhibit = add_button(self, pair, "", toggle_service);
+	soe_enable_while_live(pair, self->station);
 	pair = add(box, g_object_new(GTK_TYPE_BOX, "spacing", 6, "homogeneous", true, NULL));
 	add_button(self, pair, _("Show E_vents"), show_events);
 	self->trend = add_button(self, pair, _("Show _Trend"), show_trend);
