@@ -83,18 +83,20 @@ bool event_filter_matches(const struct event_filter *filter, const struct event 
 	       event_filter_finds_words(filter, event);
 }
 
-/* A gap is stamped at its end, and one that names no point or no card may be of any. */
+/*
+ * A gap is stamped at its end, and one that names no card may be of any. Its tag is that of the
+ * alarm that it raises, which does not say whose events were lost.
+ */
 static bool gap_concerns(const struct event *gap, struct selection selection)
 {
-	const char *tag = event_text(gap, FIELD_TAG), *card = event_text(gap, FIELD_CARD);
+	const char *card = event_text(gap, FIELD_CARD);
 	int64_t start_ns = event_has(gap, FIELD_SINCE) ? MIN(gap->since, gap->time) : gap->time;
 
-	if (!*tag)
-		selection.tag_count = 0;
+	selection.tag_count = 0;
 	if (!*card)
 		selection.card_count = 0;
 	return gap->time >= selection.since_ns && start_ns <= selection.until_ns &&
-	       selection_matches_names(&selection, tag, card);
+	       selection_matches_names(&selection, "", card);
 }
 
 bool event_filter_shows(const struct event_filter *filter, const struct event *event)

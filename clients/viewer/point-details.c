@@ -97,10 +97,10 @@ static void show_alarm_buttons(SoePointDetails *self)
 	bool shelved = self->point->alarm_state == ALARM_SHELVED;
 	bool inhibited = self->point->alarm_state == ALARM_OUT_OF_SERVICE;
 
-	gtk_button_set_label(GTK_BUTTON(self->shelve), shelved ? _("Unshelve") : _("_Shelve…"));
+	gtk_button_set_label(GTK_BUTTON(self->shelve), shelved ? _("_Unshelve") : _("_Shelve…"));
 	gtk_widget_set_visible(self->shelve, !inhibited);
 	gtk_button_set_label(GTK_BUTTON(self->inhibit),
-			     inhibited ? _("Return to Service") : _("_Inhibit…"));
+			     inhibited ? _("Return to _Service") : _("_Inhibit…"));
 }
 
 static void show(SoePointDetails *self)

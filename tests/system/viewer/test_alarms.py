@@ -49,7 +49,7 @@ class Alarms(unittest.TestCase):
         self.assertEqual([row[1].split(" · ")[0] for row in rows],
                          [alarm["tag"] for alarm in station.json("alarms")][:len(rows)])
         self.assertEqual(rows[0][0], "Urgent")
-        self.assertEqual([row[1].split()[0] for row in rows if "First Out" in row], [FIRST_OUT])
+        self.assertEqual([row[1].split()[0] for row in rows if "First out" in row], [FIRST_OUT])
 
         before = station.alarms()
         viewer.press(f"Acknowledge {FIRST_OUT}")
@@ -114,7 +114,7 @@ class Alarms(unittest.TestCase):
         station.move(**{ODD: 1, "PUMP": 1})
         _, (title, body, urgency) = viewer.until("another", told, lambda seen: len(seen) > 1)
         self.assertEqual((title, urgency), (f"{ODD} · {ODD}: ALARM", "CRITICAL"))
-        self.assertRegex(body, "^Urgent · .* · First Out\n1 more new alarm$")
+        self.assertRegex(body, "^Urgent · .* · First out\n1 more new alarm$")
         viewer.until("one to replace the other", lambda: displayed() == 1)
         viewer.until("its sound", lambda: sounds() == 2)
         viewer.press("Acknowledge")

@@ -207,3 +207,16 @@ class Events(unittest.TestCase):
         page.says("1 matching event")
         viewer.find("Gap", within=page.list)
         viewer.screenshot("events-gap")
+
+        # No search and no filter makes it look like quiet.
+        viewer.fill("Search all events", "nowhere", within=page.bar)
+        page.says("0 matching events · 1 gap")
+        viewer.fill("Search all events", "", within=page.bar)
+        page.press("Filters")
+        filters = viewer.find("Clear Filters", "button").parent
+        viewer.fill("Point", "P7", within=filters)
+        page.says("1 matching event · 1 gap")
+        viewer.find("Gap", within=page.list)
+        viewer.screenshot("events-gap-filtered")
+        viewer.fill("From", "2200-01-01", within=filters)
+        page.says("0 matching events")

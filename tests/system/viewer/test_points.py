@@ -101,6 +101,24 @@ class Points(unittest.TestCase):
         self.assertEqual(self.station.events("--kind", "config")[-1]["comment"], "order 17")
         viewer.find("Typed <once>")
 
+    def test_a_quiet_point_is_set_aside_and_brought_back(self):
+        self.choose("&amp;")
+        details = self.viewer.find("SoePointDetails")
+
+        def wait_for(*states):
+            self.viewer.until(states, lambda: tuple(
+                alarm["state"] for alarm in self.station.json("alarms")
+                if alarm["tag"] == NASTY), states.__eq__)
+
+        for verb, state, back in (("Shelve", "shelved", "Unshelve"),
+                                  ("Inhibit", "out-of-service", "Return to Service")):
+            self.viewer.press(f"{verb}…", within=details)
+            self.viewer.press(verb)
+            self.wait_for_close()
+            wait_for(state)
+            self.viewer.press(back, within=details)
+            wait_for()
+
     def test_a_calculated_point_is_added_and_removed(self):
         viewer = self.viewer
         editor = self.open("Add Point…", "New Point")

@@ -111,6 +111,8 @@ class Demo(ReportsCase):
             self.saved("Excel Workbook…", "saved.xlsx")) for row in sheet.values for cell in row])
         self.assertIn(FIRST_OUT, "".join(ElementTree.parse(
             self.saved("SVG Diagram…", "saved.svg")).getroot().itertext()))
+        self.assertRegex(self.saved("Plain Text…", "saved.txt").read_text(),
+                         f"(?s)^Trip report.*{FIRST_OUT}")
         self.assertIn("first out", run("pdftotext", self.saved("PDF Document…", "saved.pdf"),
                                        "-").stdout)
 
