@@ -86,6 +86,14 @@ static const struct field_choice alarm_edges[] = {
 	{},
 };
 
+static const struct field_choice record_edges[] = {
+	{ "none", N_("Never") },
+	{ "abnormal", N_("Going off-normal") },
+	{ "normal", N_("Returning to normal") },
+	{ "both", N_("Any change") },
+	{},
+};
+
 static const struct field_choice outputs[] = {
 	{ "no", N_("Not an output") },
 	{ "latched", N_("Latched") },
@@ -165,6 +173,12 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	  N_("A tag, or tag=state") },
 	{ NULL, COLUMN_FEEDBACK_MS, TRAIT_OUTPUT, N_("Wait for Feedback (ms)"),
 	  .fallback = "5000" },
+
+	{ N_("Disturbance Records"), COLUMN_RECORD_ON, TRAIT_DIGITAL, N_("Record On"),
+	  .choices = record_edges },
+	{ NULL, COLUMN_RECORD_BEFORE_MS, TRAIT_DIGITAL, N_("Time Before (ms)"),
+	  .fallback = "2000" },
+	{ NULL, COLUMN_RECORD_AFTER_MS, TRAIT_DIGITAL, N_("Time After (ms)"), .fallback = "5000" },
 };
 
 bool point_field_applies(const struct point_field *field, unsigned int traits)

@@ -128,6 +128,13 @@ F1-SKEW,,,,,,A,,60,abs({F1-IA} - {F1-IB})
 *uncommanded_alarm* (default: *no*)
 	Whether it is an alarm when this input changes without a command.
 
+*record_on* (default: *none*)
+	The changes of a digital point at which *soe-uplink*(8) cuts a disturbance record: *abnormal*
+	(going off-normal), *normal*, *both* (any change) or *none*; see _records.md_.
+
+*record_before_ms* (default: 2000), *record_after_ms* (default: 5000)
+	How much of the log that record holds before and after the change, 1 to 3600000.
+
 Without *alarm_states*, an input of one line is off-normal at value 1. One of several lines is
 off-normal only if it has a *travel_ms* and stays in transit for longer.
 

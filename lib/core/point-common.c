@@ -327,4 +327,11 @@ const struct column_reader common_columns[COLUMN_UNWIRED] = {
 	[COLUMN_FEEDBACK_MS] = { "feedback_ms", column_read_ms, AT(feedback_ns), 1, HOUR_MS,
 				 FEEDBACK_DEFAULT_NS, .decimal = true },
 	[COLUMN_UNCOMMANDED_ALARM] = { "uncommanded_alarm", read_bool, AT(uncommanded_alarm) },
+	[COLUMN_RECORD_ON] = { "record_on", column_read_choice, AT(record_on),
+			       .fallback = ALARM_ON_NONE, .names = &alarm_on_names,
+			       .needs = NEEDS_DIGITAL },
+	[COLUMN_RECORD_BEFORE_MS] = { "record_before_ms", column_read_ms, AT(record_before_ns), 1,
+				      HOUR_MS, 2000 * NS_PER_MS, .decimal = true },
+	[COLUMN_RECORD_AFTER_MS] = { "record_after_ms", column_read_ms, AT(record_after_ns), 1,
+				     HOUR_MS, 5000 * NS_PER_MS, .decimal = true },
 };

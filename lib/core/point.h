@@ -56,6 +56,9 @@ enum column {
 	COLUMN_FEEDBACK,
 	COLUMN_FEEDBACK_MS,
 	COLUMN_UNCOMMANDED_ALARM,
+	COLUMN_RECORD_ON,
+	COLUMN_RECORD_BEFORE_MS,
+	COLUMN_RECORD_AFTER_MS,
 	COLUMN_SIGNAL,
 	COLUMN_FORMULA,
 	COLUMN_REGISTER,
@@ -173,6 +176,9 @@ struct point {
 	enum role role;
 	int64_t on_delay_ns;
 	bool uncommanded_alarm;
+
+	enum alarm_on record_on; /* the changes that trigger a disturbance record */
+	int64_t record_before_ns, record_after_ns;
 
 	enum output output;
 	int64_t pulse_ns;

@@ -62,6 +62,9 @@ static const struct table_column columns[] = {
 	{ "range_max", CELL_REAL },
 	{ "rollover", CELL_REAL },
 	{ "counting" },
+	{ "record_on" },
+	MS("record_before_ms"),
+	MS("record_after_ms"),
 };
 
 DEFINE_REPORT_LAYOUT(points,
@@ -83,6 +86,7 @@ static int add_point(struct report *report, const struct point *point)
 	const char *feedback = point->cells[COLUMN_FEEDBACK];
 	bool wired = point_is_wired(point), numeric = point_is_numeric(point);
 	bool polled = point->source == POINT_POLLED;
+	bool triggers = point->record_on != ALARM_ON_NONE;
 	bool in_words = polled && !register_is_bit(&point->reg);
 	const struct cell cells[ARRAY_SIZE(columns)] = {
 		cell_text(point->tag),
@@ -141,6 +145,9 @@ static int add_point(struct report *report, const struct point *point)
 		real_if(numeric, point->range_max),
 		real_if(numeric, point->rollover),
 		name_if(point->type == POINT_COUNTER, &counting_names, point->counting),
+		name_if(triggers, &alarm_on_names, point->record_on),
+		cell_if(triggers, point->record_before_ns / NS_PER_US),
+		cell_if(triggers, point->record_after_ns / NS_PER_US),
 	};
 
 	for (unsigned int value = 0; value <= point_all_bits(point); value++)
