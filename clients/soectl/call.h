@@ -14,6 +14,7 @@ enum option_id {
 	OPTION_CARD,
 	OPTION_KIND,
 	OPTION_PRIORITY,
+	OPTION_STATION,
 	OPTION_SINCE,
 	OPTION_UNTIL,
 	OPTION_LINES,
@@ -45,7 +46,14 @@ enum option_id {
 	OPTION_OUTPUT,
 	OPTION_PAGE_LENGTH,
 	OPTION_PAGE_WIDTH,
-	/* Every command takes those from here on. */
+	OPTION_REPLICAS,
+	OPTION_URL,
+	OPTION_CREDENTIALS,
+	OPTION_TLS_CA,
+	OPTION_TLS_CERT,
+	OPTION_TLS_KEY,
+	OPTION_TIMEOUT,
+	/* Every command of soectl takes those from here on. */
 	OPTION_FORMAT,
 	OPTION_UTC,
 	OPTION_BUS,
@@ -57,7 +65,6 @@ enum option_id {
 };
 
 #define TAKES(name) BIT_ULL(OPTION_##name)
-#define COMMON_OPTIONS (BIT_ULL(OPTIONS) - TAKES(FORMAT))
 /* With these a command also has the formats xlsx and text. */
 #define FILE_OUTPUT (TAKES(OUTPUT) | TAKES(PAGE_LENGTH) | TAKES(PAGE_WIDTH))
 
@@ -92,7 +99,9 @@ struct call {
 	/* The last value of each option, "" for one that takes none, or NULL. */
 	const char *given[OPTIONS];
 	struct selection selection;
-	char *pieces[2 * SELECTION_NAMES_MAX]; /* of lists, which the selection points to */
+	const char *stations[SELECTION_NAMES_MAX]; /* each a name or a glob */
+	size_t station_count;
+	char *pieces[3 * SELECTION_NAMES_MAX]; /* of lists, which those two point to */
 	size_t piece_count;
 	uint64_t lines; /* UINT64_MAX for all */
 	struct read_options read_options;

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "commands.h"
 
-#define MANY SIZE_MAX
-#define POINT_FILTERS (TAKES(TAG) | TAKES(CARD) | TAKES(PRIORITY) | TAKES(COLUMNS))
-#define EVENT_FILTERS (POINT_FILTERS | TAKES(KIND) | TAKES(SINCE) | TAKES(UNTIL) | TAKES(LINES))
 #define LISTING (EVENT_FILTERS | TAKES(REVERSE) | TAKES(STORE) | FILE_OUTPUT)
 
 /* clang-format off */
-const struct command commands[] = {
+static const struct command commands[] = {
 	{ "status", "", "Show the recorder, its clock, store and cards",
 	  run_status, 0, 0, TAKES(STORE), .example = "--format json", .heading = "Reading" },
 	{ "points", "", "List the points and their present states",
@@ -23,7 +20,7 @@ const struct command commands[] = {
 	  .example = "--since \"10 min ago\" --tag 'L52*' --kind change" },
 	{ "report", "KIND",
 	  "Write a report: events, alarms, points, states, cards, trip, alarm-load, contacts, extremes, energy, breakers, outages, history or daily",
-	  run_report, 1, 1, LISTING | TAKES(DAY) | TAKES(MONTH) | TAKES(AT) | TAKES(QUIET_TIME),
+	  run_report, 1, 1, LISTING | REPORT_OPTIONS,
 	  .example = "trip --at \"2026-03-01 10:31\" --output trip.svg",
 	  .formats = (const struct own_format[]){ { "svg", ".svg" }, {} } },
 	{ "watch", "", "Show events as they are recorded",
@@ -122,25 +119,13 @@ const struct command commands[] = {
 };
 /* clang-format on */
 
-const char *command_verb(const struct command *command, const char *word)
-{
-	size_t length = strcspn(command->name, " ");
-
-	if (strlen(word) != length || strncmp(command->name, word, length))
-		return NULL;
-	return command->name + length + !!command->name[length];
-}
-
-const struct command *command_find(char *const *words, size_t count)
-{
-	const struct command *found = NULL;
-
-	for (const struct command *command = commands; count && command->name; command++) {
-		const char *verb = command_verb(command, words[0]);
-
-		/* "points import" comes before "points". */
-		if (verb && (*verb ? count > 1 && streq(verb, words[1]) : !found))
-			found = command;
-	}
-	return found;
-}
+const struct program program = {
+	.name = "soectl",
+	.summary = "Query and control soed, the sequence-of-events recorder.\n"
+		   "For the stations of a control centre, see \"soectl fleet --help\".",
+	.examples = "  soectl events --since \"10 min ago\"\n"
+		    "  soectl events --since yesterday --until today --format csv > yesterday.csv\n"
+		    "  soectl ack --all -m \"unit 2 tripped\"\n",
+	.commands = commands,
+	.options = BIT_ULL(OPTIONS) - TAKES(FORMAT),
+};

@@ -3,20 +3,7 @@
  */
 #pragma once
 
-#include "call.h"
-
-/* Up to one without a name. */
-extern const struct command commands[];
-
-/* Returns the command that @words begin with, or NULL. */
-const struct command *command_find(char *const *words, size_t count);
-/* Returns the second word of a command that starts with @word, "" if it has none, or NULL. */
-const char *command_verb(const struct command *command, const char *word);
-
-static inline size_t command_words(const struct command *command)
-{
-	return strchr(command->name, ' ') ? 2 : 1;
-}
+#include "program.h"
 
 int run_status(struct call *call);
 int run_points(struct call *call);

@@ -3,10 +3,11 @@
 
 #include <ctype.h>
 
-#include "commands.h"
 #include "destination.h"
+#include "fleet.h"
 #include "log.h"
 #include "options.h"
+#include "program.h"
 #include "reports/report.h"
 
 #define PATIENCE_US 5000000
@@ -165,7 +166,7 @@ static void offer_formats(const struct completion *completion)
 {
 	struct formats formats;
 
-	destination_list_formats(completion->call->command ?: commands, &formats);
+	destination_list_formats(completion->call->command ?: program.commands, &formats);
 	offer_names(completion, &(struct names){ formats.names, formats.count });
 }
 
@@ -175,12 +176,13 @@ static const struct placeholder {
 	const struct names *names;
 	void (*offer)(const struct completion *completion);
 	bool list;
+	bool local;
 } placeholders[] = {
-	{ "TAG", .offer = offer_tags },
-	{ "TAGS", .offer = offer_tags, .list = true },
-	{ "CARD", .offer = offer_cards },
-	{ "CARDS", .offer = offer_cards, .list = true },
-	{ "GROUP", .offer = offer_groups },
+	{ "TAG", .offer = offer_tags, .local = true },
+	{ "TAGS", .offer = offer_tags, .list = true, .local = true },
+	{ "CARD", .offer = offer_cards, .local = true },
+	{ "CARDS", .offer = offer_cards, .list = true, .local = true },
+	{ "GROUP", .offer = offer_groups, .local = true },
 	{ "COLUMN=VALUE", .offer = offer_columns },
 	{ "KIND", .offer = offer_reports },
 	{ "FORMAT", .offer = offer_formats },
@@ -215,7 +217,8 @@ static void offer_value(struct completion *completion, const char *help)
 		completion->typed = comma + 1;
 	if (value && value->names)
 		offer_names(completion, value->names);
-	if (value && value->offer)
+	/* The tags of a recorder on this computer are not those of the stations. */
+	if (value && value->offer && !(value->local && program.is_fleet))
 		value->offer(completion);
 }
 
@@ -235,7 +238,9 @@ static void offer_commands(const struct completion *completion)
 {
 	const struct call *call = completion->call;
 
-	for (const struct command *command = commands; command->name; command++) {
+	if (!call->operand_count && !program.is_fleet)
+		offer(completion, FLEET_WORD);
+	for (const struct command *command = program.commands; command->name; command++) {
 		char first[32];
 
 		snprintf(first, sizeof(first), "%.*s", (int)strcspn(command->name, " "),
@@ -255,7 +260,7 @@ static void offer_options(const struct completion *completion)
 		char word[32];
 
 		snprintf(word, sizeof(word), "--%s", option_get(id)->name);
-		if (((command ? command->options : 0) | COMMON_OPTIONS) & BIT_ULL(id))
+		if (((command ? command->options : 0) | program.options) & BIT_ULL(id))
 			offer(completion, word);
 	}
 }
@@ -278,12 +283,13 @@ static const struct option_info *find_option(const char *word, size_t length)
 int complete(struct call *call, char *line)
 {
 	_cleanup_free_ char **words = calloc(strlen(line) + 2, sizeof(*words));
+	_cleanup_free_ char *typed = strdup(line);
 	struct completion completion = { call };
 	const struct option_info *option;
 	const char *equals;
 	int count;
 
-	if (!words)
+	if (!words || !typed)
 		return call_out_of_memory(call);
 	count = split(&completion, line, words) - 1;
 	if (!count)
@@ -295,7 +301,8 @@ int complete(struct call *call, char *line)
 		count--;
 	else if (equals && (option = find_option(completion.typed, equals - completion.typed)))
 		completion.typed = equals + 1;
-	if (options_read(call, count, words) < 0)
+	if (options_read(call, count, words) < 0 ||
+	    fleet_hand_over(call, (char *[]){ "", "--complete", typed, NULL }) < 0)
 		return 0;
 
 	call->command = command_find(call->operands, call->operand_count);

@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* soectl: reads the log of soed, and acts on its alarms, outputs and point list. */
+/* From a command line to its command, for soectl and for soe-fleet. */
 #include "agent.h"
-#include "commands.h"
 #include "complete.h"
 #include "destination.h"
+#include "fleet.h"
 #include "formats/spelling.h"
 #include "options.h"
 #include "output.h"
+#include "program.h"
 
 #define EXIT_WRONG_CALL 2
 
 static void print_overview(void)
 {
-	puts("Usage: soectl [OPTION...] COMMAND [OPERAND...]\n\n"
-	     "Query and control soed, the sequence-of-events recorder.");
-	for (const struct command *command = commands; command->name; command++) {
+	printf("Usage: %s [OPTION...] COMMAND [OPERAND...]\n\n%s\n", program.name, program.summary);
+	for (const struct command *command = program.commands; command->name; command++) {
 		char usage[64];
 
 		if (command->heading)
@@ -23,20 +23,17 @@ static void print_overview(void)
 		printf("  %-30s %s\n", usage, command->summary);
 	}
 	puts("\nOptions of every command:");
-	options_print(COMMON_OPTIONS, stdout);
-	puts("\nExamples:\n"
-	     "  soectl events --since \"10 min ago\"\n"
-	     "  soectl events --since yesterday --until today --format csv > yesterday.csv\n"
-	     "  soectl ack --all -m \"unit 2 tripped\"\n\n"
-	     "\"soectl COMMAND --help\" shows the options of a command.");
+	options_print(program.options, stdout);
+	printf("\nExamples:\n%s\n\"%s COMMAND --help\" shows the options of a command.\n",
+	       program.examples, program.name);
 }
 
 static void print_help(const struct command *command)
 {
-	printf("Usage: soectl %s [OPTION...]%s%s\n\n%s.\n\nOptions:\n", command->name,
+	printf("Usage: %s %s [OPTION...]%s%s\n\n%s.\n\nOptions:\n", program.name, command->name,
 	       *command->operands ? " " : "", command->operands, command->summary);
-	options_print(command->options | COMMON_OPTIONS, stdout);
-	printf("\nExample:\n  soectl %s%s%s\n", command->name, command->example ? " " : "",
+	options_print(command->options | program.options, stdout);
+	printf("\nExample:\n  %s %s%s%s\n", program.name, command->name, command->example ? " " : "",
 	       text_or_empty(command->example));
 }
 
@@ -46,7 +43,7 @@ static int refuse_command(struct call *call)
 	char verbs[64] = "";
 	int used = 0;
 
-	for (const struct command *command = commands; command->name; command++) {
+	for (const struct command *command = program.commands; command->name; command++) {
 		const char *verb = command_verb(command, suggestion.word);
 
 		if (verb)
@@ -54,6 +51,8 @@ static int refuse_command(struct call *call)
 					 used ? ", " : "", verb);
 		spelling_offer(&suggestion, command->name);
 	}
+	if (!program.is_fleet)
+		spelling_offer(&suggestion, FLEET_WORD);
 	if (used)
 		return error_set(&call->error, WRONG_CALL, "%s must be followed by one of: %s",
 				 suggestion.word, verbs);
@@ -74,7 +73,7 @@ static void drop_operands(struct call *call, size_t count)
 static int find_command(struct call *call)
 {
 	if (!call->operand_count) {
-		call->command = commands;
+		call->command = program.commands;
 		return 0;
 	}
 	call->command = command_find(call->operands, call->operand_count);
@@ -108,11 +107,16 @@ static int give_help(struct call *call)
 
 static int run(struct call *call, int argc, char **argv)
 {
+	_cleanup_free_ char **words = calloc(argc + 1, sizeof(*words));
 	int r;
 
+	if (!words)
+		return call_out_of_memory(call);
+	/* Reading the options moves the words about. */
+	memcpy(words, argv, argc * sizeof(*words));
 	if (argc == 3 && streq(argv[1], "--complete"))
 		return complete(call, argv[2]);
-	r = options_read(call, argc, argv);
+	r = options_read(call, argc, argv) ?: fleet_hand_over(call, words);
 	if (r < 0)
 		return r;
 	if (call->given[OPTION_VERSION]) {
@@ -150,7 +154,7 @@ int main(int argc, char **argv)
 	output_remark("%s", call.error.text);
 	if (r != WRONG_CALL)
 		return EXIT_FAILURE;
-	fprintf(stderr, "See \"soectl %s%s--help\".\n", call.command ? call.command->name : "",
+	fprintf(stderr, "See \"%s %s%s--help\".\n", program.name, call.command ? call.command->name : "",
 		call.command ? " " : "");
 	return EXIT_WRONG_CALL;
 }

@@ -9,6 +9,7 @@
 #include "formats/spelling.h"
 #include "formats/time.h"
 #include "output.h"
+#include "program.h"
 
 #define FIRST_LONG_OPTION 256
 
@@ -17,6 +18,7 @@ static const struct option_info options[OPTIONS] = {
 	[OPTION_CARD] = { "card", 0, "CARDS", "Only these cards or globs" },
 	[OPTION_KIND] = { "kind", 'k', "KINDS", "Only these kinds: change, alarm, gap, ..." },
 	[OPTION_PRIORITY] = { "priority", 'p', "PRIORITIES", "Only these of urgent, normal, info" },
+	[OPTION_STATION] = { "station", 0, "STATIONS", "Only these stations or globs" },
 	[OPTION_SINCE] = { "since", 'S', "TIME", "From \"2026-03-01 10:31\", today, -1h, ..." },
 	[OPTION_UNTIL] = { "until", 'U', "TIME", "Up to and including this time" },
 	[OPTION_LINES] = { "lines", 'n', "N", "Only the newest N events" },
@@ -49,6 +51,13 @@ static const struct option_info options[OPTIONS] = {
 	[OPTION_OUTPUT] = { "output", 'o', "FILE", "Write this file; its suffix gives the format" },
 	[OPTION_PAGE_LENGTH] = { "page-length", 0, "LINES", "Of --format text; else 60" },
 	[OPTION_PAGE_WIDTH] = { "page-width", 0, "COLUMNS", "Of --format text; else 80" },
+	[OPTION_REPLICAS] = { "replicas", 0, "N", "Copies of each stream; else 3 on a cluster" },
+	[OPTION_URL] = { "url", 0, "URL", "The centre's NATS servers; else $SOE_FLEET_URL" },
+	[OPTION_CREDENTIALS] = { "credentials", 0, "FILE", "Who you are, to the servers" },
+	[OPTION_TLS_CA] = { "tls-ca", 0, "FILE", "The authority that vouches for the servers" },
+	[OPTION_TLS_CERT] = { "tls-cert", 0, "FILE", "Your certificate" },
+	[OPTION_TLS_KEY] = { "tls-key", 0, "FILE", "Its private key" },
+	[OPTION_TIMEOUT] = { "timeout", 0, "SPAN", "How long to wait for an answer; else 5s" },
 	[OPTION_FORMAT] = { "format", 0, "FORMAT",
 			    "table, csv or json; for listings xlsx or text" },
 	[OPTION_UTC] = { "utc", 0, NULL, "Show and read times in UTC" },
@@ -105,8 +114,13 @@ static int add_pattern(struct call *call, enum option_id id, const char *pattern
 {
 	struct selection *selection = &call->selection;
 	size_t *count = id == OPTION_TAG ? &selection->tag_count : &selection->card_count;
+	const char **list = id == OPTION_TAG ? selection->tags : selection->cards;
 	char *copy;
 
+	if (id == OPTION_STATION) {
+		count = &call->station_count;
+		list = call->stations;
+	}
 	if (!*pattern || strlen(pattern) > SELECTION_PATTERN_MAX || !text_is_utf8(pattern))
 		return error_set(&call->error, -EINVAL, "\"%.80s\" is not a name", pattern);
 	if (*count == SELECTION_NAMES_MAX)
@@ -117,7 +131,7 @@ static int add_pattern(struct call *call, enum option_id id, const char *pattern
 	if (!copy)
 		return call_out_of_memory(call);
 	call->pieces[call->piece_count++] = copy;
-	(id == OPTION_TAG ? selection->tags : selection->cards)[(*count)++] = copy;
+	list[(*count)++] = copy;
 	return 0;
 }
 
@@ -133,7 +147,7 @@ static int add_word(struct call *call, enum option_id id, const char *word)
 
 static int add_list(struct call *call, enum option_id id, const char *list)
 {
-	bool patterns = id == OPTION_TAG || id == OPTION_CARD;
+	bool patterns = id != OPTION_KIND && id != OPTION_PRIORITY;
 	_cleanup_free_ char *copy = strdup(list);
 	char *rest = copy;
 	int r = copy ? 0 : call_out_of_memory(call);
@@ -176,7 +190,7 @@ static int take_option(struct call *call, int found, const char *word)
 		if (found != FIRST_LONG_OPTION + id && found != options[id].letter)
 			continue;
 		call->given[id] = text_or_empty(optarg);
-		return id <= OPTION_PRIORITY ? add_list(call, id, call->given[id]) : 0;
+		return id <= OPTION_STATION ? add_list(call, id, call->given[id]) : 0;
 	}
 	return refuse_option(call, found, word);
 }
@@ -268,7 +282,7 @@ int options_apply(struct call *call)
 	int bus;
 
 	for (int id = 0; id < OPTIONS; id++)
-		if (call->given[id] && !((call->command->options | COMMON_OPTIONS) & BIT_ULL(id)))
+		if (call->given[id] && !((call->command->options | program.options) & BIT_ULL(id)))
 			return error_set(&call->error, WRONG_CALL, "%s does not take --%s",
 					 call->command->name, options[id].name);
 

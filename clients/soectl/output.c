@@ -7,6 +7,7 @@
 
 #include "destination.h"
 #include "options.h"
+#include "program.h"
 #include "progress.h"
 
 #define LINE_SIZE 4096
@@ -65,7 +66,7 @@ int output_begin_listing(struct call *call, const char *station)
 		.timeless = !(call->command->options & TAKES(SINCE)),
 	};
 
-	snprintf(title, sizeof(title), "soectl %s", call->command->name);
+	snprintf(title, sizeof(title), "%s %s", program.name, call->command->name);
 	return start_document(call, output_is_filed(call) ? &head : NULL);
 }
 
