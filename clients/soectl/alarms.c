@@ -9,6 +9,7 @@
 #include "options.h"
 #include "output.h"
 #include "receipt.h"
+#include "rows.h"
 
 #define SENTENCE_SIZE (3 * EVENT_TEXT_MAX)
 
@@ -34,10 +35,16 @@ static const struct table_column columns[] = {
 	{ "card" },
 	{ "description" },
 	{ "message" },
+	/* Only a control centre has these two. */
+	{ "station" },
+	{ "as_of", CELL_SECOND },
 };
 
-static const struct table_layout layout = { columns, ARRAY_SIZE(columns),
+static const struct table_layout layout = { columns, ARRAY_SIZE(columns) - 2,
 					    "time,tag,priority,state,count,alarm" };
+const struct table_layout fleet_alarm_layout = {
+	columns, ARRAY_SIZE(columns), "time,station,tag,priority,state,count,alarm"
+};
 
 static char *describe(const struct call *call, const struct record *alarm,
 		      char buffer[static SENTENCE_SIZE])
@@ -55,7 +62,7 @@ static char *describe(const struct call *call, const struct record *alarm,
 	return buffer;
 }
 
-static int print_alarm(struct call *call, const struct record *alarm)
+int print_alarm(struct call *call, const struct record *alarm)
 {
 	int priority = names_parse(&priority_names, record_text(alarm, "priority"), NULL);
 	int state = names_parse(&alarm_state_names, record_text(alarm, "state"), NULL);
@@ -65,7 +72,7 @@ static int print_alarm(struct call *call, const struct record *alarm)
 	if (!output_selects(call, record_text(alarm, "tag"), record_text(alarm, "card"), priority))
 		return 0;
 
-	output_fill(&layout, alarm, cells);
+	output_fill(&fleet_alarm_layout, alarm, cells);
 	cells[AT_ALARM] = cell_text(describe(call, alarm, sentence));
 	if (alarm_needs_acknowledging(state))
 		cells[AT_STATE].style = cells[AT_PRIORITY].style = priority_style(priority);

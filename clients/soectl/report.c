@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The command line's side of a report. */
-#include "reports/report.h"
+#include "report.h"
 
 #include <time.h>
 
@@ -86,31 +86,43 @@ static int read_request(struct call *call, struct report_request *request)
 	return kind->layout ? output_check_columns(call, kind->layout()) : 0;
 }
 
-int run_report(struct call *call)
+int call_prepare_report(struct call *call, struct report_request *request)
 {
-	_cleanup_(store_closep) struct store *store = NULL;
-	struct report_request request = {
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	*request = (struct report_request){
 		.selection = call->selection,
 		.newest = call->lines,
 		.backwards = call->given[OPTION_REVERSE],
 		.at_ns = NS_NEVER,
 		.quiet_ns = REPORT_QUIET_USUAL_NS,
+		.now_ns = now.tv_sec * NS_PER_S + now.tv_nsec,
 		.options = call->table_options,
 		.begin = begin,
 		.warn = warn,
 		.step = progress_step,
 		.context = call,
 	};
-	struct timespec now;
-	int r;
+	return read_request(call, request);
+}
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	request.now_ns = now.tv_sec * NS_PER_S + now.tv_nsec;
-	r = read_request(call, &request) ?: log_open_store(call, &store);
+int call_write_report(struct call *call, const struct report_request *request)
+{
+	int r = call->own_format ? report_draw(request, call->stream) : report_write(request);
+
+	call->output_failed |= r == -EPIPE;
+	return r;
+}
+
+int run_report(struct call *call)
+{
+	_cleanup_(store_closep) struct store *store = NULL;
+	struct report_request request;
+	int r = call_prepare_report(call, &request) ?: log_open_store(call, &store);
+
 	if (r < 0)
 		return r;
 	request.book = log_book(&(struct log){ call, store });
-	r = call->own_format ? report_draw(&request, call->stream) : report_write(&request);
-	call->output_failed |= r == -EPIPE;
-	return r;
+	return call_write_report(call, &request);
 }

@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "log.h"
 #include "output.h"
+#include "rows.h"
 
 #define REMARKS_MAX 16
 
@@ -17,11 +18,14 @@ static const struct table_column columns[] = {
 	{ "time", CELL_SECOND },      { "quality", CELL_WORDS },
 	{ "alarm_state", CELL_TEXT }, { "type", CELL_TEXT },
 	{ "card", CELL_TEXT },	      { "priority", CELL_TEXT },
-	{ "description", CELL_TEXT },
+	{ "description", CELL_TEXT }, { "station", CELL_TEXT },
 };
 
-static const struct table_layout layout = { columns, ARRAY_SIZE(columns),
+static const struct table_layout layout = { columns, ARRAY_SIZE(columns) - 1,
 					    "tag,reading,unit,time,remarks,description" };
+const struct table_layout fleet_reading_layout = {
+	columns, ARRAY_SIZE(columns), "station,tag,reading,unit,time,remarks,description"
+};
 
 /* All that makes a reading other than plain and live. Returns whether it is invalid. */
 static bool gather_remarks(const struct record *reading, const char **remarks)
@@ -42,7 +46,7 @@ static bool gather_remarks(const struct record *reading, const char **remarks)
 	return invalid;
 }
 
-static int print_reading(struct call *call, const struct record *reading)
+int print_reading(struct call *call, const struct record *reading)
 {
 	int priority = names_parse(&priority_names, record_text(reading, "priority"), NULL);
 	const struct value *decimals = record_find(reading, "decimals");
@@ -53,7 +57,7 @@ static int print_reading(struct call *call, const struct record *reading)
 			    priority))
 		return 0;
 
-	output_fill(&layout, reading, cells);
+	output_fill(&fleet_reading_layout, reading, cells);
 	cells[AT_READING] = cell_real_rounded(record_find(reading, "reading")->real,
 					      decimals ? (int)decimals->number : -1);
 	if (gather_remarks(reading, remarks))

@@ -8,6 +8,8 @@
 enum {
 	EXTRA_NOTICE = FIELDS,
 	EXTRA_EVENT,
+	EXTRA_STATION,
+	EXTRA_ORDER,
 	EVENT_COLUMNS,
 };
 
@@ -16,7 +18,7 @@ _Static_assert(EVENT_COLUMNS <= TABLE_COLUMNS_MAX, "a table cannot show every fi
 #define QUALITIES_MAX (sizeof(int) * CHAR_BIT)
 #define DOUBTS (QUALITY_LATE | QUALITY_INFERRED | QUALITY_INVALID)
 
-const struct table_layout *event_table_layout(void)
+static const struct table_column *get_columns(void)
 {
 	static const enum cell_type types[] = {
 		[FIELD_TYPE_TEXT] = CELL_TEXT,
@@ -33,14 +35,31 @@ const struct table_layout *event_table_layout(void)
 		[FIELD_TAG] = { .width = 12 },
 		[EXTRA_NOTICE] = { "notice", .width = sizeof("ALARM urgent") - 1, .derived = true },
 		[EXTRA_EVENT] = { "event", .derived = true },
+		[EXTRA_STATION] = { "station", .width = 12 },
+		[EXTRA_ORDER] = { "order", CELL_WORDS, .width = sizeof("unsynced") - 1 },
 	};
-	static const struct table_layout layout = { columns, EVENT_COLUMNS,
-						    "time,tag,notice,event" };
 
 	for (int field = 0; field < FIELDS; field++) {
 		columns[field].name = event_fields[field].name;
 		columns[field].type = types[event_fields[field].type];
 	}
+	return columns;
+}
+
+const struct table_layout *event_table_layout(void)
+{
+	static struct table_layout layout = { NULL, EXTRA_STATION, "time,tag,notice,event" };
+
+	layout.columns = get_columns();
+	return &layout;
+}
+
+const struct table_layout *event_table_merged_layout(void)
+{
+	static struct table_layout layout = { NULL, EVENT_COLUMNS,
+					      "time,order,station,tag,notice,event" };
+
+	layout.columns = get_columns();
 	return &layout;
 }
 
@@ -135,7 +154,8 @@ const char *event_table_sentence(const struct event *event, char buffer[static E
 	return sentence_cell(event, qualities, buffer).text;
 }
 
-int event_table_add(struct table *table, const struct event *event)
+int event_table_add_merged(struct table *table, const struct event *event, const char *station,
+			   const char *const *order)
 {
 	const char *qualities[QUALITIES_MAX + 1];
 	char notice[EVENT_NOTICE_SIZE], sentence[EVENT_SENTENCE_SIZE];
@@ -149,5 +169,12 @@ int event_table_add(struct table *table, const struct event *event)
 		cells[EXTRA_NOTICE] = notice_cell(event, notice);
 	if (table_shows(table, EXTRA_EVENT))
 		cells[EXTRA_EVENT] = sentence_cell(event, qualities, sentence);
+	cells[EXTRA_STATION] = cell_text(station);
+	cells[EXTRA_ORDER] = (struct cell){ order, STYLE_WARNING, .words = order };
 	return table_add(table, cells);
+}
+
+int event_table_add(struct table *table, const struct event *event)
+{
+	return event_table_add_merged(table, event, NULL, NULL);
 }

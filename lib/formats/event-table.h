@@ -12,6 +12,11 @@
 const struct table_layout *event_table_layout(void);
 int event_table_add(struct table *table, const struct event *event);
 
+/* For the events of several stations: also "station", and the doubts about the "order". */
+const struct table_layout *event_table_merged_layout(void);
+int event_table_add_merged(struct table *table, const struct event *event, const char *station,
+			   const char *const *order);
+
 #define EVENT_NOTICE_SIZE 32
 #define EVENT_SENTENCE_SIZE (4 * EVENT_TEXT_MAX)
 
