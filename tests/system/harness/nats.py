@@ -4,7 +4,9 @@
 Both have url, servers and client(), so a test or a Link takes either.
 """
 
+import base64
 import contextlib
+import json
 import os
 import shutil
 import signal
@@ -79,7 +81,7 @@ class Cluster(contextlib.ExitStack):
 
     def __init__(self, size=3, settings="", advertise=False, **login):
         super().__init__()
-        self.login = login
+        self.login, self.asleep = login, None
         try:
             ports = [reserve_port(self) for _ in range(size)]
             routes = ", ".join(f'"nats://{LOOPBACK}:{port}"' for port in ports)
@@ -96,10 +98,23 @@ class Cluster(contextlib.ExitStack):
             self.close()
             raise
 
+    @property
+    def awake(self):
+        return [server for server in self.servers if server.running and server is not self.asleep]
+
+    @contextlib.contextmanager
+    def frozen(self, server):
+        os.kill(server.pid, signal.SIGSTOP)
+        self.asleep = server
+        try:
+            yield
+        finally:
+            os.kill(server.pid, signal.SIGCONT)
+            self.asleep = None
+
     def client(self, **options):
-        """Of the first node that runs."""
-        server = next(server for server in self.servers if server.running)
-        return server.client(**(self.login | options))
+        """Of the first node that is awake."""
+        return self.awake[0].client(**(self.login | options))
 
     def ask(self, call, body=None, accept=lambda reply: "error" not in reply):
         """Repeats a call of the JetStream API, which goes unanswered during an election."""
@@ -113,10 +128,16 @@ class Cluster(contextlib.ExitStack):
 
     def leader(self, stream):
         """The running server that leads it."""
-        running = {server.name: server for server in self.servers if server.running}
+        running = {server.name: server for server in self.awake}
         reply = self.ask(f"STREAM.INFO.{stream}",
                          accept=lambda reply: reply.get("cluster", {}).get("leader") in running)
         return running[reply["cluster"]["leader"]]
+
+    def wait_for_last(self, stream, subject, accept):
+        """Until the JSON of the subject's newest message is accepted."""
+        self.ask(f"STREAM.MSG.GET.{stream}", {"last_by_subj": subject},
+                 lambda reply: "message" in reply and
+                 accept(json.loads(base64.b64decode(reply["message"]["data"]))))
 
     def wait_until_replicated(self, stream):
         """Until every node has the whole stream, so that the next one may be killed."""
