@@ -26,7 +26,7 @@ demo-viewer:
 
 # One sentence in place of a screenful of errors about missing headers.
 $(foreach flavour,obj asan,$(call objects,$(flavour),$(LIB_SOURCES) $(SOED_SOURCES) \
-	$(SOECTL_SOURCES) $(PRINTER_SOURCES) $(MODBUS_SOURCES) \
+	$(SOECTL_SOURCES) $(PRINTER_SOURCES) $(MODBUS_SOURCES) $(UPLINK_SOURCES) $(FLEET_SOURCES) \
 	$(UNIT_SOURCES) $(UNIT_SUPPORT))): | libraries
 
 libraries:

@@ -2,7 +2,8 @@
 #
 # The programs, and the unit tests, which use a second build of lib/ under ASan and UBSan.
 
-LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib libzip expat xlsxwriter libmodbus
+LIBRARIES := libsystemd libudev libgpiod lmdb inih json-c zlib libzip expat xlsxwriter libmodbus libnats \
+	libcrypto
 
 CFLAGS ?= -O2 -g
 SOE_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Ilib -DSOE_VERSION='"$(VERSION)"' \
@@ -21,10 +22,13 @@ SOECTL_SOURCES := $(wildcard clients/soectl/*.c)
 PRINTER_SOURCES := $(wildcard clients/printer/*.c)
 MODBUS_SOURCES := $(wildcard clients/modbus/*.c)
 REPORT_SOURCES := $(wildcard clients/report/*.c)
+UPLINK_SOURCES := $(wildcard clients/uplink/*.c)
+FLEET_SOURCES := $(wildcard clients/fleet/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
 
-PROGRAMS := $(BUILD)/bin/soed $(BUILD)/bin/soectl $(BUILD)/bin/soe-printer $(BUILD)/bin/soe-report $(BUILD)/bin/soe-modbus
+PROGRAMS := $(addprefix $(BUILD)/bin/,soed soectl soe-printer soe-report soe-modbus soe-uplink \
+	$(if $(FLEET_SOURCES),soe-fleet))
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
 
 objects = $(2:%.c=$(BUILD)/$(1)/%.o)
@@ -55,6 +59,9 @@ $(BUILD)/bin/soe-printer: $(call objects,obj,$(PRINTER_SOURCES)) $(BUILD)/obj/li
 $(BUILD)/bin/soe-modbus: $(call objects,obj,$(MODBUS_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-modbus: SOE_LDLIBS += -pthread
 $(BUILD)/bin/soe-report: $(call objects,obj,$(REPORT_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-uplink: $(call objects,obj,$(UPLINK_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-fleet: $(call objects,obj,$(FLEET_SOURCES)) $(BUILD)/obj/libsoe.a
+$(BUILD)/bin/soe-uplink $(BUILD)/bin/soe-fleet: SOE_LDLIBS += -pthread
 $(PROGRAMS):
 	$(call say,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(SOE_LDLIBS)

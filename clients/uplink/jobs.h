@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The jobs of the uplink. main.c lists them. */
+#pragma once
+
+#include "uplink.h"
+
+extern const struct job_type streams_job;

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "fleet/connection.h"
+
+#include <errno.h>
+
+#include "fleet/subjects.h"
+
+#define CONNECT_TIMEOUT_MS 4000
+#define PING_INTERVAL_MS 5000
+#define PINGS_UNANSWERED_MAX 3
+#define WRITE_TIMEOUT_MS 20000
+
+int fleet_check(natsStatus status, struct error *error)
+{
+	switch (status) {
+	case NATS_OK:
+		return 0;
+	case NATS_TIMEOUT:
+		return error_set(error, -ETIMEDOUT, "no answer came in time");
+	case NATS_NO_RESPONDERS:
+		return error_set(error, -EHOSTUNREACH, "nobody is there to answer");
+	case NATS_NO_SERVER:
+		return error_set(error, -ENOTCONN, "no server can be reached");
+	case NATS_CONNECTION_CLOSED:
+	case NATS_CONNECTION_DISCONNECTED:
+	case NATS_STALE_CONNECTION:
+	case NATS_INVALID_SUBSCRIPTION:
+	case NATS_IO_ERROR:
+		return error_set(error, -ENOTCONN, "the connection to the server was lost");
+	case NATS_CONNECTION_AUTH_FAILED:
+	case NATS_NOT_PERMITTED:
+		return error_set(error, -EACCES, "the server refuses these credentials");
+	case NATS_MAX_PAYLOAD:
+		return error_set(error, -EMSGSIZE, "a message is larger than the server's max_payload");
+	case NATS_NO_MEMORY:
+		return error_set(error, -ENOMEM, "out of memory");
+	default:
+		return error_set(error, -EIO, "%s", nats_GetLastError(NULL) ?: natsStatus_GetText(status));
+	}
+}
+
+static natsStatus set_servers(natsOptions *options, const char *urls)
+{
+	_cleanup_free_ const char **servers = calloc(strlen(urls) + 1, sizeof(*servers));
+	_cleanup_free_ char *copy = strdup(urls);
+	char *rest = copy;
+	int count = 0;
+
+	if (!servers || !copy)
+		return NATS_NO_MEMORY;
+	while ((servers[count] = strtok_r(rest, ", ", &rest)))
+		count++;
+	/* Given none, the library would take a server of its own choice. */
+	return count ? natsOptions_SetServers(options, servers, count) : NATS_ADDRESS_MISSING;
+}
+
+static natsStatus set_security(natsOptions *options, const struct fleet_access *access)
+{
+	natsStatus status = NATS_OK;
+
+	if (access->ca_file || access->cert_file || strstr(access->url, "tls://"))
+		status = natsOptions_SetSecure(options, true);
+	if (!status && access->ca_file)
+		status = natsOptions_LoadCATrustedCertificates(options, access->ca_file);
+	if (!status && access->cert_file)
+		status = natsOptions_LoadCertificatesChain(options, access->cert_file,
+							   access->key_file ?: access->cert_file);
+	if (!status && access->credentials_file)
+		status = natsOptions_SetUserCredentialsFromFiles(options, access->credentials_file,
+								 NULL);
+	return status;
+}
+
+/* The library would print these. Whoever is affected finds out by the answer that fails to come. */
+static void on_trouble(natsConnection *connection _unused_, natsSubscription *subscription _unused_,
+		       natsStatus status _unused_, void *context _unused_)
+{
+}
+
+int fleet_connect(const struct fleet_access *access, const char *token, natsConnection **connection,
+		  struct error *error)
+{
+	_cleanup_(natsOptions_Destroyp) natsOptions *options = NULL;
+	natsStatus status = natsOptions_Create(&options);
+	char inbox[FLEET_SUBJECT_SIZE];
+
+	status = status ?: set_servers(options, access->url);
+	status = status ?: set_security(options, access);
+	status = status ?: natsOptions_SetName(options, token ?: "soe-fleet");
+	status = status ?: natsOptions_SetAllowReconnect(options, false);
+	status = status ?: natsOptions_SetTimeout(options, CONNECT_TIMEOUT_MS);
+	status = status ?: natsOptions_SetPingInterval(options, PING_INTERVAL_MS);
+	status = status ?: natsOptions_SetMaxPingsOut(options, PINGS_UNANSWERED_MAX);
+	status = status ?: natsOptions_SetWriteDeadline(options, WRITE_TIMEOUT_MS);
+	status = status ?: natsOptions_SetErrorHandler(options, on_trouble, NULL);
+	if (!status && token)
+		status = natsOptions_SetCustomInboxPrefix(options,
+							  fleet_subject(inbox, token, LEAF_INBOX));
+	return fleet_check(status ?: natsConnection_Connect(connection, options), error);
+}
+
+int fleet_request(natsConnection *connection, const char *subject, const char *text,
+		  natsMsg **answer, struct error *error)
+{
+	return fleet_check(natsConnection_RequestString(answer, connection, subject,
+							text_or_empty(text), FLEET_TIMEOUT_MS),
+			   error);
+}
