@@ -9,6 +9,7 @@
 #include <sys/statvfs.h>
 
 #include "cards/feed.h"
+#include "core/notice.h"
 #include "system/log.h"
 
 #define MIB(bytes) ((uint64_t)(bytes) >> 20)
@@ -415,6 +416,23 @@ static void check_disk(const struct exam *exam)
 		     MIB(free));
 }
 
+static void check_uplink(const struct exam *exam)
+{
+	const struct centre *centre = &exam->station->centre;
+	bool raised = recorder_has_fault(exam->station->recorder, ALARM_TYPE_UPLINK, NULL);
+
+	/* At the start, soe-uplink has not had the time to speak. */
+	if (!centre->policy.configured || (!centre->heard_ns && !raised))
+		return;
+	if (centre_is_down(centre))
+		find(exam, raised ? VERDICT_FAULT : VERDICT_WARNING,
+		     "Check the network, and \"systemctl status soe-uplink\". Recording goes on, and the centre catches up by itself.",
+		     "The link to the control centre is down: %s.", centre->problem.text);
+	else
+		find(exam, VERDICT_OK, "", "The link is up, with %" PRIu64 " event%s to send.",
+		     centre->backlog, plural(centre->backlog));
+}
+
 static const struct {
 	const char *subject;
 	void (*check)(const struct exam *exam);
@@ -430,6 +448,7 @@ static const struct {
 	{ "store", check_store },
 	{ "history", check_history },
 	{ "disk", check_disk },
+	{ "uplink", check_uplink },
 };
 
 void doctor_examine(const struct station *station, finding_fn report, void *context)

@@ -105,6 +105,7 @@ int station_apply(struct station *station, const struct point_list *old_points,
 	int r = store_set_revision(store, &config->points, config->text);
 
 	ledger_configure(&station->ledger, config);
+	centre_configure(&station->centre, config, clock_mono_ns());
 	/* An import may have changed only those columns that the store does not keep. */
 	if (r > 0 || (r == 0 && (!old_points || is_import(revision))))
 		report_revision(station, old_points, revision);
@@ -142,6 +143,8 @@ int station_revise(struct station *station, const struct revision *revision, str
 	_cleanup_(config_freep) struct config *old = NULL;
 	int r = station_read_config(station, revision, &config, error);
 
+	if (r >= 0 && revision->remote)
+		r = centre_check_change(station, config, error);
 	if (r >= 0)
 		r = recorder_check_permits(station->recorder, &config->points, error);
 	if (r >= 0 && revision->edit)

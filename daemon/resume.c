@@ -34,6 +34,7 @@ void run_state_pack(const struct run_state *run, struct pack *pack)
 	pack_unsigned(pack, run->place.position);
 	pack_unsigned(pack, run->stopped);
 	pack_unsigned(pack, run->clock);
+	pack_unsigned(pack, run->last_note);
 }
 
 static int run_state_unpack(struct unpack *unpack, struct run_state *run)
@@ -44,6 +45,8 @@ static int run_state_unpack(struct unpack *unpack, struct run_state *run)
 	run->place.position = unpack_unsigned(unpack);
 	run->stopped = unpack_below(unpack, 2);
 	run->clock = unpack_below(unpack, clock_names.count);
+	/* A record from before there were notes ends here. */
+	run->last_note = unpack->size ? unpack_unsigned(unpack) : 0;
 	return unpack->failed ? -EBADMSG : 0;
 }
 
@@ -304,6 +307,7 @@ int station_resume(struct station *station)
 	if (r < 0)
 		return r;
 
+	station->run.last_note = past.run.last_note;
 	r = begin_boot(station, &past);
 	if (r >= 0 && !past.exists)
 		r = start_without_past(station, &past);

@@ -187,15 +187,17 @@ static int64_t publish(struct station *station, int64_t now_ns)
 
 static void take_turn(struct station *station)
 {
-	int64_t now_ns = clock_mono_ns(), due_ns, commit_ns, input_ns;
+	int64_t now_ns = clock_mono_ns(), due_ns, commit_ns, input_ns, centre_ns;
 	bool backlog = cards_drain(&station->cards);
 
 	if (station->run.stopped) {
 		finish(station);
 		return;
 	}
+	centre_ns = centre_watch(station, now_ns);
 	record(station, now_ns, backlog);
 	due_ns = publish(station, now_ns);
+	due_ns = MIN(due_ns, centre_ns);
 
 	commit_ns = commit_due(station);
 	input_ns = cards_deadline(&station->cards, recorder_deadline(station->recorder));

@@ -7,6 +7,7 @@
 #include <systemd/sd-id128.h>
 
 #include "cards/cards.h"
+#include "centre.h"
 #include "core/request.h"
 #include "core/view.h"
 #include "journal.h"
@@ -36,6 +37,7 @@ struct run_state {
 	struct ring_place place;
 	bool stopped; /* in good order */
 	enum clock_state clock;
+	uint64_t last_note; /* the number of the newest from the centre */
 };
 
 struct station {
@@ -49,6 +51,7 @@ struct station {
 	struct cards cards;
 	struct ledger ledger;
 	struct journal journal;
+	struct centre centre;
 	struct audience audience;
 
 	struct run_state run;
@@ -104,6 +107,7 @@ struct revision {
 	const struct point_edit *edit; /* NULL to read the files as they are */
 	config_warn_fn warn;
 	void *context;
+	bool remote; /* it comes from the control centre */
 };
 
 /* Reads and checks the files, and changes nothing. */

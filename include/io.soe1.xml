@@ -512,6 +512,22 @@
     <property name="RingUsed" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- Uplink: "up" or "down": the link to the control centre. Empty if there is none. -->
+    <property name="Uplink" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- UplinkProblem: Why it is down, or empty. -->
+    <property name="UplinkProblem" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- UplinkBacklog: The events that the centre lacked when soe-uplink last reported. -->
+    <property name="UplinkBacklog" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- LastNote: The number of the newest note from the centre, or 0. -->
+    <property name="LastNote" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
   </interface>
 
   <!--
@@ -740,5 +756,71 @@
     <signal name="Reconfigured">
       <arg name="revision" type="u"/>
     </signal>
+  </interface>
+
+  <!--
+    io.soe1.Uplink:
+
+    At /io/soe1, for soe-uplink. Only the user soe-uplink may call it; on a session bus, only the
+    daemon's own user. It is all that this user may do beyond reading. A user that it names is the
+    centre's word, and is logged with "(control centre)" after its first 100 bytes.
+  -->
+  <interface name="io.soe1.Uplink">
+    <!--
+      ReportLink:
+
+      Says why the link is down, or "" if it is up, and how many events wait. Call it every 2 s:
+      after 6 s of silence the link counts as down.
+    -->
+    <method name="ReportLink">
+      <arg name="problem" type="s" direction="in"/>
+      <arg name="backlog" type="t" direction="in"/>
+    </method>
+    <!--
+      DeliverNote:
+
+      Logs a note and raises the alarm soe.note, unless the number is not above LastNote. Returns
+      when that is on disk, or fails with StoreFailing.
+    -->
+    <method name="DeliverNote">
+      <arg name="number" type="t" direction="in"/>
+      <arg name="user" type="s" direction="in"/>
+      <arg name="text" type="s" direction="in"/>
+    </method>
+    <!--
+      ReadPointFile:
+
+      The bytes of the point list as its file has them, and the revision in force.
+    -->
+    <method name="ReadPointFile">
+      <arg name="list" type="ay" direction="out"/>
+      <arg name="revision" type="u" direction="out"/>
+    </method>
+    <!--
+      ReplacePoints:
+
+      As ImportPoints, but fails with WrongState unless remote_changes is in force, the files hold
+      no edits that were not reloaded, and every output stays as it is but for its description and
+      colour. A refusal is logged too, as a config event with the action "refuse".
+    -->
+    <method name="ReplacePoints">
+      <arg name="list" type="ay" direction="in"/>
+      <arg name="origin" type="s" direction="in"/>
+      <arg name="seen_revision" type="u" direction="in"/>
+      <arg name="user" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+      <arg name="revision" type="u" direction="out"/>
+      <arg name="warnings" type="as" direction="out"/>
+    </method>
+    <!--
+      ReportRefusal:
+
+      Logs in the same way a change that soe-uplink has refused by itself.
+    -->
+    <method name="ReportRefusal">
+      <arg name="cause" type="s" direction="in"/>
+      <arg name="user" type="s" direction="in"/>
+      <arg name="comment" type="s" direction="in"/>
+    </method>
   </interface>
 </node>

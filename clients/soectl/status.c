@@ -45,6 +45,9 @@ static const struct table_column status_columns[] = {
 	{ "lost_edges", CELL_NUMBER, "LostEdges" },
 	{ "ring_records", CELL_NUMBER, "RingRecords" },
 	{ "ring_used", CELL_NUMBER, "RingUsed" },
+	{ "uplink", CELL_TEXT, "Uplink" },
+	{ "uplink_problem", CELL_TEXT, "UplinkProblem" },
+	{ "uplink_backlog", CELL_NUMBER, "UplinkBacklog" },
 };
 
 static const struct table_layout status_layout = { status_columns, ARRAY_SIZE(status_columns) };
@@ -175,6 +178,18 @@ static void print_printer(struct call *call, const struct record *recorder)
 		output_line(call, STYLE_PLAIN, "  Printer: on line");
 }
 
+static void print_uplink(struct call *call, const struct record *recorder)
+{
+	int64_t backlog = record_number(recorder, "UplinkBacklog");
+
+	if (*record_text(recorder, "UplinkProblem"))
+		output_line(call, STYLE_URGENT, "   Uplink: DOWN: %s",
+			    record_text(recorder, "UplinkProblem"));
+	else if (*record_text(recorder, "Uplink"))
+		output_line(call, STYLE_PLAIN, "   Uplink: up, with %" PRId64 " event%s to send",
+			    backlog, plural(backlog));
+}
+
 static int print_cards(struct call *call, const struct records *cards)
 {
 	int r = output_open(call, &card_layout);
@@ -238,5 +253,6 @@ int run_status(struct call *call)
 	print_capture(call, &recorder);
 	print_store(call, &recorder);
 	print_printer(call, &recorder);
+	print_uplink(call, &recorder);
 	return print_cards(call, &cards);
 }

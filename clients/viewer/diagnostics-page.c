@@ -50,6 +50,7 @@ static const struct {
 	{ "store", N_("Event Store") },
 	{ "history", N_("History") },
 	{ "disk", N_("Disk") },
+	{ "uplink", N_("Link to the Centre") },
 };
 
 struct finding {

@@ -98,6 +98,8 @@ const char *soe_alarm_type_word(int64_t type)
 		[ALARM_TYPE_FROZEN] = NC_("alarm type", "Frozen"),
 		[ALARM_TYPE_RANGE] = NC_("alarm type", "Out of Range"),
 		[ALARM_TYPE_COMMUNICATION] = NC_("alarm type", "Communication"),
+		[ALARM_TYPE_UPLINK] = NC_("alarm type", "Link to the Centre Down"),
+		[ALARM_TYPE_NOTE] = NC_("alarm type", "Note from the Centre"),
 	};
 
 	return by_number("alarm type", words, ARRAY_SIZE(words), type);

@@ -5,7 +5,6 @@
 
 #include "service.h"
 
-#define FEEDER_USER "soe-modbus"
 #define CALLS_MAX 1024
 #define CALLS_MAX_OF_SENDER 64
 /* Less than the 25 s that clients wait by default, so nothing is done after they have given up. */
@@ -17,13 +16,15 @@ static const struct {
 	const char *id;
 	const char *deed;
 	const char *takes; /* under the rules that are installed with soed */
+	const char *user; /* if it is for this one alone */
 } actions[] = {
 	[ACTION_ACKNOWLEDGE] = { BUS_NAME ".acknowledge", "handle alarms",
 				 "membership of the group soe-operator, or " },
 	[ACTION_OPERATE] = { BUS_NAME ".operate", "operate the plant",
 			     "membership of the group soe-control, or " },
 	[ACTION_CONFIGURE] = { BUS_NAME ".configure", "configure the recorder", "" },
-	[ACTION_FEED] = { FEED_INTERFACE, "feed the recorder", "" },
+	[ACTION_FEED] = { FEED_INTERFACE, "feed the recorder", "", "soe-modbus" },
+	[ACTION_UPLINK] = { UPLINK_INTERFACE, "speak for the control centre", "", "soe-uplink" },
 };
 
 struct call *call_new(struct bus *bus, sd_bus_message *message, sd_bus_error *error)
@@ -91,11 +92,15 @@ static int on_name(_unused_ sd_event_source *source, int fd, _unused_ uint32_t e
 		   void *context)
 {
 	struct call *call = context;
+	const char *only = actions[call->action].user;
+	struct error why;
 
 	user_name_collect(fd, call->uid, call->user);
 	call->lookup = sd_event_source_disable_unref(call->lookup);
-	if (call->action == ACTION_FEED && !streq(call->user, FEEDER_USER))
-		return deny(call, SD_BUS_ERROR_ACCESS_DENIED, "only the user " FEEDER_USER " may");
+	if (only && !streq(call->user, only)) {
+		error_set(&why, 0, "only the user %s may", only);
+		return deny(call, SD_BUS_ERROR_ACCESS_DENIED, why.text);
+	}
 	call->proceed(call);
 	return 0;
 }
@@ -156,7 +161,7 @@ static bool needs_no_polkit(const struct call *call)
 {
 	if (call->bus->session)
 		return call->uid == getuid();
-	if (call->action == ACTION_FEED)
+	if (actions[call->action].user)
 		return false;
 	return call->uid == 0 || (call->uid == getuid() && call->action == ACTION_CONFIGURE);
 }
@@ -178,7 +183,7 @@ static int on_user(sd_bus_message *reply, void *context, _unused_ sd_bus_error *
 	} else if (call->bus->session) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED,
 		     "on a session bus only the daemon's own user may");
-	} else if (call->action == ACTION_FEED) {
+	} else if (actions[call->action].user) {
 		admit(call);
 	} else if (ask_polkit(call) < 0) {
 		deny(call, SD_BUS_ERROR_ACCESS_DENIED, "polkit cannot be asked, so only root may");

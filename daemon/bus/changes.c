@@ -83,7 +83,7 @@ static const char *refusal_name(int code)
 	return SD_BUS_ERROR_FAILED;
 }
 
-static int reply_revision(struct call *call)
+int call_reply_revision(struct call *call)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
 	struct unpack warnings = { call->warnings.data, call->warnings.size };
@@ -114,7 +114,7 @@ static void answer(struct waiter *waiter, bool stored)
 	}
 
 	if (method->revision)
-		reply_revision(call);
+		call_reply_revision(call);
 	else if (request->verb == VERB_OPERATE && !stored)
 		sd_bus_reply_method_errorf(
 			call->message, BUS_ERROR_STORE_FAILING,
@@ -178,7 +178,7 @@ static void submit_scan(struct call *call)
 	refuse(call, SD_BUS_ERROR_INVALID_ARGS, refusal.text);
 }
 
-static void keep_warning(void *context, const char *text)
+void call_keep_warning(void *context, const char *text)
 {
 	struct call *call = context;
 
@@ -204,7 +204,7 @@ static void revise(struct call *call)
 		.user = call->user,
 		.comment = call->request.comment,
 		.edit = method->edit < 0 ? NULL : &call->edit,
-		.warn = keep_warning,
+		.warn = call_keep_warning,
 		.context = call,
 	};
 	struct station *station = call->bus->station;

@@ -7,6 +7,13 @@
 #define PROPERTIES_PERIOD_NS (100 * NS_PER_MS)
 #define POINTS_A_PERIOD 256
 
+static const char *uplink_state(const struct centre *centre)
+{
+	if (!centre->policy.configured)
+		return "";
+	return centre_is_down(centre) ? "down" : "up";
+}
+
 static void gather_recorder(struct bus *bus)
 {
 	const struct station *station = bus->station;
@@ -39,6 +46,10 @@ static void gather_recorder(struct bus *bus)
 		.lost_edges = ring ? ring_lost_edges(ring) : 0,
 		.ring_records = usage.records,
 		.ring_used = usage.used,
+		.uplink = uplink_state(&station->centre),
+		.uplink_problem = station->centre.problem.text,
+		.uplink_backlog = station->centre.backlog,
+		.last_note = station->run.last_note,
 		.cards = bus->recorder.card_list,
 	};
 	for (size_t i = 0; i < station->cards.count; i++)
@@ -79,6 +90,10 @@ static const sd_bus_vtable recorder_vtable[] = {
 	PROPERTY("LostEdges", "t", recorder, lost_edges, 0),
 	PROPERTY("RingRecords", "t", recorder, ring_records, 0),
 	PROPERTY("RingUsed", "t", recorder, ring_used, 0),
+	PROPERTY("Uplink", "s", recorder, uplink, 0),
+	PROPERTY("UplinkProblem", "s", recorder, uplink_problem, 0),
+	PROPERTY("UplinkBacklog", "t", recorder, uplink_backlog, 0),
+	PROPERTY("LastNote", "t", recorder, last_note, 0),
 	SD_BUS_VTABLE_END
 };
 
@@ -217,6 +232,9 @@ int objects_add(struct bus *bus)
 	if (r >= 0)
 		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, FEED_INTERFACE,
 					     feed_vtable, bus);
+	if (r >= 0)
+		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, UPLINK_INTERFACE,
+					     uplink_vtable, bus);
 	if (r >= 0)
 		r = sd_bus_add_object_vtable(connection, NULL, RECORDER_PATH, RECORDER_INTERFACE,
 					     history_vtable, bus);

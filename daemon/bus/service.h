@@ -9,12 +9,12 @@
 /* The properties of each kind of object, gathered when asked for. sd-bus has int for a boolean. */
 struct recorder_properties {
 	const char *version, *station, *config_file, *store_directory, *store_id, *store_problem,
-		*clock;
+		*clock, *uplink, *uplink_problem;
 	uint32_t revision, points, alarms, unacknowledged, clock_error_us;
 	int commands_enabled, provisional, horn;
 	int64_t started;
 	uint64_t first_id, last_id, store_bytes, store_limit_bytes, lost_edges, ring_records,
-		ring_used;
+		ring_used, uplink_backlog, last_note;
 	const char *const *cards;
 	const char *card_list[CARDS_MAX + 1];
 };
@@ -174,7 +174,14 @@ void feeder_tell_configuration(struct bus *bus);
 int scan_list_append(const struct station *station, sd_bus_message *reply);
 
 /* changes.c */
+struct call;
 extern const sd_bus_vtable change_vtable[];
+/* A config_warn_fn for a call, and the reply that passes the warnings on. */
+void call_keep_warning(void *context, const char *text);
+int call_reply_revision(struct call *call);
+
+/* uplink.c */
+extern const sd_bus_vtable uplink_vtable[];
 
 /* authority.c */
 
@@ -184,6 +191,7 @@ enum action {
 	ACTION_OPERATE,
 	ACTION_CONFIGURE,
 	ACTION_FEED, /* is not asked about: it is for one user, and no password will do */
+	ACTION_UPLINK, /* likewise */
 };
 
 /* A call that has to wait, from its arrival to its answer. */

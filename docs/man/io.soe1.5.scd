@@ -8,8 +8,8 @@ io.soe1 - D-Bus interface of the sequence-of-events recorder
 
 # DESCRIPTION
 
-*soed*(8) owns the name *io.soe1* on the system bus. Anyone on the machine may read, and
-*io.soe1.Feed* alone is closed to all but *soe-modbus*. The interface
+*soed*(8) owns the name *io.soe1* on the system bus. Anyone on the machine may read. Only
+*soe-modbus* may call *io.soe1.Feed*, and only *soe-uplink* may call *io.soe1.Uplink*. The interface
 is installed as _/usr/share/dbus-1/interfaces/io.soe1.xml_, for code generators.
 
 Times are nanoseconds since the epoch, in UTC. Words and dictionary keys are those of the JSON

@@ -14,6 +14,11 @@
 #define POINT_INTERFACE BUS_NAME ".Point"
 #define CARD_INTERFACE BUS_NAME ".Card"
 #define FEED_INTERFACE BUS_NAME ".Feed"
+#define UPLINK_INTERFACE BUS_NAME ".Uplink"
+#define UPLINK_REPORT_PERIOD_NS (2 * NS_PER_S)
+#define UPLINK_USER_MAX 100 /* bytes of a name from the centre */
+#define UPLINK_NO_CHANGES \
+	"the station does not allow remote changes (remote_changes under [uplink] in its soed.conf)"
 
 #define BUS_ERROR_NO_SUCH_POINT BUS_NAME ".Error.NoSuchPoint"
 #define BUS_ERROR_NO_SUCH_GROUP BUS_NAME ".Error.NoSuchGroup"

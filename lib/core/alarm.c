@@ -7,7 +7,7 @@ DEFINE_NAMES(alarm_state_names, "normal", "unacknowledged", "acknowledged", "ret
 	     "suppressed", "out-of-service");
 DEFINE_NAMES(alarm_type_names, "state", "unstable", "chatter", "command-failure",
 	     "uncommanded-change", "gap", "card", "store", "clock", "low-low", "low", "high",
-	     "high-high", "rate", "frozen", "range", "communication");
+	     "high-high", "rate", "frozen", "range", "communication", "uplink", "note");
 DEFINE_NAMES(alarm_input_names, "raise", "clear", "acknowledge", "shelve", "unshelve", "suppress",
 	     "unsuppress", "inhibit", "uninhibit", "reset");
 

@@ -38,6 +38,9 @@ enum alarm_type {
 	ALARM_TYPE_RANGE,
 	/* A polled device has this, under the tag of its card's alarm. */
 	ALARM_TYPE_COMMUNICATION,
+	/* A station with a control centre has these, with made-up tags like the faults. */
+	ALARM_TYPE_UPLINK,
+	ALARM_TYPE_NOTE,
 	ALARM_TYPES,
 };
 

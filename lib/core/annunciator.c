@@ -21,6 +21,8 @@ static const char *const type_messages[] = {
 	[ALARM_TYPE_FROZEN] = "frozen",
 	[ALARM_TYPE_RANGE] = "out of range",
 	[ALARM_TYPE_COMMUNICATION] = "not answering",
+	[ALARM_TYPE_UPLINK] = "down",
+	[ALARM_TYPE_NOTE] = "has sent a note, which is in the log",
 };
 
 static const char *const input_messages[ALARM_INPUTS] = {

@@ -54,9 +54,18 @@ void recorder_notice(struct recorder *recorder, const struct event *event)
 
 static const struct monitor *find_monitor(const struct recorder *recorder, enum alarm_type type)
 {
-	if (type == ALARM_TYPE_GAP)
+	switch (type) {
+	case ALARM_TYPE_GAP:
 		return &recorder->gap;
-	return type == ALARM_TYPE_STORE ? &recorder->store : &recorder->clock;
+	case ALARM_TYPE_STORE:
+		return &recorder->store;
+	case ALARM_TYPE_UPLINK:
+		return &recorder->uplink;
+	case ALARM_TYPE_NOTE:
+		return &recorder->note;
+	default:
+		return &recorder->clock;
+	}
 }
 
 static void queue_fault(struct recorder *recorder, struct channel *channel, enum fault fault,

@@ -19,7 +19,7 @@ enum fault {
 
 /* Copies an event that was made with the stamp of recorder_now(). */
 void recorder_notice(struct recorder *recorder, const struct event *event);
-/* The same, with its effect on the alarm for a gap, the store or the clock. */
+/* The same, with its effect on one of the recorder's own alarms, other than a card's. */
 void recorder_fault(struct recorder *recorder, enum alarm_type type, enum fault fault,
 		    const struct event *event);
 /* Whether a fault has begun and not ended, and at which UTC. @since_ns may be NULL. */

@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#define MONITORS 3
+#define MONITORS 5
 #define SUPERVISION_UNSTABLE_NS (200 * NS_PER_MS)
 /* Ranks below this are the timers'. */
 #define FIRST_RANK (UINT64_C(1) << 32)
@@ -28,6 +28,14 @@ static void channel_init(struct channel *channel, const struct point *point, enu
 				     .alarm_count = POINT_ALARMS };
 }
 
+/* Those that cost the record nothing are not urgent. */
+static enum priority monitor_priority(enum alarm_type type)
+{
+	return type == ALARM_TYPE_CLOCK || type == ALARM_TYPE_UPLINK || type == ALARM_TYPE_NOTE ?
+		       PRIORITY_NORMAL :
+		       PRIORITY_URGENT;
+}
+
 static void monitor_init(struct monitor *monitor, enum alarm_type type, const char *card,
 			 const char *description)
 {
@@ -42,7 +50,7 @@ static void monitor_init(struct monitor *monitor, enum alarm_type type, const ch
 		.bits = 1,
 		.debounce_ns = SUPERVISION_DEBOUNCE_NS,
 		.unstable_ns = SUPERVISION_UNSTABLE_NS,
-		.priority = type == ALARM_TYPE_CLOCK ? PRIORITY_NORMAL : PRIORITY_URGENT,
+		.priority = monitor_priority(type),
 	};
 	channel_init(&monitor->channel, &monitor->point, type);
 }
@@ -88,6 +96,8 @@ struct recorder *recorder_new(recorder_event_fn emit, void *context)
 	monitor_init(&recorder->gap, ALARM_TYPE_GAP, "", "Recording");
 	monitor_init(&recorder->store, ALARM_TYPE_STORE, "", "Event store");
 	monitor_init(&recorder->clock, ALARM_TYPE_CLOCK, "", "System clock");
+	monitor_init(&recorder->uplink, ALARM_TYPE_UPLINK, "", "Link to the control centre");
+	monitor_init(&recorder->note, ALARM_TYPE_NOTE, "", "Control centre");
 	return recorder;
 }
 
@@ -404,6 +414,8 @@ static void install(struct recorder *recorder, struct parts *parts, const struct
 	new.channels[count++] = &recorder->gap.channel;
 	new.channels[count++] = &recorder->store.channel;
 	new.channels[count++] = &recorder->clock.channel;
+	new.channels[count++] = &recorder->uplink.channel;
+	new.channels[count++] = &recorder->note.channel;
 
 	*parts = (struct parts){ recorder->channels, recorder->cards, recorder->card_count,
 				 recorder->groups, recorder->group_count };

@@ -211,7 +211,7 @@ struct recorder {
 	size_t card_count;
 	struct group **groups;
 	size_t group_count;
-	struct monitor gap, store, clock;
+	struct monitor gap, store, clock, uplink, note;
 
 	struct stamp now;
 	uint64_t rank; /* the last one given */

@@ -136,7 +136,9 @@ void recorder_total_alarms(const struct recorder *recorder, struct alarm_totals 
 			if (!alarm_needs_acknowledging(alarm->state))
 				continue;
 			totals->unacknowledged++;
-			totals->horn |= alarm->occurrence > recorder->silenced;
+			/* The horn is an output, and nothing from afar may move one. */
+			if (recorder->channels[i]->own_type != ALARM_TYPE_NOTE)
+				totals->horn |= alarm->occurrence > recorder->silenced;
 		}
 	}
 }
