@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* soe-modbus: polls protection relays and meters for soed. */
+/* soe-modbus: polls protection relays and meters for soed, and answers a SCADA. */
 #include <getopt.h>
 #include <signal.h>
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
 
 #include "feeder.h"
+#include "server.h"
 #include "system/log.h"
 
 #define EXIT_USAGE 2
@@ -13,16 +14,73 @@
 static const char usage[] =
 	"Usage: soe-modbus [OPTION]...\n"
 	"Poll the Modbus devices of soed's configuration, and carry out its commands.\n"
+	"If configured, also serve states, readings and events to Modbus TCP masters.\n"
 	"\n"
+	"  --config FILE         holds [modbus-server] (default " SOE_CONFIG_FILE ")\n"
+	"  --check               check that section, and exit\n"
 	"  --bus system|session  where soed is (default system)\n"
 	"  -h, --help            show this help\n"
 	"  --version             show the version\n"
 	"\n"
 	"Examples:\n"
-	"  soe-modbus --bus session\n";
+	"  soe-modbus --check\n"
+	"  soe-modbus --bus session --config trace.conf\n";
 
-static int run(enum bus_kind bus)
+struct service {
+	const char *config; /* NULL for the usual file */
+	enum bus_kind bus;
+	struct server *server;
+};
+
+static void service_done(struct service *service)
 {
+	server_free(TAKE_PTR(service->server));
+}
+
+/* Nothing that is wrong with the server may stop the polling. */
+static void configure_server(struct service *service)
+{
+	struct server_settings settings;
+	struct error error;
+	int r = server_settings_load(service->config, &settings, &error);
+
+	if (r < 0) {
+		log_warning(MESSAGE_MODBUS_NOT_SERVING, "%s: %s",
+			    service->server ? "The server keeps its settings" : "Not serving",
+			    error.text);
+		return;
+	}
+	if (service->server && server_has_settings(service->server, &settings))
+		return;
+	service_done(service);
+	r = settings.enabled ? server_new(&settings, service->bus, &service->server) : 0;
+	if (r < 0)
+		log_warning(MESSAGE_MODBUS_NOT_SERVING, "Not serving: %s", strerror(-r));
+}
+
+static int on_hangup(_unused_ sd_event_source *source, _unused_ const struct signalfd_siginfo *info,
+		     void *service)
+{
+	configure_server(service);
+	return 0;
+}
+
+static int check(const char *config)
+{
+	struct server_settings settings;
+	struct error error;
+
+	if (server_settings_load(config, &settings, &error) < 0)
+		return log_error(EXIT_FAILURE, MESSAGE_CONFIG_INVALID, "%s", error.text);
+	if (!settings.enabled)
+		return puts("The server is off.") < 0;
+	return printf("The server is to listen at %s, port %d.\n", settings.address,
+		      (int)settings.port) < 0;
+}
+
+static int run(enum bus_kind bus, const char *config)
+{
+	_cleanup_(service_done) struct service service = { config, bus };
 	_cleanup_(sd_event_unrefp) sd_event *loop = NULL;
 	_cleanup_(feeder_freep) struct feeder *feeder = NULL;
 	sigset_t signals;
@@ -31,6 +89,7 @@ static int run(enum bus_kind bus)
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGTERM);
 	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGHUP);
 	sigprocmask(SIG_BLOCK, &signals, NULL);
 	signal(SIGPIPE, SIG_IGN);
 
@@ -40,8 +99,11 @@ static int run(enum bus_kind bus)
 	if (r >= 0)
 		r = sd_event_add_signal(loop, NULL, SIGINT, NULL, NULL);
 	if (r >= 0)
+		r = sd_event_add_signal(loop, NULL, SIGHUP, on_hangup, &service);
+	if (r >= 0)
 		r = feeder_new(loop, bus, &feeder);
 	if (r >= 0) {
+		configure_server(&service);
 		sd_event_set_watchdog(loop, true);
 		sd_notify(false, "READY=1");
 		r = sd_event_loop(loop);
@@ -53,11 +115,15 @@ int main(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "bus", required_argument, NULL, 'b' },
+		{ "config", required_argument, NULL, 'c' },
+		{ "check", no_argument, NULL, 'k' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{},
 	};
 	int option, bus = BUS_SYSTEM;
+	const char *config = NULL;
+	bool checking = false;
 	struct error error;
 
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) >= 0) {
@@ -66,12 +132,16 @@ int main(int argc, char **argv)
 				     stdout) < 0;
 		if (option == '?')
 			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soe-modbus --help");
-		bus = names_parse(&bus_kind_names, optarg, &error);
+		config = option == 'c' ? optarg : config;
+		checking |= option == 'k';
+		bus = option == 'b' ? names_parse(&bus_kind_names, optarg, &error) : bus;
 		if (bus < 0)
 			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "--bus: %s", error.text);
 	}
 	if (optind < argc)
 		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "unexpected argument \"%s\"",
 				 argv[optind]);
-	return run(bus) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+	if (checking)
+		return check(config);
+	return run(bus, config) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }
