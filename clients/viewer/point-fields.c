@@ -110,6 +110,7 @@ const struct point_field point_fields[COLUMN_COUNT] = {
 	  .choices = roles },
 	{ NULL, COLUMN_MODE, 0, N_("Mode"), .choices = modes },
 	{ NULL, COLUMN_COLOUR, 0, N_("Colour"), N_("In the list of events") },
+	{ NULL, COLUMN_MODBUS_SLOT, 0, N_("Modbus Slot"), N_("Where a SCADA reads it") },
 
 	{ N_("Connection"), COLUMN_CARD, TRAIT_WIRED | TRAIT_POLLED, N_("Card") },
 	{ NULL, COLUMN_LINE, TRAIT_WIRED, N_("Line"), N_("From 0; 3+4 for two contacts") },

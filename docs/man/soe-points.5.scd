@@ -135,6 +135,10 @@ F1-SKEW,,,,,,A,,60,abs({F1-IA} - {F1-IB})
 *record_before_ms* (default: 2000), *record_after_ms* (default: 5000)
 	How much of the log that record holds before and after the change, 1 to 3600000.
 
+*modbus_slot*
+	Its place in the register map of the Modbus server, 1 to 4095, which no other point may have.
+	A point without one is not served; see _scada.md_.
+
 Without *alarm_states*, an input of one line is off-normal at value 1. One of several lines is
 off-normal only if it has a *travel_ms* and stays in transit for longer.
 

@@ -414,17 +414,38 @@ int record_make_point(const struct record *record, struct point **ret, struct er
 	return 0;
 }
 
-int client_get_point(struct client *client, const char *tag, struct point **point,
-		     struct error *error)
+int client_load_points(struct client *client, struct point_list *points, struct error *error)
 {
-	_cleanup_(record_done) struct record record = {};
+	_cleanup_(records_done) struct records rows = {};
+	int r = client_get_point_list(client, &rows, error);
+
+	for (size_t i = 0; r >= 0 && i < rows.count; i++) {
+		struct point *point = NULL;
+
+		r = record_make_point(&rows.items[i], &point, error);
+		if (r >= 0)
+			r = client_check(point_list_add(points, point), error);
+	}
+	return MIN(r, 0);
+}
+
+int client_get_point_state(struct client *client, const char *tag, struct record *state,
+			   struct error *error)
+{
 	_cleanup_free_ char *path = NULL;
 	int r = client_check(sd_bus_path_encode(POINT_PATH_PREFIX, tag, &path), error);
 
 	if (r >= 0)
-		r = get_properties(client, path, POINT_INTERFACE, &record, error);
+		r = get_properties(client, path, POINT_INTERFACE, state, error);
 	/* This is what sd-bus makes of UnknownObject and UnknownInterface. */
-	if (r == -EBADR)
-		return error_set(error, -ENOENT, "there is no point %s", tag);
+	return r == -EBADR ? error_set(error, -ENOENT, "there is no point %s", tag) : r;
+}
+
+int client_get_point(struct client *client, const char *tag, struct point **point,
+		     struct error *error)
+{
+	_cleanup_(record_done) struct record record = {};
+	int r = client_get_point_state(client, tag, &record, error);
+
 	return r < 0 ? r : record_make_point(&record, point, error);
 }

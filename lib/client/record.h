@@ -6,7 +6,7 @@
 #pragma once
 
 #include "client/client.h"
-#include "core/point.h"
+#include "core/point-list.h"
 
 struct value {
 	const char *name;
@@ -54,6 +54,10 @@ int client_get_findings(struct client *client, struct records *findings, struct 
 
 /* Makes the point that the Cells of a Point object describe. */
 int record_make_point(const struct record *record, struct point **point, struct error *error);
-/* Returns -ENOENT if there is no such point. */
+/* Fills an empty list with the points in force. It must be released even after a failure. */
+int client_load_points(struct client *client, struct point_list *points, struct error *error);
+/* Its properties, and what they describe. Both return -ENOENT if there is no such point. */
+int client_get_point_state(struct client *client, const char *tag, struct record *state,
+			   struct error *error);
 int client_get_point(struct client *client, const char *tag, struct point **point,
 		     struct error *error);

@@ -334,4 +334,5 @@ const struct column_reader common_columns[COLUMN_UNWIRED] = {
 				      HOUR_MS, 2000 * NS_PER_MS, .decimal = true },
 	[COLUMN_RECORD_AFTER_MS] = { "record_after_ms", column_read_ms, AT(record_after_ns), 1,
 				     HOUR_MS, 5000 * NS_PER_MS, .decimal = true },
+	[COLUMN_MODBUS_SLOT] = { "modbus_slot", read_limit, AT(modbus_slot), 1, POINT_SLOT_MAX },
 };

@@ -149,6 +149,14 @@ static int check_point(const struct point_list *list, size_t position, struct po
 				 point->lines[bit], point->card, list->points[first]->tag);
 	}
 
+	for (size_t other = 0; point->modbus_slot && other < position; other++) {
+		if (list->points[other]->modbus_slot != point->modbus_slot)
+			continue;
+		*fault = (struct point_fault){ position, COLUMN_MODBUS_SLOT, (ssize_t)other };
+		return error_set(error, -EINVAL, "slot %d is already used by %s",
+				 (int)point->modbus_slot, list->points[other]->tag);
+	}
+
 	*fault = (struct point_fault){ position, COLUMN_SUPPRESS_WHEN, -1 };
 	if (check_reference(list, position, fault->column, error) < 0)
 		return -EINVAL;

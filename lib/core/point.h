@@ -22,6 +22,7 @@
 #define POINT_UNIT_MAX 32 /* bytes */
 #define POINT_CELL_MAX 1024 /* bytes of any cell */
 #define POINT_CHATTER_LIMIT_MAX 6000
+#define POINT_SLOT_MAX 4095
 #define CARD_NAME_MAX 63
 /* The recorder's own alarms have tags that start with this, so no point may. */
 #define RECORDER_TAG_PREFIX "soe."
@@ -59,6 +60,7 @@ enum column {
 	COLUMN_RECORD_ON,
 	COLUMN_RECORD_BEFORE_MS,
 	COLUMN_RECORD_AFTER_MS,
+	COLUMN_MODBUS_SLOT,
 	COLUMN_SIGNAL,
 	COLUMN_FORMULA,
 	COLUMN_REGISTER,
@@ -179,6 +181,7 @@ struct point {
 
 	enum alarm_on record_on; /* the changes that trigger a disturbance record */
 	int64_t record_before_ns, record_after_ns;
+	int64_t modbus_slot; /* its place in the map of the Modbus server; 0 is none */
 
 	enum output output;
 	int64_t pulse_ns;

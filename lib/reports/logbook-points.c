@@ -25,20 +25,9 @@ int logbook_get_station(const struct logbook *book, char name[static STATION_NAM
 
 int logbook_get_points(const struct logbook *book, struct point_list *points)
 {
-	_cleanup_(records_done) struct records records = {};
-	int r;
-
 	if (book->store)
 		return store_load_points(book->store, points, book->error);
-	r = client_get_point_list(book->client, &records, book->error);
-	for (size_t i = 0; r >= 0 && i < records.count; i++) {
-		struct point *point;
-
-		r = record_make_point(&records.items[i], &point, book->error);
-		if (r >= 0 && point_list_add(points, point) < 0)
-			r = logbook_out_of_memory(book);
-	}
-	return MIN(r, 0);
+	return client_load_points(book->client, points, book->error);
 }
 
 static unsigned int quality_of(const struct record *point)

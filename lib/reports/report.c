@@ -119,11 +119,14 @@ static int open_table(struct report *report, const struct table_layout *layout,
 int report_begin_with(struct report *report, const struct table_layout *layout)
 {
 	const struct report_request *request = report->request;
+	/* A period that the log does not reach has shrunk to nothing, yet is what was asked for. */
+	bool as_asked = report->since_ns == report->until_ns &&
+			!(request->kind->takes & REPORT_TAKES_AT);
 	const struct document_head head = {
 		.title = request->kind->title,
 		.station = *report->station ? report->station : NULL,
-		.since_ns = report->since_ns,
-		.until_ns = report->until_ns,
+		.since_ns = as_asked ? request->selection.since_ns : report->since_ns,
+		.until_ns = as_asked ? request->selection.until_ns : report->until_ns,
 		.timeless = report->since_ns == INT64_MIN && report->until_ns == INT64_MAX,
 	};
 	int r = request->begin(request->context, &head, &report->document);
