@@ -101,6 +101,11 @@ static const struct command commands[] = {
 	  "ImportPoints", .example = "io-list.xlsx --dry-run" },
 	{ "points init", "[FILE]", "Write a starting list from the cards that are found",
 	  run_init, 0, 1, TAKES(ALL) | TAKES(YES) | TAKES(CONFIG), .example = "draft.csv" },
+	{ "modbus map", "", "List the addresses at which a SCADA reads the station",
+	  run_modbus_map, 0, 0, POINT_FILTERS | FILE_OUTPUT, .example = "--output map.xlsx" },
+	{ "modbus assign", "", "Give each point that lacks one a place in that map",
+	  run_modbus_assign, 0, 0, TAKES(TAG) | TAKES(CARD) | TAKES(PRIORITY) | TAKES(COMMENT),
+	  "SetPoint", .example = "--card bay1" },
 
 	{ "replay", "TRACE...", "List the events of CSV, VCD or COMTRADE files",
 	  run_replay, 1, MANY,

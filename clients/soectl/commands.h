@@ -30,6 +30,8 @@ int run_reload(struct call *call);
 int run_edit_point(struct call *call);
 int run_import(struct call *call);
 int run_init(struct call *call);
+int run_modbus_map(struct call *call);
+int run_modbus_assign(struct call *call);
 
 int run_doctor(struct call *call);
 int run_verify(struct call *call);

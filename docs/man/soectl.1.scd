@@ -319,6 +319,15 @@ set-point is a number in its unit, such as *11.2* or *-5*.
 *reload*
 	Applies the files, all or nothing.
 
+*modbus map*
+	The register map of the Modbus server, a row for each bit and number; see _scada.md_. Its
+	columns are *table*, *address* (as on the wire, from 0), *reference* (in six digits, from 1),
+	*format*, *slot*, *tag*, *field*, *unit*, *meaning* and *description*.
+
+*modbus assign*
+	Gives each point that has no *modbus_slot* the next above the highest in use, as *point set*
+	would. Both take *--tag*, *--card* and *--priority*.
+
 *point add TAG COLUMN=VALUE...*
 	Adds a row to the point list, and applies it.
 
