@@ -8,12 +8,14 @@ from pathlib import Path
 
 from harness.guest import GuestStation, systemctl
 from harness.modbus import HOLDING, Server, wait_for_values
+from harness.process import wait_until
+from harness.scada import Master
 from harness.station import ROOT
 
 HOSTS = Path("/etc/hosts")  # which the guest lacks
 POINTS = """\
-tag,card,type,register,output,range_min,range_max
-NET,net,analog,40001,setpoint,0,100
+tag,card,type,register,output,range_min,range_max,modbus_slot
+NET,net,analog,40001,setpoint,0,100,1
 WIRE,wire,analog,40001
 """
 
@@ -29,7 +31,7 @@ class Service(unittest.TestCase):
         self.addCleanup(HOSTS.unlink)
         station = self.enterContext(GuestStation(
             POINTS, "[commands]\nenabled = yes\n" + net.card("net", host="relay")
-            + wire.line() + wire.card("wire")))
+            + wire.line() + wire.card("wire") + "[modbus-server]\nenabled = yes\n"))
 
         # While there is no feeder, so that nothing but the caller's name stands in the way.
         for user, *call in (("root", "Attach"), ("soe", "Attach"), ("nobody", "Attach"),
@@ -44,5 +46,15 @@ class Service(unittest.TestCase):
         station.soectl("select", "NET", 50)
         station.soectl("operate", "NET", 50)
         self.assertEqual(net.get(1, HOLDING, 0), [50])
+
+        with Master(502) as master:
+            wait_until("the server to show it", lambda: master.reading(1) == 50)
+        self.assertIn(" 0100007F:01F6 00000000:0000 0A ", Path("/proc/net/tcp").read_text())
+        with open(station.configuration / "soed.conf", "a") as settings:
+            settings.write("port = 503\n")
+        systemctl("reload", "soe-modbus")
+        with Master(503) as master:
+            wait_until("the server to move", lambda: master.reading(1) == 50)
+
         systemctl("stop", "soe-modbus")
         wait_for_values(station, NET=None, WIRE=None)

@@ -196,8 +196,12 @@ class PollingStation(HostStation):
         self.sections = sections
         self.feeder = None
         super().__init__(points)
-        self.feeder_path = shutil.copy(BUILD / "bin/soe-modbus", self.folder)
-        self.start_feeder()
+        try:
+            self.feeder_path = shutil.copy(BUILD / "bin/soe-modbus", self.folder)
+            self.start_feeder()
+        except BaseException:
+            self.close()
+            raise
 
     def configure(self, *sections):
         self.sections = sections
@@ -209,7 +213,8 @@ class PollingStation(HostStation):
         super().start()
 
     def start_feeder(self):
-        self.feeder = self.background(self.feeder_path, "--bus", "session")
+        self.feeder = self.background(self.feeder_path, "--bus", "session",
+                                      "--config", self.folder / "soed.conf")
 
     def wait_for_values(self, **wanted):
         wait_for_values(self, **wanted)

@@ -99,6 +99,13 @@ class Turbine(Replayed):
         self.assertEqual(self.soectl("states", "--at=1994-10-15 10:31:01").stdout.split("\n")[1],
                          "At: 1994-10-15 10:31:01Z")
 
+    def test_a_period_that_the_log_does_not_reach_is_still_a_period(self):
+        for kind in ("events", "alarms", "cards", "contacts", "alarm-load", "breakers"):
+            head = self.soectl(kind, "--since=1990-01-01", "--until=1990-01-03").stdout
+            self.assertRegex(head.split("\n")[1], "^Period: 1990-01-01 00:00:00Z to 1990-01-0", kind)
+            head = self.soectl(kind, "--since=2020-01-01").stdout
+            self.assertRegex(head.split("\n")[1], "^Period: 2020-01-01 00:00:00Z to ", kind)
+
     def test_legend_and_cards(self):
         self.assertEqual(pick(self.rows("points", "--card", "generator"), "tag", "contact",
                               "debounce_ms", "priority"),
