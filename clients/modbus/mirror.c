@@ -221,18 +221,25 @@ static int read_station(struct mirror *mirror, int64_t now_ns, struct error *err
 {
 	struct slots *slots = &mirror->slots;
 	int r = mirror->client.bus ? 0 : subscribe(mirror, error);
+	bool round_due, alarms_due;
 
 	if (r >= 0)
 		r = read_recorder(mirror, error);
-	if (r >= 0 && now_ns >= mirror->round_ns) {
+	if (r < 0)
+		return r;
+	alarms_due = now_ns >= mirror->alarms_ns;
+	round_due = now_ns >= mirror->round_ns;
+	if (round_due) {
 		mirror->round_ns = now_ns + ROUND_NS;
 		slots_doubt_some(slots);
-		r = slots_read_readings(slots, &mirror->client, error);
 	}
-	if (r >= 0 && now_ns >= mirror->alarms_ns) {
+	if (alarms_due) {
 		mirror->alarms_ns = now_ns + ALARMS_APART_NS;
 		r = slots_read_alarms(slots, &mirror->client, error);
 	}
+	/* An alarm is not shown before the reading that raised it. */
+	if (r >= 0 && (round_due || alarms_due))
+		r = slots_read_readings(slots, &mirror->client, error);
 	return r < 0 ? r : slots_read_states(slots, &mirror->client, error);
 }
 

@@ -1,12 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-
 #include "../../clients/modbus/answer.h"
+#include "sandbox.h"
 
 static struct image image;
 static uint8_t reply[MODBUS_TCP_MAX_ADU_LENGTH];

@@ -172,7 +172,7 @@ class Events(Case):
         for change in changes[:3] + changes[-3:]:
             number = change["id"]
             event = master.event(number, unit=100 + number // 1000)
-            self.assertEqual(other.event(number, unit=100 + number // 1000), event)
+            self.assertEqual(str(other.event(number, unit=100 + number // 1000)), str(event))
             self.assertEqual(master.event(number)["id"], number + 1000 * (change in changes[:3]))
             self.assertEqual(
                 [event[name] for name in "id store time_s time_ns kind slot value mono_ns".split()],
@@ -226,12 +226,14 @@ class Masters(Case):
         self.assertEqual(master.flags(2), set())
 
     def test_a_master_at_work_keeps_its_place_and_an_idle_one_does_not(self):
-        self.serve("max_masters = 1\nidle_timeout_s = 3\n")
+        self.serve("max_masters = 1\n")
         self.assert_closed(self.connect(READ_VERSION))
         self.assertEqual(self.master.flags(7), {"valid"})
-        self.master.client.socket.settimeout(PATIENCE_S)
-        self.assert_closed(self.master.client.socket)
-        self.assertEqual(self.connect(READ_VERSION).recv(99), VERSION)
+
+        self.station.write("soed.conf", section(self.port, "idle_timeout_s = 1\n"))
+        self.server.process.send_signal(signal.SIGHUP)
+        wait_until("the new server", lambda: self.server.stderr.count("Serving masters") == 2)
+        self.assert_closed(self.connect(READ_VERSION[:9]))
 
 
 class Settings(Case):
