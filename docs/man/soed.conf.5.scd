@@ -54,7 +54,7 @@ no digit after it, so *Unit #2* and *Unit # 2* are text. Quotes around a value a
 value means the default. Paths are relative to the file.
 
 A key that is unknown or repeated is an error. Sections that are not listed here belong to other
-programs, as *[printer]* does to *soe-printer*(8) and *[report NAME]* to *soe-report*(8),
+programs, as *[printer]* does to *soe-printer*(8), *[modbus-server]* to *soe-modbus*(8) and *[report NAME]* to *soe-report*(8),
 and are passed over. Until a card has a *host* or
 a *serial*, so are *[serial]* and, with a warning, unknown keys in *[history]*.
 

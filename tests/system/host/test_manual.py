@@ -67,6 +67,7 @@ class Reference(unittest.TestCase):
                 ("soe-points.5", r'\[COLUMN_\w+\] =\s+(?:{ |REAL\()"(\w+)"', "lib/core/point-*.c")):
             self.assertEqual(terms(page), set(find(pattern, source)))
         for page, source in (("soe-printer.8", "printer/setup.c"),
+                             ("soe-modbus.8", "modbus/server-settings.c"),
                              ("soe-report.8", "report/schedule.c")):
             self.assertEqual({term for term in terms(page) if not term.startswith("-")},
                              set(find(r'{ "(\w+)", read_', f"clients/{source}")))
