@@ -107,8 +107,8 @@ static uint16_t slot_flags(const struct image *image, const struct image_read *r
 {
 	if (!is_live(image, read))
 		return 0;
-	return image->present.points[slot].flags |
-	       (!slot && image->events_ready) << MAP_BIT_EVENTS_READY;
+	return image->present.points[slot].flags | (!slot && image->events_ready)
+							   << MAP_BIT_EVENTS_READY;
 }
 
 /*

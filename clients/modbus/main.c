@@ -114,12 +114,9 @@ static int run(enum bus_kind bus, const char *config)
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "bus", required_argument, NULL, 'b' },
-		{ "config", required_argument, NULL, 'c' },
-		{ "check", no_argument, NULL, 'k' },
-		{ "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },
-		{},
+		{ "bus", required_argument, NULL, 'b' }, { "config", required_argument, NULL, 'c' },
+		{ "check", no_argument, NULL, 'k' },	 { "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },	 {},
 	};
 	int option, bus = BUS_SYSTEM;
 	const char *config = NULL;

@@ -10,8 +10,8 @@
 #define CHECKED_A_ROUND 32
 
 #define FLAG(name, condition) ((condition) ? BIT(MAP_BIT_##name) : 0)
-#define ALARM_FLAGS                                                                 \
-	(BIT(MAP_BIT_ALARM) | BIT(MAP_BIT_UNACKNOWLEDGED) | BIT(MAP_BIT_URGENT) |   \
+#define ALARM_FLAGS                                                               \
+	(BIT(MAP_BIT_ALARM) | BIT(MAP_BIT_UNACKNOWLEDGED) | BIT(MAP_BIT_URGENT) | \
 	 BIT(MAP_BIT_FIRST_OUT) | BIT(MAP_BIT_BLOCKED) | BIT(MAP_BIT_HIGH) | BIT(MAP_BIT_LOW))
 #define SUMMARY_FLAGS (BIT(MAP_BIT_ALARM) | BIT(MAP_BIT_UNACKNOWLEDGED) | BIT(MAP_BIT_URGENT))
 
@@ -72,7 +72,7 @@ void slots_doubt_some(struct slots *slots)
 static void fill(struct slots *slots, unsigned int slot, const struct point *new)
 {
 	const struct point *old = slots->by_slot[slot];
-	bool same_tag = old && new && streq(old->tag, new->tag);
+	bool same_tag = old && new &&streq(old->tag, new->tag);
 
 	if (old && !same_tag)
 		log_warning(MESSAGE_MODBUS_SLOT, "Slot %u was %s, and is now %s", slot, old->tag,
@@ -116,8 +116,8 @@ static void take_value(struct slots *slots, size_t slot, double reading, unsigne
 
 	for (const char **word = quality ? quality->words : NULL; word && *word; word++) {
 		valid &= !streq(*word, "invalid");
-		flags |= FLAG(TEST, streq(*word, "test")) |
-			 FLAG(INFERRED, streq(*word, "inferred"));
+		flags |=
+			FLAG(TEST, streq(*word, "test")) | FLAG(INFERRED, streq(*word, "inferred"));
 	}
 	point->flags = (point->flags & ALARM_FLAGS) | flags | FLAG(VALID, valid);
 	point->reading = reading;

@@ -28,8 +28,9 @@ static const struct table_column columns[] = {
 	{ "description" },
 };
 
-static const struct table_layout layout = { columns, ARRAY_SIZE(columns),
-					    "table,address,reference,format,tag,field,unit,meaning" };
+static const struct table_layout layout = {
+	columns, ARRAY_SIZE(columns), "table,address,reference,format,tag,field,unit,meaning"
+};
 
 enum owner {
 	OF_RECORDER = BIT(0),
@@ -160,18 +161,20 @@ static int print_items(struct call *call, const struct point_list *points, enum 
 		if (!(item->owners & owner) ||
 		    (point && bit && item->offset < POINT_BITS_MAX && item->offset >= point->bits))
 			continue;
-		r = output_row(call, (const struct cell[ARRAY_SIZE(columns)]){
-			cell_text(bit ? "discrete" : "input"),
-			cell_number(address),
-			cell_number(address + (bit ? FIRST_DISCRETE_REFERENCE : FIRST_INPUT_REFERENCE)),
-			cell_text(item->format),
-			{ owner != OF_EVENT, .number = slot },
-			cell_text(point ? point->tag : NULL),
-			cell_text(item->name),
-			cell_text(point && !bit && item->offset ? point->unit : NULL),
-			cell_text(meaning_of(item, points, point, meaning)),
-			cell_text(point ? point->description : NULL),
-		});
+		r = output_row(
+			call, (const struct cell[ARRAY_SIZE(columns)]){
+				      cell_text(bit ? "discrete" : "input"),
+				      cell_number(address),
+				      cell_number(address + (bit ? FIRST_DISCRETE_REFERENCE :
+								   FIRST_INPUT_REFERENCE)),
+				      cell_text(item->format),
+				      { owner != OF_EVENT, .number = slot },
+				      cell_text(point ? point->tag : NULL),
+				      cell_text(item->name),
+				      cell_text(point && !bit && item->offset ? point->unit : NULL),
+				      cell_text(meaning_of(item, points, point, meaning)),
+				      cell_text(point ? point->description : NULL),
+			      });
 	}
 	return r;
 }
@@ -226,7 +229,9 @@ static int assign(struct call *call, const char *tag, int64_t slot)
 	snprintf(text, sizeof(text), "%d", (int)slot);
 	r = client_call(&call->client, call->command->method, NULL, &call->error, "sa{ss}s", tag, 1,
 			column_name(COLUMN_MODBUS_SLOT), text, call_comment(call));
-	return r ?: receipt_print(call, &(struct receipt){ .tag = tag }, "%s has slot %s", tag, text);
+	return r     ?:
+		       receipt_print(call, &(struct receipt){ .tag = tag }, "%s has slot %s", tag,
+				     text);
 }
 
 /* Holes stay, since a master may still read the points that were there. */

@@ -120,8 +120,8 @@ int report_begin_with(struct report *report, const struct table_layout *layout)
 {
 	const struct report_request *request = report->request;
 	/* A period that the log does not reach has shrunk to nothing, yet is what was asked for. */
-	bool as_asked = report->since_ns == report->until_ns &&
-			!(request->kind->takes & REPORT_TAKES_AT);
+	bool as_asked =
+		report->since_ns == report->until_ns && !(request->kind->takes & REPORT_TAKES_AT);
 	const struct document_head head = {
 		.title = request->kind->title,
 		.station = *report->station ? report->station : NULL,

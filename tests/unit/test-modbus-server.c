@@ -16,8 +16,9 @@ static int set_up(_unused_ void **state)
 /* Returns the exception, or 0. */
 static int ask(uint8_t unit, uint8_t function, unsigned int address, unsigned int count)
 {
-	const uint8_t request[] = { 0,	  1,	    0,		  0,	   0,	       6,
-				    unit, function, address >> 8, address, count >> 8, count };
+	const uint8_t request[] = {
+		0, 1, 0, 0, 0, 6, unit, function, address >> 8, address, count >> 8, count
+	};
 
 	assert_int_equal(request_size(request, sizeof(request)), sizeof(request));
 	answer_request(&image, 0, request, sizeof(request), reply);
@@ -59,9 +60,10 @@ static void every_function_but_the_four_reads_is_refused(_unused_ void **state)
 static void reads_end_where_the_map_does(_unused_ void **state)
 {
 	static const unsigned int cases[][4] = {
-		{ 2, 0, 0, 3 },	      { 2, 0, 2000, 0 },    { 2, 0, 2001, 3 },	{ 2, 65535, 1, 0 },
-		{ 2, 65535, 2, 2 },   { 4, 0, 0, 3 },	    { 4, 990, 125, 0 }, { 4, 0, 126, 3 },
-		{ 4, 33767, 1, 0 },   { 4, 33767, 2, 2 },   { 4, 39999, 2, 2 }, { 4, 64875, 125, 0 },
+		{ 2, 0, 0, 3 },	      { 2, 0, 2000, 0 },    { 2, 0, 2001, 3 },
+		{ 2, 65535, 1, 0 },   { 2, 65535, 2, 2 },   { 4, 0, 0, 3 },
+		{ 4, 990, 125, 0 },   { 4, 0, 126, 3 },	    { 4, 33767, 1, 0 },
+		{ 4, 33767, 2, 2 },   { 4, 39999, 2, 2 },   { 4, 64875, 125, 0 },
 		{ 4, 64876, 125, 2 }, { 4, 65535, 125, 2 },
 	};
 

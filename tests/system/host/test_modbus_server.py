@@ -134,7 +134,7 @@ class Points(Case):
         checksum = master.recorder()["checksum"]
         self.assertIn(f"{checksum} for this map", [row["meaning"] for row in rows])
         listed = station.soectl("modbus", "map", "--format", "csv")
-        self.assertEqual([int(row["address"]) for row in csv.DictReader(listed.stdout.splitlines())],
+        self.assertEqual([int(row[1]) for row in list(csv.reader(listed.stdout.splitlines()))[1:]],
                          [row["address"] for row in rows])
         self.assertIn("for want of a modbus_slot: 1 point;", listed.stderr)
         for form in ("table", "text"):

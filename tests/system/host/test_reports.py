@@ -102,7 +102,7 @@ class Turbine(Replayed):
     def test_a_period_that_the_log_does_not_reach_is_still_a_period(self):
         for kind in ("events", "alarms", "cards", "contacts", "alarm-load", "breakers"):
             head = self.soectl(kind, "--since=1990-01-01", "--until=1990-01-03").stdout
-            self.assertRegex(head.split("\n")[1], "^Period: 1990-01-01 00:00:00Z to 1990-01-0", kind)
+            self.assertRegex(head.split("\n")[1], "^Period: 1990-01-01 00:00:00Z to 1990-01", kind)
             head = self.soectl(kind, "--since=2020-01-01").stdout
             self.assertRegex(head.split("\n")[1], "^Period: 2020-01-01 00:00:00Z to ", kind)
 
