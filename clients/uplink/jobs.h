@@ -4,4 +4,4 @@
 
 #include "uplink.h"
 
-extern const struct job_type streams_job;
+extern const struct job_type events_job, periods_job, points_job;

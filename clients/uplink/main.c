@@ -13,7 +13,9 @@
 #define DEFAULT_STATE SOE_STATE_DIR "-uplink"
 
 static const struct job_type *const jobs[] = {
-	&streams_job,
+	&events_job,
+	&periods_job,
+	&points_job,
 	NULL,
 };
 

@@ -156,6 +156,31 @@ static int64_t take_failure(struct worker *worker, struct error *failure)
 	return worker->retry_ms;
 }
 
+/* Asking only for streams that are missed spares a station that may not create any the refusal. */
+static int run_with_streams(struct worker *worker, struct error *failure)
+{
+	static pthread_mutex_t creating = PTHREAD_MUTEX_INITIALIZER;
+	struct job *job = &worker->job;
+	int r = worker->type->run(job, failure);
+	struct error why;
+
+	if (r != -EHOSTUNREACH || !job->nats)
+		return r;
+	/* A cluster can be confused by two requests for one stream. */
+	if (pthread_mutex_trylock(&creating) == 0) {
+		r = fleet_create_streams(job->nats, job->settings->replicas, &why);
+	} else {
+		pthread_mutex_lock(&creating);
+		r = 0;
+	}
+	pthread_mutex_unlock(&creating);
+	if (r < 0) {
+		*failure = why;
+		return r;
+	}
+	return worker->type->run(job, failure);
+}
+
 static void *work(void *context)
 {
 	struct worker *worker = context;
@@ -165,7 +190,7 @@ static void *work(void *context)
 		struct error failure = {};
 
 		next_ms = monotonic_ms();
-		if (worker->type->run(&worker->job, &failure) >= 0)
+		if (run_with_streams(worker, &failure) >= 0)
 			break;
 		client_done(&worker->job.client);
 		next_ms += take_failure(worker, &failure);

@@ -26,7 +26,8 @@ struct job_type {
 	const char *name; /* for the log: "sending events" */
 	/*
 	 * Works until job_goes_on() says no. After a failure, which is logged unless it is the same
-	 * as before, it is called again within retry_s. If it returns 0 it is done.
+	 * as before, it is called again within retry_s. If it returns 0 it is done. After
+	 * -EHOSTUNREACH from a linked one, the streams that are missing are created.
 	 */
 	int (*run)(struct job *job, struct error *error);
 	bool linked; /* runs only while there is a connection; else from start to stop */

@@ -21,12 +21,15 @@ static const struct stream {
 	{ STREAM_RECORDS, "Disturbance records", { ANY LEAF_RECORDS ".>" }, 1 },
 };
 
+/* For what a station may be forbidden to ask, as such a question is simply not answered. */
+static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 2 };
+
 static int create_stream(jsCtx *js, const struct stream *stream, unsigned int replicas,
 			 struct error *error)
 {
 	jsErrCode code = 0;
 	jsStreamConfig config;
-	natsStatus status = js_GetStreamInfo(NULL, js, stream->name, NULL, &code);
+	natsStatus status = js_GetStreamInfo(NULL, js, stream->name, &brief, &code);
 
 	if (status != NATS_NOT_FOUND)
 		return fleet_check(status, error);
@@ -61,6 +64,8 @@ int fleet_create_streams(natsConnection *connection, unsigned int replicas, stru
 		r = create_stream(js, &streams[i], replicas, error);
 		if (r == -EHOSTUNREACH)
 			error_set(error, r, "JetStream is not enabled on the server");
+		if (r == -ETIMEDOUT)
+			error_set(error, r, "JetStream has no leader, or this user may not");
 		if (r < 0)
 			return error_prefix(error, r, "cannot create the stream %s", streams[i].name);
 		created += r;
@@ -120,7 +125,7 @@ static int get_last_from_leader(natsConnection *connection, const char *stream, 
 	natsStatus status = natsConnection_JetStream(&js, connection, NULL);
 	jsErrCode code = 0;
 
-	status = status ?: js_GetLastMsg(message, js, stream, subject, NULL, &code);
+	status = status ?: js_GetLastMsg(message, js, stream, subject, &brief, &code);
 	if (status && code == JSNoMessageFoundErr)
 		return error_set(error, -ENOENT, "the centre has nothing on %s", subject);
 	if (status)

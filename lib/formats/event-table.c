@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "formats/event-table.h"
 
-#include <limits.h>
-
 #include "formats/time.h"
 
 enum {
@@ -15,21 +13,10 @@ enum {
 
 _Static_assert(EVENT_COLUMNS <= TABLE_COLUMNS_MAX, "a table cannot show every field");
 
-#define QUALITIES_MAX (sizeof(int) * CHAR_BIT)
 #define DOUBTS (QUALITY_LATE | QUALITY_INFERRED | QUALITY_INVALID)
 
 static const struct table_column *get_columns(void)
 {
-	static const enum cell_type types[] = {
-		[FIELD_TYPE_TEXT] = CELL_TEXT,
-		[FIELD_TYPE_NUMBER] = CELL_NUMBER,
-		[FIELD_TYPE_LONG_NUMBER] = CELL_LONG_NUMBER,
-		[FIELD_TYPE_BOOL] = CELL_BOOL,
-		[FIELD_TYPE_TIME] = CELL_TIME,
-		[FIELD_TYPE_NAME] = CELL_TEXT,
-		[FIELD_TYPE_FLAGS] = CELL_WORDS,
-		[FIELD_TYPE_REAL] = CELL_REAL,
-	};
 	static struct table_column columns[EVENT_COLUMNS] = {
 		[FIELD_ID] = { .width = 7 },
 		[FIELD_TAG] = { .width = 12 },
@@ -41,9 +28,25 @@ static const struct table_column *get_columns(void)
 
 	for (int field = 0; field < FIELDS; field++) {
 		columns[field].name = event_fields[field].name;
-		columns[field].type = types[event_fields[field].type];
+		columns[field].type = event_table_type(field);
 	}
 	return columns;
+}
+
+enum cell_type event_table_type(enum field field)
+{
+	static const enum cell_type types[] = {
+		[FIELD_TYPE_TEXT] = CELL_TEXT,
+		[FIELD_TYPE_NUMBER] = CELL_NUMBER,
+		[FIELD_TYPE_LONG_NUMBER] = CELL_LONG_NUMBER,
+		[FIELD_TYPE_BOOL] = CELL_BOOL,
+		[FIELD_TYPE_TIME] = CELL_TIME,
+		[FIELD_TYPE_NAME] = CELL_TEXT,
+		[FIELD_TYPE_FLAGS] = CELL_WORDS,
+		[FIELD_TYPE_REAL] = CELL_REAL,
+	};
+
+	return types[event_fields[field].type];
 }
 
 const struct table_layout *event_table_layout(void)
@@ -70,7 +73,7 @@ enum style priority_style(int64_t priority)
 	return priority == PRIORITY_NORMAL ? STYLE_WARNING : STYLE_STRONG;
 }
 
-static struct cell field_cell(const struct event *event, enum field field, const char **qualities)
+struct cell event_table_cell(const struct event *event, enum field field, const char **qualities)
 {
 	const struct field_info *info = &event_fields[field];
 	struct cell cell = { .present = true };
@@ -133,10 +136,10 @@ static struct cell sentence_cell(const struct event *event, const char *const *q
 	return cell;
 }
 
-static void list_qualities(const struct event *event, const char **qualities)
+void event_table_qualities(int64_t quality, const char **qualities)
 {
 	for (size_t bit = 0; bit < quality_names.count; bit++)
-		if (event->quality & BIT(bit))
+		if (quality & BIT(bit))
 			*qualities++ = quality_names.names[bit];
 	*qualities = NULL;
 }
@@ -148,23 +151,23 @@ const char *event_table_notice(const struct event *event, char buffer[static EVE
 
 const char *event_table_sentence(const struct event *event, char buffer[static EVENT_SENTENCE_SIZE])
 {
-	const char *qualities[QUALITIES_MAX + 1];
+	const char *qualities[EVENT_QUALITIES_SIZE];
 
-	list_qualities(event, qualities);
+	event_table_qualities(event->quality, qualities);
 	return sentence_cell(event, qualities, buffer).text;
 }
 
 int event_table_add_merged(struct table *table, const struct event *event, const char *station,
 			   const char *const *order)
 {
-	const char *qualities[QUALITIES_MAX + 1];
+	const char *qualities[EVENT_QUALITIES_SIZE];
 	char notice[EVENT_NOTICE_SIZE], sentence[EVENT_SENTENCE_SIZE];
 	struct cell cells[EVENT_COLUMNS] = {};
 
-	list_qualities(event, qualities);
+	event_table_qualities(event->quality, qualities);
 	for (int field = 0; field < FIELDS; field++)
 		if (event_has(event, field))
-			cells[field] = field_cell(event, field, qualities);
+			cells[field] = event_table_cell(event, field, qualities);
 	if (table_shows(table, EXTRA_NOTICE))
 		cells[EXTRA_NOTICE] = notice_cell(event, notice);
 	if (table_shows(table, EXTRA_EVENT))

@@ -17,6 +17,13 @@ const struct table_layout *event_table_merged_layout(void);
 int event_table_add_merged(struct table *table, const struct event *event, const char *station,
 			   const char *const *order);
 
+#define EVENT_QUALITIES_SIZE 33 /* a word for each bit, and a NULL */
+
+/* The cell of one field, without a table. @qualities are those of the event. */
+void event_table_qualities(int64_t quality, const char **qualities);
+enum cell_type event_table_type(enum field field);
+struct cell event_table_cell(const struct event *event, enum field field, const char **qualities);
+
 #define EVENT_NOTICE_SIZE 32
 #define EVENT_SENTENCE_SIZE (4 * EVENT_TEXT_MAX)
 
