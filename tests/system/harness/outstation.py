@@ -33,7 +33,7 @@ class Outstation(Panel):
             raise
 
     def start_uplink(self, *arguments):
-        self.uplink = self.background(self.uplink_path, "--bus", "session",
+        self.uplink = self.background(self.uplink_path, "--bus", "session", "--config", "soed.conf",
                                       "--state", self.uplink_state, *arguments)
 
     def stop_uplink(self, number=signal.SIGTERM):

@@ -30,7 +30,7 @@ class Case(unittest.TestCase):
         return self.station
 
     def burst(self, count):
-        self.station.begin(toggling(count, 10 * US))
+        self.station.begin(str(toggling(count, 10 * US)).replace("A", "TRIP"))
         self.station.sync(count * 10 * US)
 
     def stored(self, subject=EVENTS):
@@ -95,10 +95,9 @@ class Publishing(Case):
         shutil.rmtree(station.state)
         trace = station.write("volts.csv", "Time,V\n" + "".join(f"{60 * n},{n}\n"
                                                                 for n in range(2200)))
-        points = station.write("volts-points.csv", "tag,card,line,type\nV,bay,0,analog\n")
+        points = station.write("volts-points.csv", "tag,type\nV,analog\n")
         station.soectl("replay", trace, "--points", points, "--period", "1", "--start",
                        "2026-01-01T00:00Z", "--store", station.state)
-        station.write("soed.conf", "")
         station.settings += "[history]\nmax_age_days = 0\n"
         station.start()
         self.link.cut_after(200000)
