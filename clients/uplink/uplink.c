@@ -148,9 +148,11 @@ static int64_t take_failure(struct worker *worker, struct error *failure)
 	worker->retry_ms = back_off(uplink, worker->retry_ms);
 	if (cut || !goes_on(&worker->job))
 		return worker->retry_ms;
+	if (streq(worker->failure.text, failure->text))
+		return worker->retry_ms;
 	if (worker->type->vital)
 		go_down(uplink, failure);
-	else if (!streq(worker->failure.text, failure->text))
+	else
 		log_warning(MESSAGE_UPLINK_JOB, "%s", failure->text);
 	worker->failure = *failure;
 	return worker->retry_ms;
@@ -214,6 +216,8 @@ static int start_workers(struct uplink *uplink, natsConnection *nats)
 		worker->job.nats = nats;
 		worker->works = false;
 		worker->retry_ms = 0;
+		if (worker->type->vital)
+			worker->failure.text[0] = '\0';
 		r = pthread_create(&worker->thread, NULL, work, worker);
 		if (r)
 			return log_error(-r, MESSAGE_SYSTEM_REFUSED, "cannot start a thread: %s",

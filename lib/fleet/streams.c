@@ -5,7 +5,10 @@
 #include <json.h>
 #include <stdio.h>
 
+#include "core/stamp.h"
+
 #define CLUSTER_REPLICAS 3
+#define DIRECT_MS 250
 #define ANY "soe.*."
 
 static const struct stream {
@@ -22,15 +25,17 @@ static const struct stream {
 };
 
 /* For what a station may be forbidden to ask, as such a question is simply not answered. */
-static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 2 };
+static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 3 };
 
 static int create_stream(jsCtx *js, const struct stream *stream, unsigned int replicas,
 			 struct error *error)
 {
 	jsErrCode code = 0;
 	jsStreamConfig config;
-	natsStatus status = js_GetStreamInfo(NULL, js, stream->name, &brief, &code);
+	jsStreamInfo *info = NULL;
+	natsStatus status = js_GetStreamInfo(&info, js, stream->name, &brief, &code);
 
+	jsStreamInfo_Destroy(info);
 	if (status != NATS_NOT_FOUND)
 		return fleet_check(status, error);
 
@@ -117,7 +122,11 @@ int fleet_store(natsConnection *connection, const char *subject, const char *id,
 		       fleet_read_receipt(answer, &(struct fleet_receipt){}, error);
 }
 
-/* For a stream that somebody made without allow_direct. */
+static int explain_absence(const char *stream, int code, struct error *error)
+{
+	return error_set(error, code, "the stream %s is missing, has no leader, or is closed to this user", stream);
+}
+
 static int get_last_from_leader(natsConnection *connection, const char *stream, const char *subject,
 				natsMsg **message, uint64_t *sequence, struct error *error)
 {
@@ -129,30 +138,31 @@ static int get_last_from_leader(natsConnection *connection, const char *stream, 
 	if (status && code == JSNoMessageFoundErr)
 		return error_set(error, -ENOENT, "the centre has nothing on %s", subject);
 	if (status)
-		return error_set(error, -EHOSTUNREACH, "the stream %s is missing or has no leader",
-				 stream);
+		return explain_absence(stream, status == NATS_TIMEOUT ? -ETIMEDOUT : -EHOSTUNREACH, error);
 	if (sequence)
 		*sequence = natsMsg_GetSequence(*message);
 	return 0;
 }
 
-int fleet_get_last(natsConnection *connection, const char *stream, const char *subject,
-		   natsMsg **message, uint64_t *sequence, struct error *error)
+static int get_last_directly(natsConnection *connection, const char *stream, const char *subject,
+			     int64_t timeout_ms, natsMsg **message, uint64_t *sequence,
+			     struct error *error)
 {
 	_cleanup_(natsMsg_Destroyp) natsMsg *answer = NULL;
-	const char *status = "", *number = NULL;
+	const char *code = "", *number = NULL;
 	char request[FLEET_SUBJECT_SIZE + 64];
 	int r;
 
 	snprintf(request, sizeof(request), "$JS.API.DIRECT.GET.%s.%s", stream, subject);
-	r = fleet_request(connection, request, NULL, &answer, error);
-	if (r == -EHOSTUNREACH)
-		return get_last_from_leader(connection, stream, subject, message, sequence, error);
+	r = fleet_check(natsConnection_Request(&answer, connection, request, NULL, 0, timeout_ms),
+			error);
+	if (r == -ETIMEDOUT || r == -EHOSTUNREACH)
+		return explain_absence(stream, -EHOSTUNREACH, error);
 	if (r < 0)
 		return r;
 	if (natsMsgHeader_Get(answer, "Nats-Sequence", &number) != NATS_OK) {
-		natsMsgHeader_Get(answer, "Status", &status);
-		if (streq(text_or_empty(status), "404"))
+		natsMsgHeader_Get(answer, "Status", &code);
+		if (streq(text_or_empty(code), "404"))
 			return error_set(error, -ENOENT, "the centre has nothing on %s", subject);
 		return error_set(error, -EREMOTEIO, "the stream %s cannot be read", stream);
 	}
@@ -160,4 +170,26 @@ int fleet_get_last(natsConnection *connection, const char *stream, const char *s
 		*sequence = strtoull(number, NULL, 10);
 	*message = TAKE_PTR(answer);
 	return 0;
+}
+
+/*
+ * A direct request gets no answer at all if the stream is missing or was made without allow_direct.
+ * So if it is late the leader is asked, which in turn gives none to a user who may not ask it.
+ */
+int fleet_get_last(natsConnection *connection, const char *stream, const char *subject,
+		   natsMsg **message, uint64_t *sequence, struct error *error)
+{
+	int64_t trip_ns = 0, prompt_ms;
+	int r = fleet_check(natsConnection_GetRTT(connection, &trip_ns), error);
+
+	if (r < 0)
+		return r;
+	prompt_ms = DIRECT_MS + 2 * trip_ns / NS_PER_MS;
+	r = get_last_directly(connection, stream, subject, prompt_ms, message, sequence, error);
+	if (r == -EHOSTUNREACH)
+		r = get_last_from_leader(connection, stream, subject, message, sequence, error);
+	if (r == -ETIMEDOUT)
+		r = get_last_directly(connection, stream, subject, prompt_ms + brief.Wait, message,
+				      sequence, error);
+	return r;
 }

@@ -16,6 +16,7 @@ from harness.process import BUILD, run, wait_until
 from harness.trace import US
 
 EVENTS = "soe.north.events"
+POINTS = "tag,card,line,debounce_ms\nTRIP,bay,0,0\nDOOR,bay,1,\n"
 
 
 class Case(unittest.TestCase):
@@ -25,8 +26,8 @@ class Case(unittest.TestCase):
         self.link = self.enterContext(Link(self.server))
 
     def start(self, name="north", **options):
-        self.station = self.enterContext(Outstation(name, self.link.url, uplink="retry_s = 1",
-                                                    **options))
+        self.station = self.enterContext(Outstation(name, self.link.url, POINTS, "retry_s = 1",
+                                                    TRIP=0, DOOR=0, **options))
         return self.station
 
     def burst(self, count):
