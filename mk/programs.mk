@@ -28,7 +28,7 @@ UNIT_SOURCES := $(wildcard tests/unit/test-*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
 
 PROGRAMS := $(addprefix $(BUILD)/bin/,soed soectl soe-printer soe-report soe-modbus soe-uplink \
-	$(if $(FLEET_SOURCES),soe-fleet))
+	soe-fleet)
 UNIT_TESTS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/unit/%)
 
 objects = $(2:%.c=$(BUILD)/$(1)/%.o)
@@ -60,7 +60,10 @@ $(BUILD)/bin/soe-modbus: $(call objects,obj,$(MODBUS_SOURCES)) $(BUILD)/obj/libs
 $(BUILD)/bin/soe-modbus: SOE_LDLIBS += -pthread
 $(BUILD)/bin/soe-report: $(call objects,obj,$(REPORT_SOURCES)) $(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-uplink: $(call objects,obj,$(UPLINK_SOURCES)) $(BUILD)/obj/libsoe.a
-$(BUILD)/bin/soe-fleet: $(call objects,obj,$(FLEET_SOURCES)) $(BUILD)/obj/libsoe.a
+# soe-fleet is soectl with other commands.
+$(BUILD)/obj/soectl/libsoe.a: $(call objects,obj,$(filter-out %/commands.c,$(SOECTL_SOURCES)))
+$(BUILD)/bin/soe-fleet: $(call objects,obj,$(FLEET_SOURCES)) $(BUILD)/obj/soectl/libsoe.a \
+	$(BUILD)/obj/libsoe.a
 $(BUILD)/bin/soe-uplink $(BUILD)/bin/soe-fleet: SOE_LDLIBS += -pthread
 $(PROGRAMS):
 	$(call say,LD)

@@ -66,12 +66,7 @@ int log_print(const struct log *log)
 					    "the order between the files is in doubt" :
 					    "their order is true";
 
-		/* In a pipe, every line but the heading is an event. */
-		if (!call->has_pager && call->table_options.format == TABLE_TEXT)
-			output_remark(UNSYNCED_WORDS, listing.unsynced, order);
-		else
-			output_line(call, STYLE_WARNING, "Note: " UNSYNCED_WORDS, listing.unsynced,
-				    order);
+		output_note(call, UNSYNCED_WORDS, listing.unsynced, order);
 	}
 	return 0;
 }

@@ -88,6 +88,23 @@ void output_line(struct call *call, enum style style, const char *format, ...)
 			need_document(call) ?: document_line(call->document, style, line);
 }
 
+void output_note(struct call *call, const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list arguments;
+
+	va_start(arguments, format);
+	compose(line, format, arguments);
+	va_end(arguments);
+	if (!call->prose_failure && call->table)
+		call->prose_failure = table_flush(call->table);
+	/* In a pipe, every line but the heading is a row. */
+	if (output_is_filed(call) || (call->has_pager && output_is_for_people(call)))
+		output_line(call, STYLE_WARNING, "Note: %s", line);
+	else
+		output_remark("%s", line);
+}
+
 /* Without a pager the output is still all there, so none is no failure. */
 static void start_pager(struct call *call)
 {

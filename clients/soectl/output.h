@@ -34,6 +34,8 @@ enum style output_card_style(const char *state);
 void output_fill(const struct table_layout *layout, const struct record *record,
 		 struct cell *cells);
 
+/* A warning about a listing: in it if it is paged or filed, and else on standard error. */
+void output_note(struct call *call, const char *format, ...) _printf_(2, 3);
 /* A line for people, made printable. CSV and JSON go without. */
 void output_line(struct call *call, enum style style, const char *format, ...) _printf_(3, 4);
 /* The counterpart: a row that only CSV and JSON have. Either way, all so far is written now. */

@@ -6,16 +6,13 @@
 #include <limits.h>
 #include <signal.h>
 
-typedef int (*make_fn)(const char *folder, void *made, struct error *error);
-
 static int remove_entry(const char *path, const struct stat *status _unused_, int type _unused_,
 			struct FTW *place _unused_)
 {
 	return remove(path);
 }
 
-/* What @make opens in a new folder outlives the folder. Signals wait until that is gone. */
-static int make_nameless(make_fn make, void *made, struct error *error)
+int scratch_open(scratch_fn make, void *made, struct error *error)
 {
 	const char *parent = text_is_empty(getenv("TMPDIR")) ? P_tmpdir : getenv("TMPDIR");
 	char folder[PATH_MAX];
@@ -52,10 +49,10 @@ static int make_store(const char *folder, void *made, struct error *error)
 
 int scratch_open_file(FILE **file, struct error *error)
 {
-	return make_nameless(make_file, file, error);
+	return scratch_open(make_file, file, error);
 }
 
 int scratch_open_store(struct store **store, struct error *error)
 {
-	return make_nameless(make_store, store, error);
+	return scratch_open(make_store, store, error);
 }

@@ -17,8 +17,9 @@ int logbook_get_station(const struct logbook *book, char name[static STATION_NAM
 
 	if (r < 0)
 		return r;
-	snprintf(name, STATION_NAME_SIZE, "%s", record_text(&recorder, "Station"));
-	if (settings)
+	snprintf(name, STATION_NAME_SIZE, "%s",
+		 book->copy ? book->copy->station : record_text(&recorder, "Station"));
+	if (settings && !book->copy)
 		soed_conf_find(settings, "name", name, STATION_NAME_SIZE);
 	return 0;
 }

@@ -76,8 +76,14 @@ int logbook_walk(const struct logbook *book, const struct walk *walk, logbook_ev
 {
 	struct walker walker = { book, walk, visit, context };
 	struct store_cursor from = { .boot = book->boot ? book->boot + walk->backwards : 0 };
-	int r = (book->store ? walk_store : walk_bus)(&walker, walk->from ? *walk->from : from);
+	int r;
 
+	if (walk->from)
+		from = *walk->from;
+	if (book->copy)
+		r = book->copy->walk(book->copy->context, walk, from, step, &walker);
+	else
+		r = (book->store ? walk_store : walk_bus)(&walker, from);
 	return MIN(r, 0);
 }
 

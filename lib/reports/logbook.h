@@ -11,9 +11,12 @@
 
 #define STATION_NAME_SIZE 256
 
+struct log_copy;
+
 /* It owns nothing. */
 struct logbook {
 	struct store *store; /* NULL to ask soed */
+	const struct log_copy *copy; /* if there is one, it has the events in place of the store */
 	struct client *client;
 	struct error *error;
 	uint32_t boot; /* only this one; 0 for all */
@@ -32,6 +35,15 @@ struct walk {
 	const struct store_cursor *from; /* where to start, itself excluded; NULL for the far end */
 	const struct store_cursor *to; /* where to stop, itself included; NULL for the other */
 	size_t expected; /* about how many the visitor will take, if few; else 0 */
+};
+
+/* A station's events as somebody else keeps them, such as its control centre. */
+struct log_copy {
+	const char *station;
+	/* Visits the selected events beyond @from, until @visit returns other than 0. */
+	int (*walk)(void *context, const struct walk *walk, struct store_cursor from,
+		    logbook_event_fn visit, void *visitor);
+	void *context;
 };
 
 static inline struct store_cursor place_of_event(const struct event *event)

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* soe-fleet, which is "soectl fleet": the stations, as seen from their control centre. */
+#include "commands.h"
+
+#define CONNECTION                                                                          \
+	(TAKES(URL) | TAKES(CREDENTIALS) | TAKES(TLS_CA) | TAKES(TLS_CERT) | TAKES(TLS_KEY) | \
+	 TAKES(TIMEOUT))
+#define LISTING (EVENT_FILTERS | TAKES(REVERSE) | FILE_OUTPUT)
+
+/* clang-format off */
+static const struct command commands[] = {
+	{ "status", "", "List the stations: last seen, backlog, clock and alarms",
+	  fleet_run_status, 0, 0, TAKES(STATION) | TAKES(COLUMNS) | FILE_OUTPUT,
+	  .example = "--station 'north*'", .heading = "Reading" },
+	{ "events", "", "List the events of all stations, merged by time",
+	  fleet_run_events, 0, 0, TAKES(STATION) | LISTING,
+	  .example = "--since \"10 min ago\" --kind change" },
+	{ "watch", "", "Show events as they reach the centre",
+	  fleet_run_watch, 0, 0, TAKES(STATION) | EVENT_FILTERS,
+	  .example = "-n 10 --priority urgent" },
+	{ "alarms", "", "List the alarms that are not normal",
+	  fleet_run_alarms, 0, 0, TAKES(STATION) | POINT_FILTERS | FILE_OUTPUT,
+	  .example = "--priority urgent" },
+	{ "values", "", "Ask the stations for their latest readings",
+	  fleet_run_values, 0, 0, TAKES(STATION) | POINT_FILTERS | FILE_OUTPUT,
+	  .example = "--tag '*.MW'" },
+	{ "report", "KIND", "Write a report of one --station from what the centre holds",
+	  fleet_run_report, 1, 1, TAKES(STATION) | LISTING | REPORT_OPTIONS,
+	  .example = "energy --station north --month last --output north.xlsx",
+	  .formats = (const struct own_format[]){ { "svg", ".svg" }, {} } },
+
+	{ "setup", "", "Create the streams that are missing",
+	  fleet_run_setup, 0, 0, TAKES(REPLICAS), .example = "--replicas 3", .heading = "Upkeep" },
+	{}
+};
+/* clang-format on */
+
+const struct program program = {
+	.name = "soectl fleet",
+	.summary = "Query the stations of a control centre, through its NATS servers.",
+	.examples = "  soectl fleet status --url nats://centre:4222\n"
+		    "  soectl fleet events --url nats://centre:4222 --since 10:30 --until 10:35\n",
+	.commands = commands,
+	.options = CONNECTION | TAKES(FORMAT) | TAKES(UTC) | TAKES(NO_PAGER) | TAKES(HELP) |
+		   TAKES(VERSION),
+	.is_fleet = true,
+};
