@@ -24,6 +24,7 @@ INSTALL_TEMPLATES = \
 	systemd/soe-printer.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-printer.service \
 	systemd/soe-modbus.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-modbus.service \
 	systemd/soe-report.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-report.service \
+	systemd/soe-uplink.service.in:$(SYSTEM_LIBDIR)/systemd/system/soe-uplink.service \
 	systemd/tmpfiles.conf.in:$(SYSTEM_LIBDIR)/tmpfiles.d/soe.conf
 INSTALL_DATA = \
 	systemd/soe-report.timer:$(SYSTEM_LIBDIR)/systemd/system/soe-report.timer \

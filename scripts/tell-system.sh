@@ -30,7 +30,8 @@ installed)
 	udevadm trigger --subsystem-match=gpio --subsystem-match=misc
 	;;
 removing)
-	for unit in soe-report.timer soe-modbus.service soe-printer.service soed.service; do
+	for unit in soe-report.timer soe-modbus.service soe-printer.service soe-uplink.service \
+		soed.service; do
 		if systemctl cat "$unit" >/dev/null 2>&1; then
 			systemctl disable --now "$unit"
 		fi

@@ -32,6 +32,10 @@ class Outstation(Panel):
             self.close()
             raise
 
+    def write(self, name, content):
+        """In one step, as an uplink that is starting must not find soed.conf empty."""
+        return super().write(f"{name}.new", content).replace(self.folder / name)
+
     def start_uplink(self, *arguments):
         self.uplink = self.background(self.uplink_path, "--bus", "session", "--config", "soed.conf",
                                       "--state", self.uplink_state, *arguments)

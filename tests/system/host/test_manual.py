@@ -18,7 +18,8 @@ DOCS = CHECKOUT / "docs"
 PAGES = [CHECKOUT / "README.md", *sorted(DOCS.glob("*.md"))]
 MAN_PAGES = sorted(DOCS.glob("man/*.scd"))
 PROGRAMS = {"soectl": "soectl.1", "soed": "soed.8", "soe-printer": "soe-printer.8",
-            "soe-modbus": "soe-modbus.8", "soe-report": "soe-report.8"}
+            "soe-modbus": "soe-modbus.8", "soe-report": "soe-report.8",
+            "soe-uplink": "soe-uplink.8"}
 
 
 def find(pattern, *globs):
@@ -57,7 +58,8 @@ class Reference(unittest.TestCase):
 
     def test_the_help_lists_every_option_of_the_services(self):
         for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer"),
-                                ("soe-modbus", "clients/modbus"), ("soe-report", "clients/report")):
+                                ("soe-modbus", "clients/modbus"), ("soe-report", "clients/report"),
+                                ("soe-uplink", "clients/uplink")):
             self.assertEqual(options(program=program),
                              set(find(r'"([a-z-]+)", \w+_argument', f"{source}/main.c")))
 
@@ -68,9 +70,10 @@ class Reference(unittest.TestCase):
             self.assertEqual(terms(page), set(find(pattern, source)))
         for page, source in (("soe-printer.8", "printer/setup.c"),
                              ("soe-modbus.8", "modbus/server-settings.c"),
-                             ("soe-report.8", "report/schedule.c")):
+                             ("soe-report.8", "report/schedule.c"),
+                             ("soe-uplink.8", "uplink/settings.c")):
             self.assertEqual({term for term in terms(page) if not term.startswith("-")},
-                             set(find(r'{ "(\w+)", read_', f"clients/{source}")))
+                             set(find(r'{ "(\w+)", (?:read|KEY)_', f"clients/{source}")))
 
     def test_every_parameter_of_the_modules_is_documented(self):
         self.assert_has(man("soe.4"), r"\*{}[=*]", find(r"^module_param\((\w+)", "kmod/**/*.c"))

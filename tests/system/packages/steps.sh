@@ -70,6 +70,9 @@ first_steps() {
 	see dkms dkms status
 	see signer modinfo --field signer soe
 	see modbus systemctl show --value --property UnitFileState --property ActiveState soe-modbus
+	systemctl restart soe-uplink
+	see uplink systemctl show --value --property UnitFileState --property ActiveState soe-uplink
+	see fleet soectl fleet --help
 	see printer systemctl show --value --property UnitFileState --property ActiveState soe-printer
 	see_events
 }
@@ -104,11 +107,11 @@ upgrade() {
 }
 
 removal() {
-	apt-get remove -y soe soe-dkms soe-modbus soe-printer
+	apt-get remove -y soe soe-dkms soe-modbus soe-printer soe-uplink
 	see state systemctl show --value --property ActiveState soed
 	see_files removed
 	see records sha256sum /var/lib/soe/*
-	apt-get purge -y soe soe-dkms soe-modbus soe-printer
+	apt-get purge -y soe soe-dkms soe-modbus soe-printer soe-uplink
 	see_files purged
 	see records-after sha256sum /var/lib/soe/*
 	cp -r /var/lib/soe "$share/store"

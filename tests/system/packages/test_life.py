@@ -11,7 +11,7 @@ from pathlib import Path
 from harness.process import BUILD, CHECKOUT, json_lines, run
 from harness.station import fields
 
-PACKAGES = ("soe", "soe-dkms", "soe-modbus", "soe-printer")
+PACKAGES = ("soe", "soe-dkms", "soe-modbus", "soe-printer", "soe-uplink")
 CONFIGURATION = {"/etc/soe/soed.conf", "/etc/soe/points.csv"}
 
 
@@ -91,6 +91,11 @@ class Life(unittest.TestCase):
         for name in ("bin/soe-viewer", "io.soe1.Viewer.desktop", "es/LC_MESSAGES/soe.mo"):
             self.assertIn(name, files)
 
+    def test_1_only_the_uplink_needs_nats(self):
+        self.assertEqual([package.name.split("_")[0] for package in [*self.packages, self.viewer]
+                          if "libnats" in run("dpkg-deb", "--field", package, "Depends").stdout],
+                         ["soe-uplink"])
+
     def test_2_the_first_steps_of_the_manual_record_an_event(self):
         self.boot("6.1", "first_steps")
         self.assertRegex(self.seen("shown"), r'(?s)There is no /etc/soe/soed.conf.*"chip = soe-sim')
@@ -102,6 +107,8 @@ class Life(unittest.TestCase):
         self.assertIn("DKMS", self.seen("signer"))
         self.assertEqual(sorted(self.seen("printer").split()), ["disabled", "inactive"])
         self.assertEqual(sorted(self.seen("modbus").split()), ["active", "enabled"])
+        self.assertEqual(sorted(self.seen("uplink").split()), ["enabled", "inactive"])
+        self.assertIn("--url", self.seen("fleet"))
 
     def test_3_it_records_after_a_reboot_into_the_other_kernel(self):
         before = self.events()
