@@ -8,6 +8,7 @@
 
 #include "config/ini-file.h"
 #include "config/soed-conf.h"
+#include "fleet/security.h"
 #include "formats/spelling.h"
 
 enum key_type {
@@ -58,13 +59,15 @@ static int keep_text(const char **member, int folder_length, const char *folder,
 /* The error does not repeat the text, which may hold a password. */
 static int check_urls(const char *text, struct error *error)
 {
+	if (fleet_security_check_url(text, error) < 0)
+		return -EINVAL;
 	do {
 		size_t length = strcspn(text, ", ");
 		size_t scheme = strncmp(text, "nats://", 7) == 0 ? 7 :
 				strncmp(text, "tls://", 6) == 0	 ? 6 :
 								   0;
 
-		if (!scheme || length == scheme || text[scheme] == ':' || text[length - 1] == '@')
+		if (!scheme || length == scheme || text[scheme] == ':')
 			return error_set(
 				error, -EINVAL,
 				"must be nats://HOST:PORT or tls://HOST:PORT, or several with commas between");

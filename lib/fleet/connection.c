@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "fleet/security.h"
 #include "fleet/subjects.h"
 
 #define CONNECT_TIMEOUT_MS 4000
@@ -32,6 +33,10 @@ int fleet_check(natsStatus status, struct error *error)
 		return error_set(error, -EACCES, "the server refuses these credentials");
 	case NATS_MAX_PAYLOAD:
 		return error_set(error, -EMSGSIZE, "a message is larger than the server's max_payload");
+	case NATS_SECURE_CONNECTION_WANTED:
+		return error_set(error, -EACCES, "the server does not offer TLS");
+	case NATS_SECURE_CONNECTION_REQUIRED:
+		return error_set(error, -EACCES, "the server demands TLS; use a tls:// URL");
 	case NATS_NO_MEMORY:
 		return error_set(error, -ENOMEM, "out of memory");
 	default:
@@ -54,23 +59,6 @@ static natsStatus set_servers(natsOptions *options, const char *urls)
 	return count ? natsOptions_SetServers(options, servers, count) : NATS_ADDRESS_MISSING;
 }
 
-static natsStatus set_security(natsOptions *options, const struct fleet_access *access)
-{
-	natsStatus status = NATS_OK;
-
-	if (access->ca_file || access->cert_file || strstr(access->url, "tls://"))
-		status = natsOptions_SetSecure(options, true);
-	if (!status && access->ca_file)
-		status = natsOptions_LoadCATrustedCertificates(options, access->ca_file);
-	if (!status && access->cert_file)
-		status = natsOptions_LoadCertificatesChain(options, access->cert_file,
-							   access->key_file ?: access->cert_file);
-	if (!status && access->credentials_file)
-		status = natsOptions_SetUserCredentialsFromFiles(options, access->credentials_file,
-								 NULL);
-	return status;
-}
-
 /* The library would print these. Whoever is affected finds out by the answer that fails to come. */
 static void on_trouble(natsConnection *connection _unused_, natsSubscription *subscription _unused_,
 		       natsStatus status _unused_, void *context _unused_)
@@ -81,11 +69,14 @@ int fleet_connect(const struct fleet_access *access, const char *token, natsConn
 		  struct error *error)
 {
 	_cleanup_(natsOptions_Destroyp) natsOptions *options = NULL;
-	natsStatus status = natsOptions_Create(&options);
+	int r = fleet_check(natsOptions_Create(&options), error) ?:
+			fleet_security_apply(access, options, error);
 	char inbox[FLEET_SUBJECT_SIZE];
+	natsStatus status;
 
-	status = status ?: set_servers(options, access->url);
-	status = status ?: set_security(options, access);
+	if (r < 0)
+		return r;
+	status = set_servers(options, access->url);
 	status = status ?: natsOptions_SetName(options, token ?: "soe-fleet");
 	status = status ?: natsOptions_SetAllowReconnect(options, false);
 	status = status ?: natsOptions_SetTimeout(options, CONNECT_TIMEOUT_MS);
