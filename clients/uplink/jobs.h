@@ -5,7 +5,6 @@
 #include "uplink.h"
 
 extern const struct job_type events_job, periods_job, points_job;
-extern const struct job_type streams_job;
 extern const struct job_type link_report_job;
 extern const struct job_type heartbeat_job;
 extern const struct job_type requests_job;

@@ -16,7 +16,6 @@ static const struct job_type *const jobs[] = {
 	&events_job,
 	&periods_job,
 	&points_job,
-	&streams_job,
 	&link_report_job,
 	&heartbeat_job,
 	&requests_job,
