@@ -9,3 +9,4 @@ extern const struct job_type link_report_job;
 extern const struct job_type heartbeat_job;
 extern const struct job_type requests_job;
 extern const struct job_type notes_job;
+extern const struct job_type cut_records_job, send_records_job;

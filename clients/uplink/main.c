@@ -20,6 +20,8 @@ static const struct job_type *const jobs[] = {
 	&heartbeat_job,
 	&requests_job,
 	&notes_job,
+	&cut_records_job,
+	&send_records_job,
 	NULL,
 };
 

@@ -31,6 +31,9 @@ static const struct key {
 	{ "station", KEY_TEXT, AT(station), .max = FLEET_NAME_SIZE - 1 },
 	{ "retry_s", KEY_NUMBER, AT(retry_s), 1, 3600 },
 	{ "replicas", KEY_NUMBER, AT(replicas), 1, 5 },
+	{ "spool", KEY_PATH, AT(spool) },
+	{ "spool_settle_s", KEY_NUMBER, AT(spool_settle_s), 0, 86400 },
+	{ "spool_grace_s", KEY_NUMBER, AT(spool_grace_s), 0, 366L * 86400 },
 	{ "remote_changes", KEY_BOOL, AT(remote_changes) },
 	{ "alarm_delay_s", KEY_NUMBER, AT(alarm_delay_s), 0, 86400 },
 	{ "ca_file", KEY_PATH, AT(access.ca_file) },
@@ -153,7 +156,7 @@ int uplink_settings_load(const char *path, struct uplink_settings *settings, str
 	_cleanup_free_ char *text = NULL;
 	int r = config_read_text(path, &(struct config_options){}, &text, error);
 
-	*settings = (struct uplink_settings){ .retry_s = 5 };
+	*settings = (struct uplink_settings){ .retry_s = 5, .spool_settle_s = 10, .spool_grace_s = 86400 };
 	if (r >= 0)
 		r = ini_file_parse(path, text, &visitor, error);
 	if (r >= 0 && !settings->station)

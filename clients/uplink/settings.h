@@ -11,6 +11,8 @@ struct uplink_settings {
 	char token[FLEET_TOKEN_SIZE];
 	int64_t retry_s;
 	int64_t replicas; /* 0 leaves it to fleet_create_streams() */
+	const char *spool; /* NULL for none */
+	int64_t spool_settle_s, spool_grace_s;
 	bool remote_changes;
 	int64_t alarm_delay_s; /* soed acts on it */
 };
