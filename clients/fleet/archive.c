@@ -118,7 +118,8 @@ static int shelve_hole(void *archive, const struct arrival *gap)
 
 int archive_fetch(struct archive *archive)
 {
-	int64_t since_ns = archive->selection->since_ns;
+	int64_t now_ns = centre_now_ns(CLOCK_REALTIME);
+	int64_t since_ns = MIN(archive->selection->since_ns, now_ns);
 	int r = read_from(archive,
 			  since_ns > CLOCK_AHEAD_NS ? since_ns - CLOCK_AHEAD_NS : READ_FROM_START);
 

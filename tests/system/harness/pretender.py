@@ -7,6 +7,7 @@ import threading
 import time
 
 from harness.nats_client import NatsError
+from harness.process import json_lines, wait_until
 
 EPOCH_NS = 1772361000 * 10**9  # 2026-03-01 10:30 UTC
 STORE = "00000000000000aa"
@@ -58,3 +59,18 @@ def answering(server, answer, subjects="soe.*.request.*"):
 def pong(ahead_ns=0):
     now = stamp(time.time_ns() + ahead_ns)
     return {"received": now, "sent": now}
+
+
+def watching(test, *arguments):
+    """Returns when "fleet watch" of the test's fleet has found its place."""
+    watch = test.enterContext(test.fleet.background("watch", "--format", "json", *arguments))
+    wait_until("the watch", lambda: "following" in watch.stderr)
+    return watch
+
+
+def shown_rows(watch, count):
+    """Each as its station, id and doubts, once there are so many."""
+    text = wait_until(f"{count} rows", lambda: watch.stdout,
+                      lambda text: text.count("\n") >= count and text.endswith("\n"))
+    return [" ".join([f"{row['station']}{row.get('id', '?')}", *row["order"]])
+            for row in json_lines(text)]

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from harness.nats import Server
 from harness.outstation import Fleet
-from harness.pretender import EPOCH_NS, answering, event, pong, send, stamp
-from harness.process import BUILD, json_lines, run, wait_until
+from harness.pretender import EPOCH_NS, answering, event, pong, send, shown_rows, stamp, watching
+from harness.process import BUILD, json_lines, run
 
 
 class Centre(unittest.TestCase):
@@ -139,40 +139,28 @@ class Events(Centre):
         self.assertEqual(self.names("--station", "a"), "a1")
 
 
-class Watching:
-    def watch(self, *arguments):
-        watch = self.enterContext(self.fleet.background("watch", "--format", "json", *arguments))
-        wait_until("the watch", lambda: "following" in watch.stderr)
-        return watch
-
-    def shown(self, watch, count):
-        wait_until(f"{count} rows", lambda: watch.stdout.count("\n") >= count)
-        return [" ".join([f"{row['station']}{row.get('id', '?')}", *row["order"]])
-                for row in json_lines(watch.stdout)]
-
-
-class Watch(Centre, Watching):
+class Watch(Centre):
     def test_it_goes_on_from_the_past_and_tells_of_a_backlog_and_a_hole(self):
         self.send("a", event(1, 0), event(2, 100), event(3, 200))
-        past, fresh = self.watch("-n", "2"), self.watch("--station", "a")
+        past, fresh = watching(self, "-n", "2"), watching(self, "--station", "a")
         self.send("a", event(3, 200), event(4, 300))
-        self.assertEqual(self.shown(past, 3), ["a2", "a3", "a4"])
+        self.assertEqual(shown_rows(past, 3), ["a2", "a3", "a4"])
         self.send("b", event(1, 10), event(2, 20), event(5, 400))
-        self.assertEqual(self.shown(past, 7)[3:], ["b1 late", "b2 late", "b?", "b5"])
+        self.assertEqual(shown_rows(past, 7)[3:], ["b1 late", "b2 late", "b?", "b5"])
         self.assertEqual(past.stderr.count("arrive out of order"), 1)
         self.assertIn("b: the centre lacks 2 events from id 3", past.stderr)
-        self.assertEqual(self.shown(fresh, 2), ["a3", "a4"])
+        self.assertEqual(shown_rows(fresh, 2), ["a3", "a4"])
 
     def test_it_finds_its_place_in_a_centre_that_was_wiped(self):
-        watch = self.watch()
+        watch = watching(self)
         self.send("a", event(1, 0), event(2, 1))
-        self.shown(watch, 2)
+        shown_rows(watch, 2)
         self.server.kill()
         self.server.wipe()
         self.server.start()
         self.fleet.run("setup")
         send(self.server.client(), "a", event(3, 2), event(1, 0), event(2, 1), event(4, 3))
-        self.assertEqual(self.shown(watch, 4), ["a1", "a2", "a3", "a4"])
+        self.assertEqual(shown_rows(watch, 4), ["a1", "a2", "a3", "a4"])
         self.assertIn("(still trying)", watch.stderr)
 
 

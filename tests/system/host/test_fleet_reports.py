@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The centre's reports of a real station, against those that the station writes itself."""
+
+import shutil
+import signal
+import unittest
+
+from harness.nats import Server
+from harness.outstation import Fleet, Outstation
+from harness.process import CHECKOUT, run, wait_until
+
+EXAMPLE = CHECKOUT / "docs/examples/viewer"
+NAME = "Río 1"
+TOKEN = "R%C3%ADo%201"
+
+
+class Reports(unittest.TestCase):
+    """The example station has a trip and three hours of readings behind it, and is away."""
+
+    @classmethod
+    def setUpClass(cls):
+        cls.server = cls.enterClassContext(Server())
+        cls.client, cls.fleet = cls.server.client(), Fleet(cls.server.url, "--station", NAME)
+        cls.station = station = cls.enterClassContext(Outstation(NAME, cls.server.url, start=False))
+        station.stop()
+        shutil.rmtree(station.state)
+        traces = {"unit": (EXAMPLE / "trip.csv").read_text(),
+                  "yard": (EXAMPLE / "yard.csv").read_text(),
+                  "meters": run("awk", "-v", "seconds=10800", "-v", "step=60", "-f",
+                                EXAMPLE / "readings.awk").stdout}
+        station.write("points.csv", (EXAMPLE / "points.csv").read_text())
+        station.soectl("replay", *(station.write(f"{card}.csv", text) for card, text in traces.items()),
+                       "--points", "points.csv", "--store", "state", "--start", "2026-03-01 22:30")
+        for card, text in traces.items():
+            first = station.write(f"{card}.csv", "".join(
+                [line for line in text.splitlines(True) if not line.startswith("#")][:2]))
+            station.settings += f"\n[card {card}]\ndriver = trace\nfile = {first}\n"
+        station.start()
+        station.start_uplink()
+        station.wait_until_sent(cls.client, TOKEN)
+        cls.period = ("--since", "2026-03-01", "--until", "2026-03-03")
+        periods = len(cls.at_station("history", *cls.period))
+        wait_until("the periods", lambda: cls.client.stored(f"soe.{TOKEN}.periods"),
+                   lambda sent: sum(len(each.json["periods"]) for each in sent) >= periods)
+        wait_until("the points", lambda: cls.client.last(f"soe.{TOKEN}.points"))
+        station.stop_uplink(signal.SIGKILL)
+
+    @classmethod
+    def at_station(cls, *arguments):
+        return cls.station.soectl("report", *arguments, "--format", "json").stdout.splitlines()
+
+    def assert_same(self, *arguments):
+        with self.subTest(arguments):
+            rows = self.at_station(*arguments)
+            self.assertTrue(rows)
+            self.assertEqual(self.fleet.run("report", *arguments, "--format", "json")
+                             .stdout.splitlines(), rows)
+
+    def test_each_kind_has_the_rows_of_the_station(self):
+        for kind in ("events", "alarms", "states", "trip", "alarm-load", "contacts", "extremes",
+                     "energy", "breakers", "outages", "history", "daily"):
+            self.assert_same(kind, *self.period)
+        self.assert_same("points")
+        self.assert_same("states", "--at", "2026-03-01 22:30:20")
+        self.assert_same("events", *self.period, "--tag", "86T,MSV-1,86T", "-n", "3")
+        self.assert_same("events", *self.period, "--tag", "PS*", "-r")
+
+    def test_a_diagram_and_a_page_name_the_station(self):
+        for arguments in (("trip", "--format", "svg"), ("energy", "--format", "text")):
+            self.assertIn(NAME, self.fleet.run("report", *arguments, *self.period).stdout)
+
+    def test_periods_that_come_again_count_once(self):
+        for message in self.client.stored(f"soe.{TOKEN}.periods"):
+            self.client.request(message.subject, message.data)
+            self.client.request(message.subject, message.json | {"store_id": "f" * 16})
+        self.client.request(f"soe.{TOKEN}.periods", {"periods": [{"seq": 1}, None]})
+        self.assert_same("energy", *self.period)
+
+    def test_what_cannot_be_served_is_refused(self):
+        self.assertIn("only the station", self.fleet.run("report", "cards", status=2).stderr)
+        self.assertIn("needs --station",
+                      Fleet(self.server.url).run("report", "events", status=2).stderr)
+        self.client.request("soe.other.heartbeat", {})
+        self.assertIn("selects 2",
+                      self.fleet.run("report", "events", "--station", "o*", status=2).stderr)
+        self.assertIn("point list of station other", Fleet(self.server.url).run(
+            "report", "events", "--station", "other", status=1).stderr)
