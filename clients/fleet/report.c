@@ -46,6 +46,8 @@ int fleet_run_report(struct call *call)
 
 	request.book = book_logbook(&book);
 	r = call_write_report(call, &request);
+	if (r == 0 && streq(request.kind->name, "contacts"))
+		tell(call, "glitches that are not logged are counted only at the station");
 	snprintf(text, sizeof(text), "the centre lacks %" PRIu64 " period%s of this station",
 		 book.missing_periods, plural(book.missing_periods));
 	if (r == 0 && book.missing_periods)

@@ -14,7 +14,8 @@ soectl - query and control the sequence-of-events recorder
 
 *soectl* reads the log of *soed* and acts on its alarms, outputs and point list. Options may stand
 before or after the command, and *soectl COMMAND --help* lists those of one command. Without a
-command it shows the status.
+command it shows the status. *soectl fleet*, for the stations of a control centre, is described in
+*soe-fleet*(1).
 
 # OPTIONS OF EVERY COMMAND
 
@@ -493,7 +494,7 @@ alone.
 
 # SEE ALSO
 
-*soe-viewer*(1),
+*soe-viewer*(1), *soe-fleet*(1),
 *soed*(8), *soed.conf*(5), *soe-points*(5), *io.soe1*(5), *soe-printer*(8)
 
 Pages that end in _.md_ are in _/usr/share/doc/soe_.

@@ -12,8 +12,8 @@ def help_text(program, *words):
     return run(BUILD / "bin" / program, *words, "--help").stdout
 
 
-def commands():
-    listed = help_text("soectl").split("Options of every command")[0]
+def commands(program="soectl"):
+    listed = help_text(program).split("Options of every command")[0]
     return re.findall(r"^  ([a-z]+(?: [a-z]+)?) ", listed, re.MULTILINE)
 
 

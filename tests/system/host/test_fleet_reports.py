@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The centre's reports of a real station, against those that the station writes itself."""
 
+import json
 import shutil
 import signal
 import unittest
@@ -14,8 +15,13 @@ NAME = "Río 1"
 TOKEN = "R%C3%ADo%201"
 
 
+def readings(**variables):
+    return run("awk", *(f"-v{name}={value}" for name, value in variables.items()), "-vstep=60",
+               "-f", EXAMPLE / "readings.awk").stdout
+
+
 class Reports(unittest.TestCase):
-    """The example station has a trip and three hours of readings behind it, and is away."""
+    """The example station has a trip and four hours of readings behind it; its link is down."""
 
     @classmethod
     def setUpClass(cls):
@@ -24,16 +30,16 @@ class Reports(unittest.TestCase):
         cls.station = station = cls.enterClassContext(Outstation(NAME, cls.server.url, start=False))
         station.stop()
         shutil.rmtree(station.state)
+        station.write("points.csv", (EXAMPLE / "points.csv").read_text())
         traces = {"unit": (EXAMPLE / "trip.csv").read_text(),
                   "yard": (EXAMPLE / "yard.csv").read_text(),
-                  "meters": run("awk", "-v", "seconds=10800", "-v", "step=60", "-f",
-                                EXAMPLE / "readings.awk").stdout}
-        station.write("points.csv", (EXAMPLE / "points.csv").read_text())
-        station.soectl("replay", *(station.write(f"{card}.csv", text) for card, text in traces.items()),
-                       "--points", "points.csv", "--store", "state", "--start", "2026-03-01 22:30")
+                  "meters": readings(seconds=0, tripped=1, total=200)}
+        for trace, start in ((readings(seconds=4 * 3600), "2026-03-01 22:30"),
+                             (traces["unit"], "2026-03-02 02:31")):
+            station.soectl("replay", station.write("past.csv", trace), "--points", "points.csv",
+                           "--store", "state", "--start", start)
         for card, text in traces.items():
-            first = station.write(f"{card}.csv", "".join(
-                [line for line in text.splitlines(True) if not line.startswith("#")][:2]))
+            first = station.write(f"{card}.csv", "".join(text.splitlines(True)[:2]))
             station.settings += f"\n[card {card}]\ndriver = trace\nfile = {first}\n"
         station.start()
         station.start_uplink()
@@ -57,13 +63,19 @@ class Reports(unittest.TestCase):
                              .stdout.splitlines(), rows)
 
     def test_each_kind_has_the_rows_of_the_station(self):
-        for kind in ("events", "alarms", "states", "trip", "alarm-load", "contacts", "extremes",
-                     "energy", "breakers", "outages", "history", "daily"):
+        for kind in ("events", "alarms", "states", "trip", "alarm-load", "extremes", "energy",
+                     "breakers", "outages", "history", "daily"):
             self.assert_same(kind, *self.period)
         self.assert_same("points")
-        self.assert_same("states", "--at", "2026-03-01 22:30:20")
+        self.assert_same("states", "--at", "2026-03-02 02:31:01")
         self.assert_same("events", *self.period, "--tag", "86T,MSV-1,86T", "-n", "3")
         self.assert_same("events", *self.period, "--tag", "PS*", "-r")
+
+    def test_contacts_lack_only_the_glitches_that_were_not_logged(self):
+        self.assertEqual(self.fleet.json("report", "contacts", *self.period), [
+            {name: value for name, value in json.loads(row).items() if "glitches" not in name}
+            for row in self.at_station("contacts", *self.period)])
+        self.assertIn("only at the station", self.fleet.run("report", "contacts").stderr)
 
     def test_a_diagram_and_a_page_name_the_station(self):
         for arguments in (("trip", "--format", "svg"), ("energy", "--format", "text")):

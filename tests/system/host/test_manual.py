@@ -56,6 +56,12 @@ class Reference(unittest.TestCase):
         for program, page in PROGRAMS.items():
             self.assertEqual(taken[program] - set(re.findall(r"--([a-z-]+)", man(page))), set())
 
+    def test_every_command_and_option_of_the_fleet_is_in_its_man_page(self):
+        page, names = man("soe-fleet.1"), commands("soe-fleet")
+        self.assert_has(page, r"\n\*{}[ *]", names)
+        self.assert_has(page, r"--{}\b", set().union(*(options(n, "soe-fleet") for n in names)))
+        self.assert_has(page, r"\*{}\*", find(r'{ "(\w+)"', "clients/fleet/status.c"))
+
     def test_the_help_lists_every_option_of_the_services(self):
         for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer"),
                                 ("soe-modbus", "clients/modbus"), ("soe-report", "clients/report"),
@@ -99,7 +105,8 @@ class Reference(unittest.TestCase):
 class Help(unittest.TestCase):
     def test_every_program_has_its_version_and_examples(self):
         version, = find(r"^VERSION := (.*)", "Makefile")
-        self.assertEqual(set(find(r"^\$\(BUILD\)/bin/([\w-]+):", "mk/programs.mk")), set(PROGRAMS))
+        self.assertEqual(set(find(r"^\$\(BUILD\)/bin/([\w-]+):", "mk/programs.mk")),
+                         {*PROGRAMS, "soe-fleet"})
         for program in PROGRAMS:
             self.assertEqual(run(BUILD / "bin" / program, "--version").stdout,
                              f"{program} {version}\n")
