@@ -5,6 +5,7 @@
 #define CONNECTION                                                                          \
 	(TAKES(URL) | TAKES(CREDENTIALS) | TAKES(TLS_CA) | TAKES(TLS_CERT) | TAKES(TLS_KEY) | \
 	 TAKES(TIMEOUT))
+#define RECORD_FILTERS (TAKES(STATION) | TAKES(SINCE) | TAKES(UNTIL) | TAKES(COLUMNS))
 #define LISTING (EVENT_FILTERS | TAKES(REVERSE) | FILE_OUTPUT)
 
 /* clang-format off */
@@ -28,6 +29,15 @@ static const struct command commands[] = {
 	  fleet_run_report, 1, 1, TAKES(STATION) | LISTING | REPORT_OPTIONS,
 	  .example = "energy --station north --month last --output north.xlsx",
 	  .formats = (const struct own_format[]){ { "svg", ".svg" }, {} } },
+
+	{ "records", "", "List the disturbance records that the centre has whole",
+	  fleet_run_records, 0, 0, RECORD_FILTERS | FILE_OUTPUT,
+	  .example = "--station north --since today", .heading = "Disturbance records" },
+	{ "records list", "[NAME...]", "The same, or only these ids, names or globs",
+	  fleet_run_records, 0, SIZE_MAX, RECORD_FILTERS | FILE_OUTPUT, .example = "'relay1/*'" },
+	{ "records fetch", "DIR [NAME...]", "Check them, and write them to DIR/STATION/NAME",
+	  fleet_run_records_fetch, 1, SIZE_MAX, RECORD_FILTERS,
+	  .example = "./faults --station north --since today" },
 
 	{ "setup", "", "Create the streams that are missing",
 	  fleet_run_setup, 0, 0, TAKES(REPLICAS), .example = "--replicas 3", .heading = "Upkeep" },

@@ -10,4 +10,6 @@ int fleet_run_watch(struct call *call);
 int fleet_run_alarms(struct call *call);
 int fleet_run_values(struct call *call);
 int fleet_run_report(struct call *call);
+int fleet_run_records(struct call *call);
+int fleet_run_records_fetch(struct call *call);
 int fleet_run_setup(struct call *call);
