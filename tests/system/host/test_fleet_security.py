@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""TLS, credentials, and the example of a secured centre exactly as it is shipped."""
+
+import base64
+import binascii
+import contextlib
+import json
+import os
+import pwd
+import shutil
+import ssl
+import tempfile
+import unittest
+from pathlib import Path
+
+from harness.nats import LOOPBACK, Server, reserve_port
+from harness.nats_client import Client, NatsError
+from harness.outstation import Fleet, Outstation
+from harness.process import BUILD, CHECKOUT, Background, run, wait_until
+
+EXAMPLE = CHECKOUT / "docs/examples/centre"
+POINTS = ("tag,card,line,type,record_on,record_before_ms,record_after_ms\n"
+          "TRIP,bay,0,,abnormal,10,10\nMW,bay,,analog,,,\n")
+
+
+def give_to_stations(folder):
+    """They do not run as root, even if the tests do."""
+    if os.getuid() == 0:
+        for path in folder, *folder.iterdir():
+            os.chown(path, pwd.getpwnam("nobody").pw_uid, -1)
+
+
+class Secured(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="soe-keys.")))
+
+    def secret(self, name, text, mode=0o600):
+        path = self.folder / name
+        path.write_text(text)
+        path.chmod(mode)
+        give_to_stations(self.folder)
+        return path
+
+
+class Example(Secured):
+    def setUp(self):
+        super().setUp()
+        for arguments in ["server", f"IP:{LOOPBACK}"], ["centre"], ["north"], ["south"]:
+            run(EXAMPLE / "certify.sh", *arguments, cwd=self.folder)
+        give_to_stations(self.folder)
+        self.port = reserve_port(self.enterContext(contextlib.ExitStack()))
+        self.url = f"tls://{LOOPBACK}:{self.port}"
+        self.server = self.enterContext(Background(
+            shutil.which("nats-server", path=f"{os.defpath}:/usr/sbin"),
+            "--config", EXAMPLE / "nats-server.conf",
+            env={"SOE_LISTEN": f'"{LOOPBACK}:{self.port}"', "SOE_STORE": f"{self.folder}/store",
+                 "SOE_TLS_CA": f"{self.folder}/ca.pem", "SOE_TLS_CERT": f"{self.folder}/server.pem",
+                 "SOE_TLS_KEY": f"{self.folder}/server.key"}))
+        wait_until("nats-server", lambda: self.server.stderr, lambda log: "is ready" in log)
+        self.fleet = self.fleet_of("centre")
+
+    def fleet_of(self, name, url=None, ca="ca.pem"):
+        return Fleet(url or self.url, "--tls-ca", self.folder / ca, "--tls-cert",
+                     self.folder / f"{name}.pem", "--tls-key", self.folder / f"{name}.key")
+
+    def client(self, name, **options):
+        context = ssl.create_default_context(cafile=self.folder / "ca.pem")
+        context.load_cert_chain(self.folder / f"{name}.pem", self.folder / f"{name}.key")
+        return self.enterContext(Client(self.port, tls=context, **options))
+
+    def test_the_whole_product_works_under_it(self):
+        self.fleet.run("setup")
+        station = self.enterContext(Outstation(
+            "north", self.url, POINTS,
+            f"remote_changes = yes\nca_file = {self.folder}/ca.pem\n"
+            f"cert_file = {self.folder}/north.pem\nkey_file = {self.folder}/north.key", TRIP=0))
+        centre, fleet = self.client("centre"), self.fleet
+        station.wait_until_sent(centre)
+        station.move(TRIP=1)
+        station.wait_until_sent(centre)
+
+        self.assertEqual([event["tag"] for event in fleet.json("events", "--kind", "change")],
+                         ["TRIP"])
+        wait_until("the alarm", lambda: fleet.json("alarms", "--tag", "TRIP", status=None))
+        self.assertEqual([row["station"] for row in fleet.json("status")], ["north"])
+        self.assertEqual([row["tag"] for row in fleet.json("values")], ["MW"])
+        self.assertIn("TRIP", fleet.run("report", "events", "--station", "north").stdout)
+        wait_until("the record", lambda: fleet.json("records"))
+        changed = POINTS.replace("10,10", "20,20")
+        fleet.run("config", "set", "north", station.write("new.csv", changed), "--yes")
+        self.assertEqual(fleet.run("config", "get", "north").stdout, changed)
+        fleet.run("note", "north", "hello")
+        station.wait_for_events(1, "--kind", "note")
+        self.assertNotIn("Violation", self.server.stderr)
+
+    def test_a_station_is_held_to_its_own_subjects(self):
+        self.fleet.run("setup")
+        south = self.client("south", inbox="soe.south.inbox")
+        self.assertEqual(south.request("soe.south.heartbeat", {}).json["stream"], "SOE_STATE")
+        self.assertEqual(south.request("$JS.API.DIRECT.GET.SOE_STATE.soe.south.heartbeat").data,
+                         b"{}")
+
+        for subject in ("soe.north.events", "soe.north.heartbeat", "soe.north.records.a",
+                        "soe.north.notes", "soe.south.notes", "soe.north.request.config-set",
+                        "soe.north.inbox.a", "_INBOX.a", "$JS.API.DIRECT.GET.SOE_STATE",
+                        "$JS.API.DIRECT.GET.SOE_STATE.soe.north.notes",
+                        "$JS.API.STREAM.MSG.GET.SOE_STATE", "$JS.API.STREAM.CREATE.MINE",
+                        "$JS.API.STREAM.UPDATE.SOE_STATE", "$JS.API.STREAM.PURGE.SOE_EVENTS",
+                        "$JS.API.CONSUMER.CREATE.SOE_STATE"):
+            with self.subTest(subject), self.assertRaisesRegex(NatsError, "Permissions Violation"):
+                south.publish(subject, {})
+                south.flush()
+        for subject in ("soe.north.request.>", "soe.*.request.>", "soe.north.notes", ">",
+                        "soe.north.inbox.>", "_INBOX.>"):
+            with self.subTest(subject), self.assertRaisesRegex(NatsError, "Permissions Violation"):
+                south.subscribe(subject)
+
+    def test_each_side_must_be_whom_it_claims(self):
+        other = self.folder / "other"
+        other.mkdir()
+        run(EXAMPLE / "certify.sh", "centre", cwd=other)
+        run(EXAMPLE / "certify.sh", "stranger", cwd=self.folder)
+        for fleet in (self.fleet_of("centre", ca="other/ca.pem"), self.fleet_of("other/centre"),
+                      self.fleet_of("stranger"),
+                      self.fleet_of("centre", f"tls://localhost:{self.port}"),
+                      self.fleet_of("centre", self.enterContext(Server()).url),
+                      Fleet(self.url, "--tls-ca", self.folder / "ca.pem")):
+            self.assertIn("cannot connect", fleet.run("setup", status=1).stderr)
+        self.fleet.run("setup")
+        (self.folder / "centre.key").chmod(0o644)
+        self.assertIn("centre.key: holds a secret", self.fleet.run("setup", status=1).stderr)
+
+
+class Nkey:
+    """The kind is "O", "A" or "U", for an operator, an account or a user."""
+
+    def __init__(self, folder, kind):
+        self.folder = folder = Path(tempfile.mkdtemp(dir=folder))
+        self.path = folder / "key.der"
+        run("openssl", "genpkey", "-algorithm", "ed25519", "-outform", "der", "-out", self.path)
+        run("openssl", "pkey", "-in", self.path, "-pubout", "-outform", "der", "-out", folder / "p")
+        number = ord(kind) - ord("A")
+        self.public = self.encode(bytes([number << 3]) + (folder / "p").read_bytes()[-32:])
+        self.seed = self.encode(((ord("S") - ord("A")) << 11 | number << 6).to_bytes(2, "big") +
+                                self.path.read_bytes()[-32:])
+
+    @staticmethod
+    def encode(data):
+        checked = data + binascii.crc_hqx(data, 0).to_bytes(2, "little")
+        return base64.b32encode(checked).decode().rstrip("=")
+
+    def vouch(self, key, **nats):
+        def encode(data):
+            return base64.urlsafe_b64encode(data).decode().rstrip("=")
+
+        text = ".".join(encode(json.dumps(part).encode()) for part in (
+            {"typ": "JWT", "alg": "ed25519-nkey"},
+            {"iss": self.public, "sub": key.public, "name": "test", "nats": nats | {"version": 2}}))
+        (self.folder / "claim").write_text(text)
+        run("openssl", "pkeyutl", "-sign", "-rawin", "-inkey", self.path, "-in",
+            self.folder / "claim", "-out", self.folder / "signature")
+        return f"{text}.{encode((self.folder / 'signature').read_bytes())}"
+
+
+class Credentials(Secured):
+    def setup(self, server, path, status=0):
+        return Fleet(server.url, "--credentials", path).run("setup", status=status).stderr
+
+    def test_a_password_and_an_nkey_serve_and_are_never_shown(self):
+        key = Nkey(self.folder, "U")
+        server = self.enterContext(Server(
+            f'authorization {{ users: [{{ user: ana, password: "s3cret:é" }}, '
+            f'{{ nkey: {key.public} }}] }}'))
+        self.setup(server, self.secret("password", "\ufeffana:s3cret:é\r\n"))
+        seed = self.secret("seed", key.seed + "\n")
+        self.setup(server, seed)
+        station = self.enterContext(Outstation("north", server.url,
+                                               uplink=f"credentials_file = {seed}"))
+        station.wait_until_sent(server.client(user="ana", password="s3cret:é"))
+
+        slipped = key.seed[:9] + ("B" if key.seed[9] == "A" else "A") + key.seed[10:]
+        for text, mode, cause in (("ana:s3cret", 0o600, "refuses these credentials"),
+                                  ("ana:s3cret:é", 0o604, "chmod o="),
+                                  ("s3cret", 0o600, "USER:PASSWORD"), ("", 0o600, "bad: is"),
+                                  (slipped, 0o600, "nkey seed")):
+            refusal = self.setup(server, self.secret("bad", text, mode), status=1)
+            self.assertIn(cause, refusal)
+            self.assertNotRegex(refusal, f"s3cret|{slipped}")
+
+        url = server.url.replace("//", "//ana:s3cret@")
+        settings = self.secret("soed.conf", f"[uplink]\nurl = {url}\n")
+        for refusal in (Fleet(url).run("setup", status=1).stderr,
+                        run(BUILD / "bin/soe-uplink", "--check", "--config", settings,
+                            status=1).stderr):
+            self.assertIn("credentials file", refusal)
+            self.assertNotIn("s3cret", refusal)
+
+    def test_a_creds_file_serves(self):
+        operator, account, user, system = (Nkey(self.folder, kind) for kind in "OAUA")
+        unlimited = dict.fromkeys(("subs", "data", "payload"), -1)
+        limits = unlimited | dict.fromkeys(("conn", "disk_storage", "streams", "consumer"), -1)
+        server = self.enterContext(Server(
+            f"operator: {operator.vouch(operator, type='operator')}\n"
+            f"system_account: {system.public}\nresolver: MEMORY\nresolver_preload {{\n"
+            f"{account.public}: {operator.vouch(account, type='account', limits=limits)}\n"
+            f"{system.public}: {operator.vouch(system, type='account')}\n}}"))
+        self.setup(server, self.secret("user.creds", "".join(
+            f"-----BEGIN {name}-----\n{text}\n------END {name}------\n\n" for name, text in (
+                ("NATS USER JWT", account.vouch(user, type="user", **unlimited)),
+                ("USER NKEY SEED", user.seed)))))
