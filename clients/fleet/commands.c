@@ -39,6 +39,17 @@ static const struct command commands[] = {
 	  fleet_run_records_fetch, 1, SIZE_MAX, RECORD_FILTERS,
 	  .example = "./faults --station north --since today" },
 
+	{ "config get", "STATION [FILE]", "Fetch a station's point list, with its triggers",
+	  fleet_run_config_get, 1, 2, TAKES(ENCODING),
+	  .example = "north north.csv", .heading = "One station" },
+	{ "config set", "STATION FILE", "Replace that list, if the station allows it",
+	  fleet_run_config_set, 2, 2,
+	  TAKES(SHEET) | TAKES(ENCODING) | TAKES(COMMENT) | TAKES(YES) | TAKES(DRY_RUN),
+	  .example = "north north.csv --comment \"New feeder\"" },
+	{ "note", "[STATION [TEXT...]]", "Send a note to a station's operator, or list the notes",
+	  fleet_run_note, 0, SIZE_MAX, TAKES(SINCE) | TAKES(UNTIL) | TAKES(LINES),
+	  .example = "north \"Crew arrives at 14:00\"" },
+
 	{ "setup", "", "Create the streams that are missing",
 	  fleet_run_setup, 0, 0, TAKES(REPLICAS), .example = "--replicas 3", .heading = "Upkeep" },
 	{}

@@ -12,4 +12,7 @@ int fleet_run_values(struct call *call);
 int fleet_run_report(struct call *call);
 int fleet_run_records(struct call *call);
 int fleet_run_records_fetch(struct call *call);
+int fleet_run_config_get(struct call *call);
+int fleet_run_config_set(struct call *call);
+int fleet_run_note(struct call *call);
 int fleet_run_setup(struct call *call);
