@@ -32,6 +32,6 @@ $(BUILD)/fuzz-obj/libsoe.a: $(call objects,fuzz-obj,$(LIB_SOURCES) $(FUZZ_SUPPOR
 $(FUZZ_NAMES:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: $(BUILD)/fuzz-obj/tests/fuzz/fuzz-%.o \
 		$(BUILD)/fuzz-obj/libsoe.a
 	$(call say,LD)
-	$(Q)$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(SOE_LDLIBS)
+	$(Q)$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer -o $@ $(filter %.o,$^) $(filter %.a,$^) $(SOE_LDLIBS)
 
 -include $(shell find $(BUILD)/fuzz-obj -name '*.d' 2>/dev/null)

@@ -73,6 +73,6 @@ $(PROGRAMS):
 $(BUILD)/unit/test-scenarios: SOE_LDLIBS += -Wl,--wrap=alarm_next,--wrap=command_next
 $(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/asan/tests/unit/%.o $(BUILD)/asan/libsoe.a
 	$(call say,LD)
-	$(Q)$(CC) $(SANITIZE) -o $@ $^ $(SOE_LDLIBS) -lcmocka
+	$(Q)$(CC) $(SANITIZE) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(SOE_LDLIBS) -lcmocka
 
 -include $(shell find $(BUILD)/obj $(BUILD)/asan -name '*.d' 2>/dev/null)
