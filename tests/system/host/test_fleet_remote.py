@@ -96,7 +96,7 @@ class Changes(Centre):
         large = HEADER.replace("\n", ",type\n") + POINTS[len(HEADER):].replace("\n", ",\n")
         large += "".join(f"V{n},bay,,,,Tensión {n},{'x' * 200},analog\n" for n in range(300))
         self.set(large)
-        self.assertEqual(self.list.read_text(), large)
+        self.assertEqual(self.list.read_text("utf-8-sig"), large)
         self.assertEqual(len(self.fleet.json("values")), 300)
 
         self.list.write_bytes(b"\xff\xfe" + large.replace("\n", "\r\n").encode("utf-16-le"))

@@ -69,12 +69,14 @@ class Example(Secured):
         return self.enterContext(Client(self.port, tls=context, **options))
 
     def test_the_whole_product_works_under_it(self):
-        self.fleet.run("setup")
         station = self.enterContext(Outstation(
             "north", self.url, POINTS,
-            f"remote_changes = yes\nca_file = {self.folder}/ca.pem\n"
+            f"remote_changes = yes\nretry_s = 1\nca_file = {self.folder}/ca.pem\n"
             f"cert_file = {self.folder}/north.pem\nkey_file = {self.folder}/north.key", TRIP=0))
         centre, fleet = self.client("centre"), self.fleet
+        wait_until("advice", lambda: station.property("UplinkProblem"),
+                   lambda problem: "soectl fleet setup" in problem)
+        fleet.run("setup")
         station.wait_until_sent(centre)
         station.move(TRIP=1)
         station.wait_until_sent(centre)
@@ -82,8 +84,10 @@ class Example(Secured):
         self.assertEqual([event["tag"] for event in fleet.json("events", "--kind", "change")],
                          ["TRIP"])
         wait_until("the alarm", lambda: fleet.json("alarms", "--tag", "TRIP", status=None))
+        wait_until("the heartbeat", lambda: centre.last("soe.north.heartbeat"))
         self.assertEqual([row["station"] for row in fleet.json("status")], ["north"])
         self.assertEqual([row["tag"] for row in fleet.json("values")], ["MW"])
+        wait_until("the point list", lambda: centre.last("soe.north.points"))
         self.assertIn("TRIP", fleet.run("report", "events", "--station", "north").stdout)
         wait_until("the record", lambda: fleet.json("records"))
         changed = POINTS.replace("10,10", "20,20")
@@ -95,25 +99,43 @@ class Example(Secured):
 
     def test_a_station_is_held_to_its_own_subjects(self):
         self.fleet.run("setup")
-        south = self.client("south", inbox="soe.south.inbox")
+        centre, north, south = map(self.client, ("centre", "north", "south"))
+        own = "$JS.API.DIRECT.GET.SOE_STATE.soe.south.heartbeat"
+        centre.request("soe.north.notes", {"notes": []})
         self.assertEqual(south.request("soe.south.heartbeat", {}).json["stream"], "SOE_STATE")
-        self.assertEqual(south.request("$JS.API.DIRECT.GET.SOE_STATE.soe.south.heartbeat").data,
-                         b"{}")
 
-        for subject in ("soe.north.events", "soe.north.heartbeat", "soe.north.records.a",
-                        "soe.north.notes", "soe.south.notes", "soe.north.request.config-set",
-                        "soe.north.inbox.a", "_INBOX.a", "$JS.API.DIRECT.GET.SOE_STATE",
-                        "$JS.API.DIRECT.GET.SOE_STATE.soe.north.notes",
-                        "$JS.API.STREAM.MSG.GET.SOE_STATE", "$JS.API.STREAM.CREATE.MINE",
-                        "$JS.API.STREAM.UPDATE.SOE_STATE", "$JS.API.STREAM.PURGE.SOE_EVENTS",
-                        "$JS.API.CONSUMER.CREATE.SOE_STATE"):
-            with self.subTest(subject), self.assertRaisesRegex(NatsError, "Permissions Violation"):
-                south.publish(subject, {})
-                south.flush()
-        for subject in ("soe.north.request.>", "soe.*.request.>", "soe.north.notes", ">",
-                        "soe.north.inbox.>", "_INBOX.>"):
-            with self.subTest(subject), self.assertRaisesRegex(NatsError, "Permissions Violation"):
-                south.subscribe(subject)
+        requests, overheard = north.subscribe("soe.north.request.>"), south.subscribe(">")
+        centre.publish("soe.north.request.ping", reply="_INBOX.a")
+        self.assertEqual(north.next(requests).subject, "soe.north.request.ping")
+        centre.request("soe.north.notes", {"notes": []})
+        centre.publish("soe.south.request.ping", reply="_INBOX.a")
+        self.assertEqual(south.next(overheard).subject, "soe.south.request.ping")
+
+        south = self.client("south")
+        arrived = centre.subscribe("soe.>")
+        for leaf in "events", "heartbeat", "records.a", "notes", "request.config-set":
+            south.publish(f"soe.north.{leaf}", {})
+            south.publish(own, reply=f"soe.north.{leaf}")
+        self.assertEqual(south.request(own).data, b"{}")
+        south.request("soe.south.events", {})
+        self.assertEqual(centre.next(arrived).subject, "soe.south.events")
+        self.assertEqual(centre.count("soe.*.events"), 1)
+        centre.publish("soe.north.request.values", reply="_INBOX.a")
+        self.assertEqual(north.next(requests).subject, "soe.north.request.values")
+
+        for call in "STREAM.MSG.GET.SOE_STATE", "STREAM.CREATE.MINE", "STREAM.PURGE.SOE_EVENTS":
+            self.assertIn("not enabled", south.api(call)["error"]["description"])
+        with south.replies() as (inbox, answers):
+            south.publish("$JS.API.DIRECT.GET.SOE_STATE.soe.north.notes", reply=inbox)
+            south.publish("$JS.API.DIRECT.GET.SOE_STATE", {"last_by_subj": "soe.north.notes"},
+                          reply=inbox)
+            south.publish(own, {"last_by_subj": "soe.north.notes"}, reply=inbox)
+            south.publish(own, reply=inbox)
+            while (answer := south.next(answers)).data != b"{}":
+                self.assertNotIn(b"notes", answer.data)
+        with self.assertRaisesRegex(NatsError, "Permissions Violation"):
+            centre.publish("soe.north.events", {})
+            centre.flush()
 
     def test_each_side_must_be_whom_it_claims(self):
         other = self.folder / "other"
