@@ -32,6 +32,7 @@ standard error.
 
 *--credentials* _FILE_, *--tls-ca* _FILE_, *--tls-cert* _FILE_, *--tls-key* _FILE_
 	Who you are, the authority that vouches for the servers, and your certificate and its key.
+	_fleet-security.md_ describes the files.
 
 *--timeout* _SPAN_
 	How long a station or a server may take to answer; else 5s. A listing waits four times as long
@@ -65,6 +66,21 @@ standard error.
 
 *report* _KIND_
 	A report of the one *--station*. See *REPORTS*.
+
+*config get* _STATION_ [_FILE_]
+	Its point list, triggers included, byte for byte as its file has it. On a terminal it is shown
+	as text, in the *--encoding* if it is not Unicode.
+
+*config set* _STATION_ _FILE_
+	Shows how a CSV file or a workbook differs from that list, asks, and replaces it. *--sheet*,
+	*--encoding*, *--comment*, *--yes* and *--dry-run* are those of *soectl points import*, but a dry
+	run does not have the station check the list. The station must allow the change, logs it either
+	way, and lets no output be touched; see _fleet-security.md_.
+
+*note* [_STATION_ [_TEXT_...]]
+	Sends a note to the station's log and its operator. The field *result* is *done* if it is in
+	that log, and *waiting* if the station is yet to collect it. Without a text, lists the notes in
+	the stations' logs, which their operators write with *soectl note*.
 
 *setup*
 	Creates the streams that are missing, for a centre whose stations may not. It alters none.

@@ -68,11 +68,13 @@ A file's name counts from the folder of *soed.conf*. The user *soe-uplink* must 
 *replicas* (default: 3 on a cluster, else 1)
 	How many servers hold a stream that this station creates, 1 to 5.
 
-*alarm_delay_s*
-	How long the link may be down before that is an alarm.
+*alarm_delay_s* (default: 30)
+	How long the link may be down before *soed* raises the alarm _soe.uplink_; 0 to 86400. It takes
+	effect with *soectl reload*, as does the next.
 
 *remote_changes* (default: *no*)
-	Whether the centre may change the point list.
+	Whether the centre may change the point list, other than its outputs. _fleet-security.md_ has
+	the rules, and describes the files below.
 
 *ca_file* (default: the system's authorities)
 	The authority that signed the servers' certificates.
@@ -81,7 +83,8 @@ A file's name counts from the folder of *soed.conf*. The user *soe-uplink* must 
 	The station's own certificate and its key.
 
 *credentials_file* (default: none)
-	A NATS credentials file.
+	A NATS _.creds_ file, an nkey seed, or one line _USER_:_PASSWORD_. Like the key, it must not be
+	open to everyone.
 
 # STREAMS
 

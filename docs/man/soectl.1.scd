@@ -41,7 +41,8 @@ command it shows the status. *soectl fleet*, for the stations of a control centr
 
 *status*
 	Station, alarms, clock, ring, store and cards. With a *soe-printer*(8), the field *printer* is
-	*online* or *offline*, and *printer_problem* says why.
+	*online* or *offline*, and *printer_problem* says why. With a *soe-uplink*(8), *uplink* is *up*
+	or *down*, *uplink_problem* says why, and *uplink_backlog* counts the events still to send.
 
 *points*
 	Each point with its present state. Takes *--tag*, *--card*, *--priority* and *--columns*. In

@@ -36,6 +36,10 @@ static int create_stream(jsCtx *js, const struct stream *stream, unsigned int re
 	natsStatus status = js_GetStreamInfo(&info, js, stream->name, &brief, &code);
 
 	jsStreamInfo_Destroy(info);
+	if (status && code == JSNotEnabledForAccountErr)
+		return error_set(
+			error, -EACCES,
+			"this account may not; unless a node is just being replaced, run \"soectl fleet setup\" at the centre");
 	if (status != NATS_NOT_FOUND)
 		return fleet_check(status, error);
 

@@ -65,6 +65,15 @@ class Authority(unittest.TestCase):
         self.assertRegex(str(self.station.gdbus(*attach, status=None, **user("soe-modbus"))),
                          r"returncode=0|Error\.Busy")
 
+    def test_the_uplink_alone_speaks_for_the_centre_and_may_do_nothing_else(self):
+        read, uplink = ("call", "--method", "io.soe1.Uplink.ReadPointFile"), user("soe-uplink")
+        for who in {}, READER, CONTROLLER:
+            self.assertIn("AccessDenied", self.station.gdbus(*read, status=1, **who).stderr)
+        self.station.gdbus(*read, **uplink)
+        self.assert_denied(uplink, "group soe-operator", "ack", "--all")
+        self.assert_denied(uplink, "io.soe1.operate", "select", "FAN", "ON")
+        self.assert_denied(uplink, "io.soe1.configure", "point", "remove", "A")
+
     def test_an_operator_may_acknowledge_but_not_operate(self):
         self.trip(0, "A")
         self.station.soectl("ack", "A", **OPERATOR)
