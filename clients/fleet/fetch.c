@@ -79,8 +79,10 @@ static void name_folder(const char *token, char *path)
 		stpcpy(path, name);
 		return;
 	}
-	if (*token == '-')
-		path = stpcpy(path, "%2D"), token++;
+	if (*token == '-') {
+		path = stpcpy(path, "%2D");
+		token++;
+	}
 	for (size_t i = 0; *token && i + strlen("%2D") < STATION_BYTES_MAX; i++, token++)
 		*path++ = *token > ' ' && *token < 0x7f && !strchr("/\\.", *token) ? *token : '%';
 	*path = '\0';

@@ -8,7 +8,7 @@
 #include "../soectl/output.h"
 #include "commands.h"
 #include "fetch.h"
-#include "reader.h"
+#include "muster.h"
 
 #define FETCH_TRIES 3
 
@@ -22,6 +22,7 @@ struct entry {
 struct listing {
 	struct call *call;
 	struct centre centre;
+	struct muster muster;
 	char **names; /* each an id, a name or a glob; none takes all */
 	size_t name_count;
 	bool *name_used;
@@ -60,6 +61,7 @@ static void listing_done(struct listing *listing)
 	}
 	pack_done(&listing->entries);
 	free(listing->name_used);
+	muster_done(&listing->muster);
 	centre_done(&listing->centre);
 }
 
@@ -99,28 +101,17 @@ static bool is_chosen(const struct listing *listing, const struct held_record *r
 	return chosen;
 }
 
-static bool is_of_chosen_station(const struct call *call, const char *subject)
-{
-	char token[FLEET_TOKEN_SIZE], name[FLEET_NAME_SIZE];
-
-	if (!fleet_subject_split(subject, token))
-		return false;
-	fleet_name(token, name);
-	for (size_t i = 0; i < call->station_count; i++)
-		if (streq(call->stations[i], name) || !fnmatch(call->stations[i], name, 0))
-			return true;
-	return !call->station_count;
-}
-
 static int take_manifest(void *context, const struct delivery *delivery)
 {
 	struct listing *listing = context;
 	struct entry entry = {};
 	struct held_record record;
+	struct member *member;
 	struct error why;
+	int r = muster_meet(&listing->muster, delivery->subject, &member);
 
-	if (!is_of_chosen_station(listing->call, delivery->subject))
-		return 0;
+	if (r <= 0)
+		return r;
 	if (read_record(delivery->subject, delivery->data, delivery->size, &record, &why) < 0) {
 		output_remark("%.500s is passed over: %s", delivery->subject, why.text);
 		return 0;
@@ -153,6 +144,7 @@ static int find_records(struct listing *listing)
 							.from_ns = READ_FROM_START };
 	int r;
 
+	listing->muster.centre = &listing->centre;
 	listing->name_used = calloc(listing->name_count + 1, sizeof(bool));
 	if (!listing->name_used)
 		return call_out_of_memory(listing->call);

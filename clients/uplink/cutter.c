@@ -194,8 +194,8 @@ int cutter_step(struct cutter *cutter, int64_t now_ns, struct error *error)
 
 	if (!cutter->loaded)
 		load_cursor(cutter);
-	/* First, so that all that it vouches for lies before the last id. */
-	if (was_open)
+	/* First, so that all that it vouches for lies before the last id. It costs soed a commit. */
+	if (was_open && now_ns > window_due_ns(&cutter->window))
 		r = ask_how_complete(cutter, &complete_ns, error);
 	r = r ?: client_get_recorder(cutter->client, &recorder, error);
 	if (r < 0)

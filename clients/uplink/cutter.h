@@ -24,6 +24,6 @@ struct cutter {
 	struct window window;
 } _designated_;
 
-/* Does a bounded piece of work. Returns 1 if there is more, or 0 once it has to wait. */
+/* Does a bounded piece of work. Returns 1 if there is more. @now_ns is monotonic. */
 int cutter_step(struct cutter *cutter, int64_t now_ns, struct error *error);
 void cutter_done(struct cutter *cutter);

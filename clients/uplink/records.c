@@ -12,6 +12,7 @@
 #include "system/log.h"
 
 #define LOOK_EVERY_MS 500
+#define LOOK_WITHOUT_TRIGGERS_MS 5000
 #define ROUND_MS 5000
 /* A crowded spool is scanned less often, so that this takes little of the time. */
 #define REST_PER_SCAN 20
@@ -33,10 +34,12 @@ static int cut_records(struct job *job, struct error *error)
 	int r = make_own_folder(job, folder, error);
 
 	snprintf(cursor_path, sizeof(cursor_path), "%s/triggers", job->state_dir);
-	while (r >= 0 && job_sleep(job, r ? 0 : LOOK_EVERY_MS)) {
+	while (r >= 0 && job_goes_on(job)) {
 		r = cutter_step(&cutter, monotonic_ms() * NS_PER_MS, error);
-		if (r == 0)
-			job_works(job);
+		if (r != 0)
+			continue;
+		job_works(job);
+		job_sleep(job, cutter.has_triggers ? LOOK_EVERY_MS : LOOK_WITHOUT_TRIGGERS_MS);
 	}
 	return MIN(r, 0);
 }
