@@ -82,6 +82,16 @@ standard error.
 	that log, and *waiting* if the station is yet to collect it. Without a text, lists the notes in
 	the stations' logs, which their operators write with *soectl note*.
 
+*records*
+	The disturbance records and spooled files that the centre has whole. See _records.md_.
+
+*records list* [_NAME_...]
+	The same, or only those with these ids, names, names without a suffix, or globs.
+
+*records fetch* _DIR_ [_NAME_...]
+	Checks them and writes them to _DIR_/_STATION_/_NAME_. It replaces no file, and no station's
+	name for one leads outside _DIR_.
+
 *setup*
 	Creates the streams that are missing, for a centre whose stations may not. It alters none.
 	*--replicas* _N_ is the number of copies; else 3 on a cluster and 1 on a lone server. The field

@@ -68,6 +68,16 @@ A file's name counts from the folder of *soed.conf*. The user *soe-uplink* must 
 *replicas* (default: 3 on a cluster, else 1)
 	How many servers hold a stream that this station creates, 1 to 5.
 
+*spool* (default: none)
+	A folder whose files are sent to the centre, and later removed. The unit may write only to
+	_/var/spool/soe_. See _records.md_, also for the records that triggers cut.
+
+*spool_settle_s* (default: 10)
+	How long a file in it must be unchanged before it is sent, 0 to 86400.
+
+*spool_grace_s* (default: 86400)
+	How long a file or a record stays once the centre has it whole, from 0 to 366 days.
+
 *alarm_delay_s* (default: 30)
 	How long the link may be down before *soed* raises the alarm _soe.uplink_; 0 to 86400. It takes
 	effect with *soectl reload*, as does the next.
