@@ -13,6 +13,7 @@
 #define WORKERS_MAX 16
 #define RETRY_FIRST_MS 250
 #define WATCH_MS 250
+#define TRIES_PER_SERVER 3
 
 struct worker {
 	struct job job;
@@ -216,8 +217,6 @@ static int start_workers(struct uplink *uplink, natsConnection *nats)
 		worker->job.nats = nats;
 		worker->works = false;
 		worker->retry_ms = 0;
-		if (worker->type->vital)
-			worker->failure.text[0] = '\0';
 		r = pthread_create(&worker->thread, NULL, work, worker);
 		if (r)
 			return log_error(-r, MESSAGE_SYSTEM_REFUSED, "cannot start a thread: %s",
@@ -263,18 +262,32 @@ static void report_down(struct uplink *uplink, struct error *problem)
 {
 	LOCK_SCOPE(uplink);
 	uplink->connected = false;
+	for (size_t i = 0; i < uplink->count; i++)
+		if (uplink->workers[i].type->vital)
+			uplink->workers[i].failure.text[0] = '\0';
 	text_make_printable(problem->text);
 	go_down(uplink, problem);
 }
 
-/* Returns 0 once the connection is lost, and 1 if it is time to stop. */
+/* A server that is cut off from its cluster keeps the connection, and can store nothing. */
+static bool should_try_another(struct uplink *uplink, int64_t *up_ms)
+{
+	LOCK_SCOPE(uplink);
+	if (uplink->status.state != LINK_DOWN)
+		*up_ms = monotonic_ms();
+	return strpbrk(uplink->settings->access.url, ", ") &&
+	       monotonic_ms() - *up_ms > TRIES_PER_SERVER * MAX(uplink->settings->retry_s * 1000, FLEET_TIMEOUT_MS);
+}
+
+/* Returns 0 once the connection is lost or useless, and 1 if it is time to stop. */
 static int use_connection(struct uplink *uplink, natsConnection *nats)
 {
+	int64_t up_ms = monotonic_ms();
 	int r = start_workers(uplink, nats);
 
-	while (!r && !natsConnection_IsClosed(nats))
+	while (!r && !natsConnection_IsClosed(nats) && !should_try_another(uplink, &up_ms))
 		r = stop_comes_within(WATCH_MS);
-	if (!r)
+	if (!r && natsConnection_IsClosed(nats))
 		report_down(uplink, &(struct error){ "the connection to the server was lost" });
 	/* This wakes whoever waits for an answer. */
 	natsConnection_Close(nats);
