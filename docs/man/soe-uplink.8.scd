@@ -63,7 +63,8 @@ A file's name counts from the folder of *soed.conf*. The user *soe-uplink* must 
 *retry_s* (default: 5)
 	The longest time from the start of one try to the start of the next, 1 to 3600. The first
 	tries come sooner, and they never end. A try itself waits up to 4 s for each server that is
-	silent. A link that falls silent is given up within about 20 s.
+	silent. A link that falls silent is given up within about 20 s. If *url* names several
+	servers, so is one with which sending has failed for three times this long, and at least 15 s.
 
 *replicas* (default: 3 on a cluster, else 1)
 	How many servers hold a stream that this station creates, 1 to 5.

@@ -11,6 +11,15 @@
 #define PINGS_UNANSWERED_MAX 3
 #define WRITE_TIMEOUT_MS 20000
 
+/* Without the "(file.c:12): " that the library puts first. */
+static const char *library_words(natsStatus status)
+{
+	const char *text = nats_GetLastError(NULL) ?: natsStatus_GetText(status);
+	const char *rest = *text == '(' ? strstr(text, "): ") : NULL;
+
+	return rest ? rest + strlen("): ") : text;
+}
+
 int fleet_check(natsStatus status, struct error *error)
 {
 	switch (status) {
@@ -40,7 +49,7 @@ int fleet_check(natsStatus status, struct error *error)
 	case NATS_NO_MEMORY:
 		return error_set(error, -ENOMEM, "out of memory");
 	default:
-		return error_set(error, -EIO, "%s", nats_GetLastError(NULL) ?: natsStatus_GetText(status));
+		return error_set(error, -EIO, "%s", library_words(status));
 	}
 }
 

@@ -27,6 +27,18 @@ static const struct stream {
 /* For what a station may be forbidden to ask, as such a question is simply not answered. */
 static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 3 };
 
+static int explain_failure(natsStatus status, const char *verb, const struct stream *stream,
+			   struct error *error)
+{
+	int r = fleet_check(status, error);
+
+	if (r == -EHOSTUNREACH)
+		error_set(error, r, "JetStream is not enabled on the server");
+	if (r == -ETIMEDOUT)
+		error_set(error, r, "JetStream has no leader, or this user may not ask");
+	return error_prefix(error, r, "cannot %s the stream %s", verb, stream->name);
+}
+
 static int create_stream(jsCtx *js, const struct stream *stream, unsigned int replicas,
 			 struct error *error)
 {
@@ -41,7 +53,7 @@ static int create_stream(jsCtx *js, const struct stream *stream, unsigned int re
 			error, -EACCES,
 			"this account may not; unless a node is just being replaced, run \"soectl fleet setup\" at the centre");
 	if (status != NATS_NOT_FOUND)
-		return fleet_check(status, error);
+		return status ? explain_failure(status, "find", stream, error) : 0;
 
 	jsStreamConfig_Init(&config);
 	config.Name = stream->name;
@@ -61,7 +73,7 @@ static int create_stream(jsCtx *js, const struct stream *stream, unsigned int re
 	/* Another station was quicker. */
 	if (status && code == JSStreamNameExistErr)
 		return 0;
-	return fleet_check(status, error) ?: 1;
+	return status ? explain_failure(status, "create", stream, error) : 1;
 }
 
 int fleet_create_streams(natsConnection *connection, unsigned int replicas, struct error *error)
@@ -71,12 +83,8 @@ int fleet_create_streams(natsConnection *connection, unsigned int replicas, stru
 
 	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(streams); i++) {
 		r = create_stream(js, &streams[i], replicas, error);
-		if (r == -EHOSTUNREACH)
-			error_set(error, r, "JetStream is not enabled on the server");
-		if (r == -ETIMEDOUT)
-			error_set(error, r, "JetStream has no leader, or this user may not");
 		if (r < 0)
-			return error_prefix(error, r, "cannot create the stream %s", streams[i].name);
+			return r;
 		created += r;
 	}
 	return r < 0 ? r : created;
