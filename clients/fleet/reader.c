@@ -41,7 +41,7 @@ static void drop_consumer(struct reader *reader)
 		natsConnection_PublishRequestString(reader->centre->connection, subject,
 						    "_INBOX.unread", "");
 	}
-	natsSubscription_Destroy(TAKE_PTR(reader->inbox));
+	fleet_unsubscribe(TAKE_PTR(reader->inbox));
 	*reader->consumer = '\0';
 }
 

@@ -166,7 +166,7 @@ int survey(const struct muster *muster, const char *verb,
 	if (r < 0)
 		close(queue[1]);
 	r = r ?: run_survey(&survey, queue[0]);
-	natsSubscription_Destroy(subscription);
+	fleet_unsubscribe(subscription);
 	/* The pipe ends when the library's thread is done with it. */
 	for (natsMsg *late; read(queue[0], &late, sizeof(void *)) > 0;)
 		natsMsg_Destroy(late);

@@ -50,7 +50,7 @@ static int collect(struct job *job, const char *subject, struct error *error)
 
 static int keep_collecting(struct job *job, struct error *error)
 {
-	_cleanup_(natsSubscription_Destroyp) natsSubscription *bell = NULL;
+	_cleanup_(fleet_unsubscribep) natsSubscription *bell = NULL;
 	int64_t due_ms = 0, eager_until_ms = 0;
 	char subject[FLEET_SUBJECT_SIZE];
 	int r;

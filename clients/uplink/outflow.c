@@ -51,7 +51,7 @@ struct outflow {
 
 static void outflow_free(struct outflow *flow)
 {
-	natsSubscription_Destroy(flow->receipts);
+	fleet_unsubscribe(flow->receipts);
 	free(flow);
 }
 DEFINE_CLEANUP(struct outflow *, outflow_free)

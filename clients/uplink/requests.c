@@ -109,7 +109,7 @@ static int serve(struct desk *desk, const char *verb, const natsMsg *message, st
 
 static int keep_serving(struct job *job, struct error *error)
 {
-	_cleanup_(natsSubscription_Destroyp) natsSubscription *requests = NULL;
+	_cleanup_(fleet_unsubscribep) natsSubscription *requests = NULL;
 	_cleanup_(desk_done) struct desk desk = { job };
 	char subject[FLEET_SUBJECT_SIZE];
 	size_t verb_at = strlen(fleet_subject(subject, job->settings->token, LEAF_REQUEST ".>")) - 1;

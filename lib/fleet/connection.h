@@ -10,11 +10,13 @@
 #include <nats/nats.h>
 
 #include "core/text.h"
+#include "fleet/subscription.h"
+
+#pragma GCC poison natsSubscription_Destroy
 
 #define FLEET_TIMEOUT_MS 5000
 
 DEFINE_CLEANUP(natsMsg *, natsMsg_Destroy)
-DEFINE_CLEANUP(natsSubscription *, natsSubscription_Destroy)
 DEFINE_CLEANUP(natsOptions *, natsOptions_Destroy)
 DEFINE_CLEANUP(natsConnection *, natsConnection_Destroy)
 DEFINE_CLEANUP(jsCtx *, jsCtx_Destroy)

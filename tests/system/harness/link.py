@@ -54,6 +54,12 @@ class Link(contextlib.AbstractContextManager):
         with self.changed:
             self.stalled = set(directions or self.bytes)
 
+    def release(self):
+        """Ends a stall, and nothing else."""
+        with self.changed:
+            self.stalled = set()
+            self.changed.notify_all()
+
     def throttle(self, bytes_per_s):
         self.bytes_per_s = bytes_per_s
 
@@ -61,8 +67,7 @@ class Link(contextlib.AbstractContextManager):
         """Undoes all of the above."""
         with self.changed:
             self.is_cut, self.cut_at_bytes, self.bytes_per_s = False, None, None
-            self.stalled = set()
-            self.changed.notify_all()
+            self.release()
 
     def listen(self, listener, port):
         with listener, contextlib.suppress(OSError):
