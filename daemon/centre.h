@@ -31,7 +31,8 @@ int64_t centre_watch(struct station *station, int64_t now_ns);
 /* Logs a note and calls the operator to it, unless its number shows that this has been done. */
 void centre_take_note(struct station *station, uint64_t number, const char *user, const char *text);
 
-/* Refuses, with -EPERM, a configuration that the centre may not put in place of the one in force. */
+/* Refuses, with -EPERM, a configuration that the centre may not put in place of the one in force.
+ */
 int centre_check_change(const struct station *station, const struct config *new,
 			struct error *error);
 /* Also before anything is read on the centre's behalf. */

@@ -116,7 +116,8 @@ static void sketch(struct point *point)
 	point->card = text_or_empty(cells[COLUMN_CARD]);
 	point->description = text_or_empty(cells[COLUMN_DESCRIPTION]);
 	point->source = cells[COLUMN_LINE] ? POINT_WIRED : POINT_POLLED;
-	point->output = MAX(names_parse(&output_names, text_or_empty(cells[COLUMN_OUTPUT]), NULL), 0);
+	point->output =
+		MAX(names_parse(&output_names, text_or_empty(cells[COLUMN_OUTPUT]), NULL), 0);
 	snprintf(point->line, sizeof(point->line), "%s", text_or_empty(cells[COLUMN_LINE]));
 }
 
@@ -135,7 +136,8 @@ static int sketch_list(const struct text_source *source, struct point_list *poin
 			return error_set(error, -ENOMEM, "out of memory");
 		r = point_sheet_fill(&sheet, row, point, &column, error);
 		if (r < 0)
-			return sheet_blame(source->path, row->number, column_name(column), r, error);
+			return sheet_blame(source->path, row->number, column_name(column), r,
+					   error);
 		sketch(point);
 		r = point_list_add(points, TAKE_PTR(point));
 		if (r < 0)
@@ -239,8 +241,9 @@ int fleet_run_config_set(struct call *call)
 	if (r < 0)
 		return r;
 	if (call->given[OPTION_DRY_RUN]) {
-		output_line(call, STYLE_PLAIN,
-			    "This was a dry run: the station has not checked the list, and nothing was changed.");
+		output_line(
+			call, STYLE_PLAIN,
+			"This was a dry run: the station has not checked the list, and nothing was changed.");
 		return 0;
 	}
 	return consent_ask(call, "Replace the point list of %s?", sender.station) ?:

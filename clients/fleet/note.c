@@ -23,8 +23,7 @@ static int read_state(struct sender *sender, const char *leaf, struct envelope *
 	char subject[FLEET_SUBJECT_SIZE];
 
 	fleet_subject(subject, sender->token, "%s", leaf);
-	return fleet_get_last(sender->centre.connection, STREAM_STATE, subject, &message, sequence,
-			      error) ?:
+	return fleet_get_last(sender->centre.connection, STREAM_STATE, subject, &message, sequence, error) ?:
 		       envelope_read(state, message, error);
 }
 
@@ -58,8 +57,9 @@ static int replace_mailbox(struct sender *sender, const struct envelope *mailbox
 	status = natsMsg_Create(&message, fleet_subject(subject, sender->token, LEAF_NOTES), NULL,
 				text, (int)strlen(text));
 	status = status ?: natsMsgHeader_Set(message, HEADER_EXPECTED, expected);
-	status = status ?: natsConnection_RequestMsg(&answer, centre->connection, message,
-						     centre->timeout_ms);
+	status = status ?:
+			  natsConnection_RequestMsg(&answer, centre->connection, message,
+						    centre->timeout_ms);
 	r = fleet_check(status, error);
 	if (centre_may_recover(r))
 		return error_prefix(error, r, "the note may or may not have been stored");
@@ -102,8 +102,8 @@ static int post(struct sender *sender, const char *text, int64_t logged, int64_t
 		return error_set(&call->error, -ENOBUFS, "%d notes are already waiting for %s",
 				 NOTES_WAITING_MAX, sender->station);
 	if (newest == INT64_MAX)
-		return error_set(&call->error, -EOVERFLOW, "the notes of %s have run out of numbers",
-				 sender->station);
+		return error_set(&call->error, -EOVERFLOW,
+				 "the notes of %s have run out of numbers", sender->station);
 
 	*number = MAX(newest + 1, now_ns / NS_PER_US);
 	member_set_number(&note, "number", *number);

@@ -64,7 +64,8 @@ void heartbeat_set_clock(json_object **object, const struct record *recorder)
 
 	member_set_text(object, "clock", *clock ? clock : "unknown");
 	if (streq(clock, "synced"))
-		member_set_number(object, "clock_error_us", record_number(recorder, "ClockErrorUs"));
+		member_set_number(object, "clock_error_us",
+				  record_number(recorder, "ClockErrorUs"));
 }
 
 bool heartbeat_allows_changes(const struct job *job)

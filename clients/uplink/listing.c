@@ -14,44 +14,40 @@ struct listing {
 	const struct table_column *columns; /* up to one without a name */
 };
 
-static const struct listing alarms = {
-	"alarms", client_get_alarms,
-	(const struct table_column[]){
-		{ "tag" },
-		{ "state" },
-		{ "priority" },
-		{ "type" },
-		{ "time", CELL_TIME },
-		{ "occurrence", CELL_NUMBER },
-		{ "count", CELL_NUMBER },
-		{ "active", CELL_BOOL },
-		{ "first_out", CELL_BOOL },
-		{ "until", CELL_TIME },
-		{ "group" },
-		{ "card" },
-		{ "description" },
-		{ "message" },
-		{},
-	}
-};
+static const struct listing alarms = { "alarms", client_get_alarms,
+				       (const struct table_column[]){
+					       { "tag" },
+					       { "state" },
+					       { "priority" },
+					       { "type" },
+					       { "time", CELL_TIME },
+					       { "occurrence", CELL_NUMBER },
+					       { "count", CELL_NUMBER },
+					       { "active", CELL_BOOL },
+					       { "first_out", CELL_BOOL },
+					       { "until", CELL_TIME },
+					       { "group" },
+					       { "card" },
+					       { "description" },
+					       { "message" },
+					       {},
+				       } };
 
-static const struct listing values = {
-	"values", client_get_readings,
-	(const struct table_column[]){
-		{ "tag" },
-		{ "reading", CELL_REAL },
-		{ "unit" },
-		{ "time", CELL_TIME },
-		{ "quality", CELL_WORDS },
-		{ "alarm_state" },
-		{ "type" },
-		{ "card" },
-		{ "priority" },
-		{ "description" },
-		{ "decimals", CELL_NUMBER },
-		{},
-	}
-};
+static const struct listing values = { "values", client_get_readings,
+				       (const struct table_column[]){
+					       { "tag" },
+					       { "reading", CELL_REAL },
+					       { "unit" },
+					       { "time", CELL_TIME },
+					       { "quality", CELL_WORDS },
+					       { "alarm_state" },
+					       { "type" },
+					       { "card" },
+					       { "priority" },
+					       { "description" },
+					       { "decimals", CELL_NUMBER },
+					       {},
+				       } };
 
 static json_object *new_words(const char **words)
 {

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The alarm summary and the present values, in the JSON of soectl and in pages that fit a message. */
+/* The alarm summary and the present values, in the JSON of soectl and in pages that fit a message.
+ */
 #pragma once
 
 #include "fleet/envelope.h"

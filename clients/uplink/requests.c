@@ -102,8 +102,9 @@ static int serve(struct desk *desk, const char *verb, const natsMsg *message, st
 		member_set_text(&answer.head, "error", refusal.text);
 	}
 	return envelope_write(&answer, &wire, error) ?:
-		       fleet_check(natsConnection_Publish(desk->job->nats, natsMsg_GetReply(message),
-							  wire.data, (int)wire.size),
+		       fleet_check(natsConnection_Publish(desk->job->nats,
+							  natsMsg_GetReply(message), wire.data,
+							  (int)wire.size),
 				   error);
 }
 
@@ -112,18 +113,22 @@ static int keep_serving(struct job *job, struct error *error)
 	_cleanup_(fleet_unsubscribep) natsSubscription *requests = NULL;
 	_cleanup_(desk_done) struct desk desk = { job };
 	char subject[FLEET_SUBJECT_SIZE];
-	size_t verb_at = strlen(fleet_subject(subject, job->settings->token, LEAF_REQUEST ".>")) - 1;
+	size_t verb_at =
+		strlen(fleet_subject(subject, job->settings->token, LEAF_REQUEST ".>")) - 1;
 	natsStatus status = natsConnection_SubscribeSync(&requests, job->nats, subject);
 	int r;
 
-	status = status ?: natsSubscription_SetPendingLimits(requests, WAITING_MAX, WAITING_BYTES_MAX);
+	status =
+		status ?:
+			 natsSubscription_SetPendingLimits(requests, WAITING_MAX, WAITING_BYTES_MAX);
 	r = fleet_check(status, error);
 	job->client.timeout_us = DELEGATE_TIMEOUT_US;
 	while (r >= 0 && job_goes_on(job)) {
 		_cleanup_(natsMsg_Destroyp) natsMsg *message = NULL;
 
 		status = natsSubscription_NextMsg(&message, requests, WAKE_MS);
-		/* What asks for no answer is no request, but perhaps an answer that was misdirected. */
+		/* What asks for no answer is no request, but perhaps an answer that was
+		 * misdirected. */
 		if (message && !text_is_empty(natsMsg_GetReply(message)))
 			r = serve(&desk, natsMsg_GetSubject(message) + verb_at, message, error);
 		else if (status != NATS_TIMEOUT && status != NATS_SLOW_CONSUMER)

@@ -183,8 +183,8 @@ static const struct {
 	const char *name;
 	int (*take)(struct call *call, struct error *error);
 } methods[] = {
-	{ "ReportLink", report_link },	       { "DeliverNote", deliver_note },
-	{ "ReadPointFile", read_point_file },  { "ReplacePoints", replace_points },
+	{ "ReportLink", report_link },	      { "DeliverNote", deliver_note },
+	{ "ReadPointFile", read_point_file }, { "ReplacePoints", replace_points },
 	{ "ReportRefusal", report_refusal },
 };
 

@@ -41,7 +41,8 @@ int fleet_check(natsStatus status, struct error *error)
 	case NATS_NOT_PERMITTED:
 		return error_set(error, -EACCES, "the server refuses these credentials");
 	case NATS_MAX_PAYLOAD:
-		return error_set(error, -EMSGSIZE, "a message is larger than the server's max_payload");
+		return error_set(error, -EMSGSIZE,
+				 "a message is larger than the server's max_payload");
 	case NATS_SECURE_CONNECTION_WANTED:
 		return error_set(error, -EACCES, "the server does not offer TLS");
 	case NATS_SECURE_CONNECTION_REQUIRED:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "fleet/security.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -29,9 +30,10 @@ static int check_file(const char *path, bool secret, struct error *error)
 	if (!S_ISREG(file.st_mode))
 		return error_set(error, -EINVAL, "%s: is not a file", path);
 	if (secret && file.st_mode & S_IRWXO)
-		return error_set(error, -EACCES,
-				 "%s: holds a secret, and is open to everyone; run \"chmod o=\" on it",
-				 path);
+		return error_set(
+			error, -EACCES,
+			"%s: holds a secret, and is open to everyone; run \"chmod o=\" on it",
+			path);
 	return 0;
 }
 
@@ -54,9 +56,10 @@ static int set_tls(const struct fleet_access *access, natsOptions *options, stru
 	if (r >= 0 && access->cert_file) {
 		r = check_file(access->cert_file, false, error) ?: check_file(key, true, error);
 		if (r >= 0 && natsOptions_LoadCertificatesChain(options, access->cert_file, key))
-			return error_set(error, -EINVAL,
-					 "%s and %s: are not a certificate and its key, in PEM form",
-					 access->cert_file, key);
+			return error_set(
+				error, -EINVAL,
+				"%s and %s: are not a certificate and its key, in PEM form",
+				access->cert_file, key);
 	}
 	return r;
 }
@@ -68,7 +71,7 @@ static void erase(char **secret)
 	free(*secret);
 }
 
-/* Gives the first line that is not empty, and counts those. */
+/* Gives the first line that is not blank, without space at its end, and counts those. */
 static int read_first_line(const char *path, char **first, size_t *count, struct error *error)
 {
 	const struct text_source source = { .path = path, .max_bytes = SECRET_BYTES_MAX };
@@ -79,6 +82,8 @@ static int read_first_line(const char *path, char **first, size_t *count, struct
 	if (r < 0)
 		return r;
 	while ((r = text_file_peek(file, 0, &line, error)) > 0) {
+		while (line.length && isblank((unsigned char)line.text[line.length - 1]))
+			line.length--;
 		if (line.length && !(*count)++)
 			*first = strndup(line.text, line.length);
 		text_file_consume(file, line.size);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* TLS and credentials. A secret comes only from a file that others cannot read, and is in no error. */
+/* TLS and credentials. A secret comes only from a file that others cannot read, and is in no error.
+ */
 #pragma once
 
 #include "fleet/connection.h"

@@ -193,7 +193,7 @@ class Credentials(Secured):
         server = self.enterContext(Server(
             f'authorization {{ users: [{{ user: ana, password: "s3cret:é" }}, '
             f'{{ nkey: {key.public} }}] }}'))
-        self.setup(server, self.secret("password", "\ufeffana:s3cret:é\r\n"))
+        self.setup(server, self.secret("password", "\ufeffana:s3cret:é \r\n \r\n"))
         seed = self.secret("seed", key.seed + "\n")
         self.setup(server, seed)
         station = self.enterContext(Outstation("north", server.url,
