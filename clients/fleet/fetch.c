@@ -171,7 +171,8 @@ static int write_all(int fd, const uint8_t *bytes, size_t size)
 static int check_written(int code, struct error *error)
 {
 	if (code == -ENOTDIR || code == -ELOOP)
-		return error_set(error, code, "a file or a symbolic link has the name of its folder");
+		return error_set(error, code,
+				 "a file or a symbolic link has the name of its folder");
 	return code < 0 ? error_set(error, code, "cannot be written: %s", strerror(-code)) : 0;
 }
 

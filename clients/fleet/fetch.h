@@ -20,8 +20,8 @@ enum fetch_result {
 };
 
 /*
- * Puts the record at STATION/NAME below the open @folder, whole and checked or not at all, and gives
- * that @path. It replaces nothing and follows no symbolic link. Returns an enum fetch_result.
+ * Puts the record at STATION/NAME below the open @folder, whole and checked or not at all, and
+ * gives that @path. It replaces nothing and follows no symbolic link. Returns an enum fetch_result.
  */
 int fetch_record(natsConnection *connection, const struct held_record *record, int folder,
 		 char path[static FETCHED_PATH_SIZE], struct error *error);

@@ -32,9 +32,16 @@ struct listing {
 
 /* A listing has all but the last two. */
 static const struct table_column columns[] = {
-	{ "time", CELL_TIME },	       { "station" },	      { "id" },	  { "origin" },
-	{ "size_bytes", CELL_NUMBER }, { "name" },	      { "sha256" }, { "sent", CELL_TIME },
-	{ "result" },		       { "path" },
+	{ "time", CELL_TIME },
+	{ "station" },
+	{ "id" },
+	{ "origin" },
+	{ "size_bytes", CELL_NUMBER },
+	{ "name" },
+	{ "sha256" },
+	{ "sent", CELL_TIME },
+	{ "result" },
+	{ "path" },
 };
 
 static const struct table_layout list_layout = { columns, ARRAY_SIZE(columns) - 2,
@@ -146,8 +153,10 @@ static int find_records(struct listing *listing)
 
 	listing->muster.centre = &listing->centre;
 	listing->name_used = calloc(listing->name_count + 1, sizeof(bool));
-	if (!listing->name_used)
-		return call_out_of_memory(listing->call);
+	if (!listing->name_used) {
+		call_out_of_memory(listing->call);
+		return -ENOMEM;
+	}
 	r = centre_open(listing->call, &listing->centre);
 	r = r ?: reader_read_all(&reader, take_manifest, listing);
 	if (listing->count)
@@ -209,8 +218,8 @@ static int fetch_patiently(struct listing *listing, const struct held_record *re
 
 	for (int i = 0; i < FETCH_TRIES && centre_may_recover(r); i++)
 		r = centre_reconnect(centre) ?:
-			    fetch_record(centre->connection, record, folder, path,
-					 &listing->call->error);
+					       fetch_record(centre->connection, record, folder, path,
+							    &listing->call->error);
 	return r;
 }
 
@@ -255,9 +264,10 @@ int fleet_run_records_fetch(struct call *call)
 		return r;
 	for (size_t i = 0; i < listing.name_count; i++)
 		if (!listing.name_used[i])
-			return error_set(&call->error, -ENOENT,
-					 "no record matches \"%.200s\"; see \"soectl fleet records\"",
-					 listing.names[i]);
+			return error_set(
+				&call->error, -ENOENT,
+				"no record matches \"%.200s\"; see \"soectl fleet records\"",
+				listing.names[i]);
 	if (!listing.count) {
 		output_line(call, STYLE_PLAIN, "No records.");
 		return 0;

@@ -143,7 +143,8 @@ int cut_record(struct client *client, const struct window *window, const char *f
 	if (r == -EFBIG) {
 		selection.tags[selection.tag_count++] = window->tag;
 		r = survey(&timeline, &book, &selection);
-		timeline_note(&timeline, "the other points are left out, as they changed too often");
+		timeline_note(&timeline,
+			      "the other points are left out, as they changed too often");
 	}
 	if (r == -EFBIG)
 		return error_set(error, -ENODATA, "it would be too large");

@@ -164,7 +164,7 @@ static int ask_how_complete(struct cutter *cutter, int64_t *mono_ns, struct erro
 static int is_of_earlier_boot(struct cutter *cutter, uint64_t last_id, struct error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
-	struct event event;
+	struct event event = {};
 	int r = ask_for_events(cutter, last_id - 1, 1, &reply, error);
 
 	if (r == 0)
@@ -194,7 +194,8 @@ int cutter_step(struct cutter *cutter, int64_t now_ns, struct error *error)
 
 	if (!cutter->loaded)
 		load_cursor(cutter);
-	/* First, so that all that it vouches for lies before the last id. It costs soed a commit. */
+	/* First, so that all that it vouches for lies before the last id. It costs soed a commit.
+	 */
 	if (was_open && now_ns > window_due_ns(&cutter->window))
 		r = ask_how_complete(cutter, &complete_ns, error);
 	r = r ?: client_get_recorder(cutter->client, &recorder, error);

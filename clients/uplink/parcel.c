@@ -41,7 +41,9 @@ static int64_t now_ns(clockid_t clock)
 static int check_file(struct parcel *parcel, int code)
 {
 	parcel->file_at_fault = code < 0;
-	return code < 0 ? error_set(parcel->error, code, "cannot be read: %s", strerror(-code)) : 0;
+	if (code < 0)
+		error_set(parcel->error, code, "cannot be read: %s", strerror(-code));
+	return code;
 }
 
 /* The id stands for name and contents, so what is sent again takes the place of itself. */
@@ -174,7 +176,8 @@ static void begin_grace(struct parcel *parcel, int64_t age_ns)
 	file->delivered = true;
 	file->mended = false;
 	file->parts_done = 0;
-	file->due_ns = now_ns(CLOCK_MONOTONIC) + parcel->job->settings->spool_grace_s * NS_PER_S - age_ns;
+	file->due_ns =
+		now_ns(CLOCK_MONOTONIC) + parcel->job->settings->spool_grace_s * NS_PER_S - age_ns;
 }
 
 static int send_manifest(struct parcel *parcel)

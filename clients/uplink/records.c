@@ -118,7 +118,8 @@ static void find_errands(struct pack *errands)
 	int64_t now_ns = monotonic_ms() * NS_PER_MS;
 
 	errands->size = 0;
-	for (struct spool *spool = courier.spools; spool < courier.spools + courier.count; spool++) {
+	for (struct spool *spool = courier.spools; spool < courier.spools + courier.count;
+	     spool++) {
 		spool_scan(spool, now_ns);
 		for (size_t i = 0; i < spool->count; i++) {
 			struct errand errand = { spool, &spool->files[i] };
@@ -157,7 +158,8 @@ static int send_records(struct job *job, struct error *error)
 		int64_t began_ms = monotonic_ms();
 
 		find_errands(&errands);
-		next_ms = began_ms + MAX(LOOK_EVERY_MS, REST_PER_SCAN * (monotonic_ms() - began_ms));
+		next_ms =
+			began_ms + MAX(LOOK_EVERY_MS, REST_PER_SCAN * (monotonic_ms() - began_ms));
 		r = run_errands(job, &errands, error);
 		if (r == 0)
 			job_works(job);

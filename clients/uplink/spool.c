@@ -52,7 +52,8 @@ static void add_file(struct scan *scan, const struct stat *status)
 
 	if (scan->files.size / sizeof(file) == SPOOL_FILES_MAX) {
 		*scan->path = '\0';
-		note_trouble(scan, "it holds too many files, so some wait until others are dropped");
+		note_trouble(scan,
+			     "it holds too many files, so some wait until others are dropped");
 		return;
 	}
 	if (pack_reserve(&scan->files, sizeof(file)))

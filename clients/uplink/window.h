@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Which triggers share a disturbance record. Every trigger is in one, with all of its times before
- * and after; yet however they chatter, there are at most WINDOW_BURST records and then one a minute.
- * It goes by the stamps of the events alone, so a backlog gives the records that it would have live.
+ * and after; yet however they chatter, there are at most WINDOW_BURST records and then one a
+ * minute. It goes by the stamps of the events alone, so a backlog gives the records that it would
+ * have live.
  */
 #pragma once
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a station says of a file, once the centre has all its parts. docs/records.md has the JSON. */
+/* What a station says of a file, once the centre has all its parts. docs/records.md has the JSON.
+ */
 #pragma once
 
 #include "core/pack.h"

@@ -49,8 +49,8 @@ void digest_add(struct digest *digest, const void *bytes, size_t size)
 {
 	if (!digest->context && !digest->failed) {
 		digest->context = EVP_MD_CTX_new();
-		digest->failed = !digest->context ||
-				 !EVP_DigestInit_ex(digest->context, EVP_sha256(), NULL);
+		digest->failed =
+			!digest->context || !EVP_DigestInit_ex(digest->context, EVP_sha256(), NULL);
 	}
 	digest->failed = digest->failed || !EVP_DigestUpdate(digest->context, bytes, size);
 }

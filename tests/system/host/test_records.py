@@ -106,7 +106,8 @@ class Triggers(Centre):
                          [(0, 0, 1), (30, 0, 0), (50, 1, 0), (70, 0, 0), (240, 0, 1), (250, 0, 1)])
         self.assertEqual(record.trigger_ms, 50)
         self.assertIn("triggered by TRIP", record.hdr)
-        trip = next(e for e in self.station.events() if e["kind"] == "change" and e["tag"] == "TRIP")
+        trip = next(event for event in self.station.events()
+                    if event["kind"] == "change" and event["tag"] == "TRIP")
         self.assertEqual({(row["origin"], row["time"]) for row in self.fleet.json("records")},
                          {("trigger", trip["time"])})
 
@@ -224,7 +225,7 @@ class Spool(Centre):
         path = self.drop("fault.dat", data)
         self.wait_for_files(1)
         self.link.cut()
-        self.client.api("STREAM.PURGE.SOE_RECORDS")
+        self.client.api("STREAM.DELETE.SOE_RECORDS")
         self.link.mend()
         self.wait_for_files(1)
         self.station.stop_uplink()
@@ -324,8 +325,10 @@ class Fetching(Centre):
     def test_records_are_chosen_by_station_time_name_and_id(self):
         for token, name in (("north", "a.cfg"), ("north", "a.dat"), ("south", "b[1].cfg")):
             self.forge(name, token=token)
-        for arguments, expected in ((["--station", "s*"], ["b[1].cfg"]), (["a"], ["a.cfg", "a.dat"]),
-                                    (["*.cfg"], ["a.cfg", "b[1].cfg"]), (["b[1].cfg"], ["b[1].cfg"]),
+        for arguments, expected in ((["--station", "s*"], ["b[1].cfg"]),
+                                    (["a"], ["a.cfg", "a.dat"]),
+                                    (["*.cfg"], ["a.cfg", "b[1].cfg"]),
+                                    (["b[1].cfg"], ["b[1].cfg"]),
                                     (["0000000000000002"], ["a.dat"]),
                                     (["--until", "2026-03-01 10:00:01"], ["a.cfg"])):
             rows = self.fleet.json("records", "list", *arguments)
