@@ -260,7 +260,7 @@ int fleet_run_records_fetch(struct call *call)
 	int folder, r = output_check_columns(call, &fetch_layout) ?: find_records(&listing);
 	const char *target = call->operands[0];
 
-	if (r < 0)
+	if (r != 0)
 		return r;
 	for (size_t i = 0; i < listing.name_count; i++)
 		if (!listing.name_used[i])

@@ -132,8 +132,11 @@ F1-SKEW,,,,,,A,,60,abs({F1-IA} - {F1-IB})
 	The changes of a digital point at which *soe-uplink*(8) cuts a disturbance record: *abnormal*
 	(going off-normal), *normal*, *both* (any change) or *none*; see _records.md_.
 
-*record_before_ms* (default: 2000), *record_after_ms* (default: 5000)
-	How much of the log that record holds before and after the change, 1 to 3600000.
+*record_before_ms* (default: 2000)
+	How much of the log that record holds before the change, 1 to 3600000.
+
+*record_after_ms* (default: 5000)
+	The same, after it.
 
 *modbus_slot*
 	Its place in the register map of the Modbus server, 1 to 4095, which no other point may have.
