@@ -184,8 +184,8 @@ static int check_store(struct log_reader *reader, sd_bus_message *page, struct e
 
 	if (r < 0)
 		return r;
-	if (!r || ((uint64_t)event.id == reader->unchecked.id &&
-		   event.time != reader->unchecked.time_ns))
+	if (!r ||
+	    ((uint64_t)event.id == reader->unchecked.id && event.time != reader->unchecked.time_ns))
 		return refuse_old_store(error);
 	return 1;
 }
@@ -215,7 +215,8 @@ static int take_page(struct log_reader *reader, struct outflow *flow,
 	if (r == 0 && !reader->unchecked.id)
 		return send_page(reader, flow, place, page, error);
 	if (r == 0)
-		r = streq(store_id, reader->unchecked.store_id) ? check_store(reader, page, error) : 1;
+		r = streq(store_id, reader->unchecked.store_id) ? check_store(reader, page, error) :
+								  1;
 	reader->unchecked.id = 0;
 	reader->idle_until_ms = 0;
 	return r;
@@ -283,7 +284,6 @@ static int run(struct job *job, struct error *error)
 	return outflow_run(job, &source, &reader, error);
 }
 
-const struct job_type events_job = { .name = "sending events",
-				     .run = run,
-				     .linked = true,
-				     .vital = true };
+const struct job_type events_job = {
+	.name = "sending events", .run = run, .linked = true, .vital = true
+};

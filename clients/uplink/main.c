@@ -13,16 +13,8 @@
 #define DEFAULT_STATE SOE_STATE_DIR "-uplink"
 
 static const struct job_type *const jobs[] = {
-	&events_job,
-	&periods_job,
-	&points_job,
-	&link_report_job,
-	&heartbeat_job,
-	&requests_job,
-	&notes_job,
-	&cut_records_job,
-	&send_records_job,
-	NULL,
+	&events_job,   &periods_job, &points_job,      &link_report_job,  &heartbeat_job,
+	&requests_job, &notes_job,   &cut_records_job, &send_records_job, NULL,
 };
 
 static const char usage[] =

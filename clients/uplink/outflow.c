@@ -9,7 +9,8 @@
 #define HEADER_PLACE "Soe-Place"
 
 #define FLIGHTS_MAX 4096
-/* The window widens while receipts are prompt, so that a slow link has no queue before its pings. */
+/* The window widens while receipts are prompt, so that a slow link has no queue before its pings.
+ */
 #define WINDOW_MIN_BYTES (16 << 10)
 #define WINDOW_MAX_BYTES (2 << 20)
 #define PROMPT_MS 1000
@@ -41,7 +42,8 @@ struct outflow {
 	uint64_t cursor;
 	uint64_t sequence; /* in the stream, of our newest message there */
 	int64_t confirmed_ms;
-	bool holed; /* the centre's last message may have a hole before it that it does not tell of */
+	bool holed; /* the centre's last message may have a hole before it that it does not tell of
+		     */
 	bool sound; /* since resume(), the centre has taken something new or has had all */
 
 	struct flight flights[FLIGHTS_MAX];
@@ -72,7 +74,8 @@ static int take_receipt(struct outflow *flow, struct flight *flight, natsMsg *an
 		return r;
 	/* A stream remembers ids for a while, even those of messages that were purged. */
 	if (receipt.duplicate && (!receipt.sequence || receipt.sequence > flow->sequence))
-		return error_set(error, -ESTALE, "the centre refuses as a repeat what it does not show");
+		return error_set(error, -ESTALE,
+				 "the centre refuses as a repeat what it does not show");
 	if (!receipt.duplicate && receipt.sequence <= flight->after_sequence) {
 		flow->holed = true;
 		return error_set(error, -ESTALE, "the centre's stream has gone back");
@@ -316,7 +319,8 @@ int outflow_run(struct job *job, const struct outflow_source *source, void *cont
 	fleet_subject(flow->subject, job->settings->token, "%s", source->leaf);
 	r = listen_for_receipts(flow, error);
 
-	/* A replica that lags causes doubts too, so only those that come twice running are failures. */
+	/* A replica that lags causes doubts too, so only those that come twice running are
+	 * failures. */
 	for (bool first = true; r >= 0; first = false) {
 		r = resume(flow, error) ?: send_all(flow, error);
 		if (r != -ESTALE || !(first || flow->sound || flow->holed))

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Sends the numbered entries of a store, events or periods, to a stream: many at a time, and so that
- * none is missed whatever breaks.
+ * Sends the numbered entries of a store, events or periods, to a stream: many at a time, and so
+ * that none is missed whatever breaks.
  *
  * The cursor moves only over an unbroken run of receipts, since one message may fail while the next
- * is stored. Each message says where the cursor stood when it was sent. So the centre's last message
- * tells where to go on, and no file at the station could know better: the centre may have lost what
- * it acknowledged.
+ * is stored. Each message says where the cursor stood when it was sent. So the centre's last
+ * message tells where to go on, and no file at the station could know better: the centre may have
+ * lost what it acknowledged.
  */
 #pragma once
 

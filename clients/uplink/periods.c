@@ -72,7 +72,6 @@ static int run(struct job *job, struct error *error)
 	return outflow_run(job, &source, &(struct period_reader){ job }, error);
 }
 
-const struct job_type periods_job = { .name = "sending periods",
-				      .run = run,
-				      .linked = true,
-				      .vital = true };
+const struct job_type periods_job = {
+	.name = "sending periods", .run = run, .linked = true, .vital = true
+};

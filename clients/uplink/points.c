@@ -28,8 +28,8 @@ static int send_list(struct job *job, int64_t revision, struct error *error)
 			payload.data, payload.size, error);
 	if (r >= 0 && count < points.count)
 		log_warning(MESSAGE_UPLINK_JOB,
-			    "the server's max_payload has room for only %zu of the %zu points", count,
-			    points.count);
+			    "the server's max_payload has room for only %zu of the %zu points",
+			    count, points.count);
 	return r;
 }
 
@@ -40,7 +40,8 @@ static int send_if_new(struct job *job, char sent[static EDITION_SIZE], struct e
 	int64_t revision = record_number(&recorder, "Revision");
 	char edition[EDITION_SIZE];
 
-	snprintf(edition, sizeof(edition), "%s %" PRId64, record_text(&recorder, "StoreId"), revision);
+	snprintf(edition, sizeof(edition), "%s %" PRId64, record_text(&recorder, "StoreId"),
+		 revision);
 	if (r < 0 || streq(edition, sent))
 		return r;
 	r = send_list(job, revision, error);

@@ -156,7 +156,9 @@ int uplink_settings_load(const char *path, struct uplink_settings *settings, str
 	_cleanup_free_ char *text = NULL;
 	int r = config_read_text(path, &(struct config_options){}, &text, error);
 
-	*settings = (struct uplink_settings){ .retry_s = 5, .spool_settle_s = 10, .spool_grace_s = 86400 };
+	*settings = (struct uplink_settings){ .retry_s = 5,
+					      .spool_settle_s = 10,
+					      .spool_grace_s = 86400 };
 	if (r >= 0)
 		r = ini_file_parse(path, text, &visitor, error);
 	if (r >= 0 && !settings->station)

@@ -276,7 +276,8 @@ static bool should_try_another(struct uplink *uplink, int64_t *up_ms)
 	if (uplink->status.state != LINK_DOWN)
 		*up_ms = monotonic_ms();
 	return strpbrk(uplink->settings->access.url, ", ") &&
-	       monotonic_ms() - *up_ms > TRIES_PER_SERVER * MAX(uplink->settings->retry_s * 1000, FLEET_TIMEOUT_MS);
+	       monotonic_ms() - *up_ms >
+		       TRIES_PER_SERVER * MAX(uplink->settings->retry_s * 1000, FLEET_TIMEOUT_MS);
 }
 
 /* Returns 0 once the connection is lost or useless, and 1 if it is time to stop. */

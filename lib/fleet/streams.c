@@ -19,8 +19,10 @@ static const struct stream {
 } streams[] = {
 	{ STREAM_EVENTS, "The events of all stations", { ANY LEAF_EVENTS } },
 	{ STREAM_PERIODS, "The periods of their measurements", { ANY LEAF_PERIODS } },
-	{ STREAM_STATE, "The present state of each station",
-	  { ANY LEAF_HEARTBEAT, ANY LEAF_ALARMS, ANY LEAF_POINTS, ANY LEAF_NOTES }, 1 },
+	{ STREAM_STATE,
+	  "The present state of each station",
+	  { ANY LEAF_HEARTBEAT, ANY LEAF_ALARMS, ANY LEAF_POINTS, ANY LEAF_NOTES },
+	  1 },
 	{ STREAM_RECORDS, "Disturbance records", { ANY LEAF_RECORDS ".>" }, 1 },
 };
 
@@ -95,7 +97,8 @@ static int explain_refusal(const char *text, struct error *error)
 	json_object *root = json_tokener_parse(text), *description = NULL;
 
 	json_pointer_get(root, "/error/description", &description);
-	error_set(error, 0, "the server refuses: %.200s", json_object_get_string(description) ?: text);
+	error_set(error, 0, "the server refuses: %.200s",
+		  json_object_get_string(description) ?: text);
 	json_object_put(root);
 	if (error)
 		text_make_printable(error->text);
@@ -126,8 +129,9 @@ int fleet_store(natsConnection *connection, const char *subject, const char *id,
 	if (!status && id)
 		status = natsMsgHeader_Set(message, HEADER_MESSAGE_ID, id);
 	/* A second more for each 4 KB lets a large message through a slow link. */
-	status = status ?: natsConnection_RequestMsg(&answer, connection, message,
-						     FLEET_TIMEOUT_MS + (int64_t)size / 4);
+	status = status ?:
+			  natsConnection_RequestMsg(&answer, connection, message,
+						    FLEET_TIMEOUT_MS + (int64_t)size / 4);
 	if (status == NATS_NO_RESPONDERS)
 		return error_set(error, -EHOSTUNREACH, "the stream is missing or has no leader");
 	return fleet_check(status, error) ?:
@@ -136,7 +140,9 @@ int fleet_store(natsConnection *connection, const char *subject, const char *id,
 
 static int explain_absence(const char *stream, int code, struct error *error)
 {
-	return error_set(error, code, "the stream %s is missing, has no leader, or is closed to this user", stream);
+	return error_set(error, code,
+			 "the stream %s is missing, has no leader, or is closed to this user",
+			 stream);
 }
 
 static int get_last_from_leader(natsConnection *connection, const char *stream, const char *subject,
@@ -150,7 +156,8 @@ static int get_last_from_leader(natsConnection *connection, const char *stream, 
 	if (status && code == JSNoMessageFoundErr)
 		return error_set(error, -ENOENT, "the centre has nothing on %s", subject);
 	if (status)
-		return explain_absence(stream, status == NATS_TIMEOUT ? -ETIMEDOUT : -EHOSTUNREACH, error);
+		return explain_absence(stream, status == NATS_TIMEOUT ? -ETIMEDOUT : -EHOSTUNREACH,
+				       error);
 	if (sequence)
 		*sequence = natsMsg_GetSequence(*message);
 	return 0;

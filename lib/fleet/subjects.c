@@ -51,7 +51,8 @@ char *fleet_name(const char *token, char name[static FLEET_NAME_SIZE])
 	size_t used = 0;
 
 	for (const char *at = token; *at && used < FLEET_NAME_SIZE - 1; at++) {
-		if (*at == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
+		if (*at == '%' && isxdigit((unsigned char)at[1]) &&
+		    isxdigit((unsigned char)at[2])) {
 			name[used++] = (char)strtol((char[]){ at[1], at[2], '\0' }, NULL, 16);
 			at += 2;
 		} else {

@@ -90,17 +90,29 @@ class Publishing(Case):
         self.assert_centre_has_all()
         self.assertEqual(self.client.api("STREAM.INFO.SOE_EVENTS")["config"], made["config"])
 
-    def test_periods(self):
-        station = self.start(start=False)
+    def start_with_periods(self, count, limit=""):
+        """One a minute, whose reading is its place in the row. The uplink is left to the test."""
+        station = self.start(start=False, settings=f"[history]\nmax_age_days = 0\n{limit}\n")
         station.stop()
         shutil.rmtree(station.state)
-        trace = station.write("volts.csv", "Time,V\n" + "".join(f"{60 * n},{n}\n"
-                                                                for n in range(2200)))
+        trace = station.write("volts.csv", "Time,V\n" + "".join(f"{60 * n},{n}.1\n"
+                                                                for n in range(count)))
         points = station.write("volts-points.csv", "tag,type\nV,analog\n")
         station.soectl("replay", trace, "--points", points, "--period", "1", "--start",
                        "2026-01-01T00:00Z", "--store", station.state)
-        station.settings += "[history]\nmax_age_days = 0\n"
         station.start()
+        return station
+
+    def test_periods_that_retention_took_are_counted(self):
+        station = self.start_with_periods(40000, "max_size = 4M")
+        wait_until("retention", lambda: station.call("ReadPeriods", "tu", "0", "1")[1] > 1)
+        self.link.cut_after(100000)
+        station.start_uplink()
+        first = wait_until("periods", lambda: self.stored("soe.north.periods"))[0]
+        self.assertEqual(first["lost"], first["periods"][0]["seq"] - 1)
+
+    def test_periods(self):
+        station = self.start_with_periods(2200)
         self.link.cut_after(200000)
         station.start_uplink()
         wait_until("the cut", lambda: self.link.is_cut)
@@ -110,7 +122,7 @@ class Publishing(Case):
         periods = [period for batch in self.stored("soe.north.periods")
                    for period in batch["periods"]]
         self.assertEqual([(period["seq"], period["tag"], period["last"]) for period in periods],
-                         [(n + 1, "V", n) for n in range(2200)])
+                         [(n + 1, "V", float(f"{n}.1")) for n in range(2200)])
         self.assertEqual(periods[1]["start"], "2026-01-01T00:01:00.000000000Z")
 
 
