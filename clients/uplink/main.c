@@ -32,28 +32,28 @@ static const char usage[] =
 	"  soe-uplink --check\n"
 	"  soe-uplink --bus session --config trace.conf --state ./uplink\n";
 
-static int run(struct job *model, bool check)
+static int run(struct job model, bool check)
 {
 	_cleanup_(uplink_settings_done) struct uplink_settings settings = {};
-	const char *state = model->state_dir;
+	const char *state = model.state_dir;
 	struct error error;
 
-	if (uplink_settings_load(model->config_path, &settings, &error) < 0)
+	if (uplink_settings_load(model.config_path, &settings, &error) < 0)
 		return log_error(-EINVAL, MESSAGE_CONFIG_INVALID, "%s", error.text);
 	if (!settings.access.url) {
 		sd_notify(false, "READY=1");
 		return printf("%s has no url under [uplink], so there is nothing to do.\n",
-			      model->config_path);
+			      model.config_path);
 	}
 	if (check)
 		return printf("%s is valid: the station publishes under soe.%s.\n",
-			      model->config_path, settings.token);
+			      model.config_path, settings.token);
 
 	if ((mkdir(state, 0750) < 0 && errno != EEXIST) || access(state, W_OK) < 0)
 		return log_error(-errno, MESSAGE_SYSTEM_REFUSED, "%s: cannot be written: %m",
 				 state);
-	model->settings = &settings;
-	return uplink_run(model, jobs);
+	model.settings = &settings;
+	return uplink_run(&model, jobs);
 }
 
 int main(int argc, char **argv)
@@ -90,5 +90,5 @@ int main(int argc, char **argv)
 				 argv[optind]);
 
 	model.client.kind = bus;
-	return run(&model, check) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+	return run(model, check) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

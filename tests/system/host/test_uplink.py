@@ -227,7 +227,8 @@ class Settings(unittest.TestCase):
             "[station]\nname = a\n[uplink]\nurl = nats://127.0.0.1:1\nstation = b_1\n", 0))
 
     def test_faults_name_their_place(self):
-        for line, cause in (("url = http://u:secret@127.0.0.1", "key url: must be nats://"),
+        for line, cause in (("url = http://127.0.0.1", "key url: must be nats://"),
+                            ("url = nats://u:secret@127.0.0.1", "key url: "),
                             ("url = nats://", "key url: must be nats://"),
                             ("retry = 5", "did you mean retry_s?"),
                             ("retry_s = 0", "key retry_s: 0 is out of range")):
