@@ -130,7 +130,7 @@ void intake_hole(struct member *member, size_t store, const struct run *run, str
 {
 	*gap = (struct arrival){
 		.member = member,
-		.place = { store, run->first_boot, run->first_mono_ns, 2 * run->first - 1 },
+		.place = { store, run->first_boot, run->first_stamp.mono_ns, 2 * run->first - 1 },
 		.first_id = run[-1].last + 1,
 	};
 	ledger_describe_hole(&member->covered.stores[store], run, &gap->event, text);

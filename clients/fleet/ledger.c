@@ -64,7 +64,10 @@ int ledger_note(struct ledger_store *store, uint64_t first, uint64_t last,
 	bool fresh = true;
 
 	if (event) {
-		run = (struct run){ first, last, event->boot, event->mono_ns, event->time, event->time };
+		run.first_boot = event->boot;
+		run.first_stamp = (struct stamp){ event->mono_ns, event->time, event->clock,
+						  event->clock_error_us };
+		run.last_ns = event->time;
 		if (event->boot > store->last_boot ||
 		    (event->boot == store->last_boot && event->mono_ns > store->last_mono_ns)) {
 			store->last_boot = event->boot;
@@ -103,8 +106,8 @@ void ledger_describe_hole(const struct ledger_store *store, const struct run *ru
 
 	snprintf(text, HOLE_TEXT_SIZE, "the centre lacks %" PRIu64 " event%s from id %" PRIu64,
 		 count, plural(count), first);
-	event_init_gap(gap, (struct stamp){ run->first_mono_ns, run->first_ns },
-		       MIN(run[-1].last_ns, run->first_ns), "missing", text);
+	event_init_gap(gap, run->first_stamp,
+		       MIN(run[-1].last_ns, run->first_stamp.utc_ns), "missing", text);
 	event_set_number(gap, FIELD_BOOT, run->first_boot);
 	event_set_number(gap, FIELD_COUNT, (int64_t)count);
 	event_set_text(gap, FIELD_STORE_ID, store->id);

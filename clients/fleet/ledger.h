@@ -11,7 +11,8 @@ struct run {
 	uint64_t first, last;
 	/* Of the two events at its ends */
 	uint32_t first_boot;
-	int64_t first_mono_ns, first_ns, last_ns;
+	struct stamp first_stamp;
+	int64_t last_ns;
 };
 
 struct ledger_store {

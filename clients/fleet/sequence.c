@@ -58,7 +58,9 @@ int sequence_print(struct sequence *sequence, const struct member *member,
 	for (size_t bit = 0; bit < ARRAY_SIZE(doubt_words); bit++)
 		if (doubts & BIT(bit))
 			words[count++] = doubt_words[bit].word;
-	sequence->last = this;
+	/* The gap for a hole is our own, and must not take the doubt off the event after it. */
+	if (event_has(event, FIELD_ID))
+		sequence->last = this;
 	sequence->doubts |= doubts;
 	progress_step();
 	return output_check(sequence->call,

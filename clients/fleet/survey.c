@@ -165,6 +165,9 @@ int survey(const struct muster *muster, const char *verb,
 			&call->error);
 	if (r < 0)
 		close(queue[1]);
+	/* Each station has one answer under way, and none of them may be dropped. */
+	if (r == 0)
+		natsSubscription_SetPendingLimits(subscription, -1, -1);
 	r = r ?: run_survey(&survey, queue[0]);
 	fleet_unsubscribe(subscription);
 	/* The pipe ends when the library's thread is done with it. */

@@ -184,8 +184,8 @@ A listing reads every event of the selected stations that the centre stored from
 is more than a day ahead, it reads all too. Events that such a clock dated into the period, and that
 were stored before that day, are otherwise missed.
 
-The selected events are sorted in *TMPDIR*, where each takes some 400 bytes, and memory does not
-grow with them. One call takes 16,384 stations, each with 256 stores of 4,095 holes; an event may
+The selected events are sorted in *TMPDIR*, where each takes about 500 bytes. Memory does not
+grow with them, unless that folder is in memory. One call takes 16,384 stations, each with 256 stores of 4,095 holes; an event may
 have 64 KiB.
 
 # ENVIRONMENT

@@ -102,6 +102,11 @@ class Events(Centre):
         self.assertEqual(self.orders("--station", "a"), [""] * 6)
         self.assertRegex(self.fleet.run("events").stderr, 'order "close".*\n.*order "unsynced"')
 
+    def test_a_hole_neither_adds_nor_hides_a_doubt(self):
+        self.send("a", event(1, 0), event(3, 10), event(5, 20))
+        self.send("b", event(1, 5), event(2, 19.9))
+        self.assertEqual(self.orders(), ["", "", "", "", "close", "close", "close"])
+
     def test_a_hole_is_a_gap_unless_the_station_has_explained_it(self):
         self.send("a", event(3, 0), event(7, 10),
                   *[event(19, 20, kind="gap", cause="retention", count=12, mono_ns=None)] * 2,

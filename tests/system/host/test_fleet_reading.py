@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Reading the centre while it loses a node, and when it holds more than memory may."""
 
+import contextlib
 import json
 import os
 import resource
 import subprocess
 import unittest
 
+from harness.link import Link
 from harness.nats import Cluster, Server
+from harness.nats_client import NatsError
 from harness.outstation import Fleet
 from harness.pretender import event, send, shown_rows, watching
+from harness.process import json_lines, wait_until
 
 EVENTS = int(os.environ.get("SOE_EVENTS", 30000))
 STATIONS = 100
@@ -27,10 +31,38 @@ class Nodes(unittest.TestCase):
         cluster.wait_until_replicated("SOE_EVENTS")
         consumer, = cluster.ask("CONSUMER.LIST.SOE_EVENTS")["consumers"]
         next(node for node in cluster.servers if node.name == consumer["cluster"]["leader"]).kill()
-        cluster.leader("SOE_EVENTS")
-        send(cluster.client(), "a", event(3, 2), event(4, 3))
+        client = cluster.client()
+
+        def stored(payload):
+            with contextlib.suppress(NatsError):
+                return "error" not in client.request("soe.a.events", payload, timeout_s=1).json
+            return False
+
+        wait_until("a leader", lambda: stored(event(3, 2)) and stored(event(4, 3)))
         self.assertEqual(shown_rows(watch, 4), ["a1", "a2", "a3", "a4"])
         self.assertEqual([row["id"] for row in Fleet(cluster.url).json("events")], [1, 2, 3, 4])
+
+
+class Cuts(unittest.TestCase):
+    def test_a_listing_goes_on_after_a_cut_and_fails_if_the_centre_stays_away(self):
+        server = self.enterContext(Server())
+        link = self.enterContext(Link(server))
+        fleet = Fleet(link.url, "--format", "json")
+        fleet.run("setup")
+        send(server.client(), "a", *(event(n, n) for n in range(1, 5001)))
+        for mended, timeout in ((True, "30s"), (False, "1s")):
+            link.throttle(100000)
+            begun = link.bytes["down"] + 20000
+            listing = self.enterContext(fleet.background("events", "--timeout", timeout))
+            wait_until("some events", lambda: link.bytes["down"] > begun)
+            calls = link.calls
+            link.cut()
+            wait_until("another call", lambda: link.calls > calls)
+            if mended:
+                link.mend()
+            self.assertEqual((listing.wait(), [row["id"] for row in json_lines(listing.stdout)]),
+                             (0, list(range(1, 5001))) if mended else (1, []))
+        self.assertIn("cannot read the stream", listing.stderr)
 
 
 class Size(unittest.TestCase):

@@ -8,7 +8,7 @@ import unittest
 
 from harness.nats import Server
 from harness.outstation import Fleet, Outstation
-from harness.process import CHECKOUT, run, wait_until
+from harness.process import CHECKOUT, json_lines, run, wait_until
 
 EXAMPLE = CHECKOUT / "docs/examples/viewer"
 NAME = "Río 1"
@@ -42,13 +42,19 @@ class Reports(unittest.TestCase):
             first = station.write(f"{card}.csv", "".join(text.splitlines(True)[:2]))
             station.settings += f"\n[card {card}]\ndriver = trace\nfile = {first}\n"
         station.start()
+        station.sync(0)
         station.start_uplink()
         station.wait_until_sent(cls.client, TOKEN)
         cls.period = ("--since", "2026-03-01", "--until", "2026-03-03")
         periods = len(cls.at_station("history", *cls.period))
         wait_until("the periods", lambda: cls.client.stored(f"soe.{TOKEN}.periods"),
                    lambda sent: sum(len(each.json["periods"]) for each in sent) >= periods)
-        wait_until("the points", lambda: cls.client.last(f"soe.{TOKEN}.points"))
+        for leaf in ("points", "alarms", "heartbeat"):
+            wait_until(leaf, lambda: cls.client.last(f"soe.{TOKEN}.{leaf}"))
+        wait_until("its answer", lambda: cls.fleet.json("status")[0]["link"] == "up")
+        cls.live = {command: cls.fleet.json(command) for command in ("status", "alarms", "values")}
+        cls.own = {command: json_lines(station.soectl(command, "--format", "json").stdout)
+                   for command in ("alarms", "values")}
         station.stop_uplink(signal.SIGKILL)
 
     @classmethod
@@ -61,6 +67,18 @@ class Reports(unittest.TestCase):
             self.assertTrue(rows)
             self.assertEqual(self.fleet.run("report", *arguments, "--format", "json")
                              .stdout.splitlines(), rows)
+
+    def test_status_alarms_and_values_were_those_of_the_station(self):
+        def lasting(rows, *others):
+            return [{name: row[name] for name in row.keys() - others} for row in rows]
+
+        status, = self.live["status"]
+        self.assertEqual((status["station"], status["link"]), (NAME, "up"))
+        self.assertLessEqual(abs(status["offset_ns"]), status["offset_error_ns"] + 1000)
+        self.assertTrue(self.own["alarms"] and self.own["values"])
+        self.assertEqual(lasting(self.live["alarms"], "station", "as_of"), self.own["alarms"])
+        self.assertEqual(lasting(self.live["values"], "station", "time"),
+                         lasting(self.own["values"], "time"))
 
     def test_each_kind_has_the_rows_of_the_station(self):
         for kind in ("events", "alarms", "states", "trip", "alarm-load", "extremes", "energy",
