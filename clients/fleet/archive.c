@@ -36,7 +36,8 @@ uint64_t archive_hash(const char *tag)
 static bool came_from_earlier_store(struct archive *archive, const struct arrival *arrival)
 {
 	for (struct place place = arrival->place; place.store--;) {
-		struct shelf_item item = { archive_key(SHELF_EVENTS, arrival->member->number, place) };
+		struct shelf_item item = { archive_key(SHELF_EVENTS, arrival->member->number,
+						       place) };
 		struct event event;
 
 		if (shelf_get(archive->shelf, &item) <= 0)
@@ -73,7 +74,8 @@ static int take_arrival(void *context, const struct arrival *arrival)
 {
 	struct archive *archive = context;
 
-	if (archive->reader.from_ns > 0 && arrival->event.time > arrival->stored_ns + CLOCK_AHEAD_NS)
+	if (archive->reader.from_ns > 0 &&
+	    arrival->event.time > arrival->stored_ns + CLOCK_AHEAD_NS)
 		return -ERESTART;
 	return shelve(archive, arrival);
 }
@@ -94,8 +96,8 @@ static int read_from(struct archive *archive, int64_t from_ns)
 		       reader_read_all(&archive->reader, take_delivery, archive);
 }
 
-static int visit_holes(struct member *member, int (*visit)(void *context, const struct arrival *gap),
-		       void *context)
+static int visit_holes(struct member *member,
+		       int (*visit)(void *context, const struct arrival *gap), void *context)
 {
 	int r = 0;
 
@@ -104,7 +106,8 @@ static int visit_holes(struct member *member, int (*visit)(void *context, const 
 			char text[HOLE_TEXT_SIZE];
 			struct arrival gap;
 
-			intake_hole(member, store, &member->covered.stores[store].runs[i], &gap, text);
+			intake_hole(member, store, &member->covered.stores[store].runs[i], &gap,
+				    text);
 			r = visit(context, &gap);
 		}
 	}
@@ -163,8 +166,8 @@ static int check_heartbeat(void *context, const struct delivery *delivery)
 	    centre_now_ns(CLOCK_REALTIME) - delivery->stored_ns <
 		    HEARTBEATS_MISSED * interval_ms * NS_PER_MS)
 		return MIN(r, 0);
-	snprintf(text, sizeof(text), "station %s was last heard at %s; later events are not here yet",
-		 member->name,
+	snprintf(text, sizeof(text),
+		 "station %s was last heard at %s; later events are not here yet", member->name,
 		 time_format(delivery->stored_ns, 0, wants->muster->centre->call->table_options.utc,
 			     time));
 	wants->tell(wants->context, text);

@@ -74,7 +74,8 @@ static int next_by_tag(struct trail *trail, struct shelf_item *item)
 	trail->place = archive_place(&item->key);
 	/* A tag may be named twice. */
 	for (size_t i = trail->head_count; i--;)
-		if (!memcmp(&trail->heads[i].key.parts[2], &item->key.parts[2], sizeof(struct place)))
+		if (!memcmp(&trail->heads[i].key.parts[2], &item->key.parts[2],
+			    sizeof(struct place)))
 			advance(trail, i);
 	return shelf_get(trail->book->archive.shelf, item);
 }

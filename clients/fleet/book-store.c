@@ -30,8 +30,8 @@ static int add_point(struct call *call, json_object *cells, struct point_list *p
 			return call_out_of_memory(call);
 	}
 	if (point_finish(point, &column, &call->error) < 0)
-		return error_prefix(&call->error, -EBADMSG, "point %zu, column %s", points->count + 1,
-				    column_name(column));
+		return error_prefix(&call->error, -EBADMSG, "point %zu, column %s",
+				    points->count + 1, column_name(column));
 	if (point_list_add(points, TAKE_PTR(point)) < 0)
 		return error_set(&call->error, -E2BIG, "it has too many points");
 	return 0;
@@ -63,9 +63,10 @@ int book_fetch_points(struct book *book)
 	char subject[FLEET_SUBJECT_SIZE];
 	int r = centre_reconnect(centre);
 
-	r = r ?: fleet_get_last(centre->connection, STREAM_STATE,
-				fleet_subject(subject, book->member->token, LEAF_POINTS), &message,
-				NULL, &call->error);
+	r = r	  ?:
+		    fleet_get_last(centre->connection, STREAM_STATE,
+				   fleet_subject(subject, book->member->token, LEAF_POINTS),
+				   &message, NULL, &call->error);
 	r = r ?: read_points(call, message, &points);
 	if (r < 0)
 		return error_prefix(&call->error, r, "the point list of station %s",
@@ -143,7 +144,8 @@ static int take_period(struct harvest *harvest, struct ledger_store *store, json
 		return r;
 	r = store_append_period(book->store, tag, &period);
 	if (r < 0)
-		return r == -ENOMEM ? call_out_of_memory(book->archive.muster.centre->call) : -EBADMSG;
+		return r == -ENOMEM ? call_out_of_memory(book->archive.muster.centre->call) :
+				      -EBADMSG;
 	return ++harvest->pending % PERIODS_PER_COMMIT ? 0 : commit(book);
 }
 
@@ -186,7 +188,8 @@ int book_fetch_periods(struct book *book)
 		const struct ledger_store *store = &harvest.ledger.stores[i];
 
 		for (size_t run = 1; run < store->count; run++)
-			book->missing_periods += store->runs[run].first - store->runs[run - 1].last - 1;
+			book->missing_periods +=
+				store->runs[run].first - store->runs[run - 1].last - 1;
 	}
 	ledger_done(&harvest.ledger);
 	return r;

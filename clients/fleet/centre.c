@@ -45,8 +45,9 @@ int centre_open(struct call *call, struct centre *centre)
 	int64_t timeout_ns = FLEET_TIMEOUT_MS * NS_PER_MS;
 
 	if (text_is_empty(get_url(call)))
-		return error_set(&call->error, WRONG_CALL,
-				 "name the centre with --url nats://HOST:4222, or in SOE_FLEET_URL");
+		return error_set(
+			&call->error, WRONG_CALL,
+			"name the centre with --url nats://HOST:4222, or in SOE_FLEET_URL");
 	if (timeout && duration_parse(timeout, &timeout_ns, &call->error) < 0)
 		return option_blame(call, OPTION_TIMEOUT);
 	if (timeout_ns < NS_PER_MS || timeout_ns > TIMEOUT_MAX_NS)
@@ -72,9 +73,10 @@ static int request_object(struct centre *centre, const char *subject, const char
 	struct error *error = &centre->call->error;
 	int r = centre_reconnect(centre);
 
-	r = r ?: fleet_check(natsConnection_RequestString(&message, centre->connection, subject,
-							  request, timeout_ms),
-			     error);
+	r = r	  ?:
+		    fleet_check(natsConnection_RequestString(&message, centre->connection, subject,
+							     request, timeout_ms),
+				error);
 	if (r < 0)
 		return r;
 	*answer = payload_parse(natsMsg_GetData(message), natsMsg_GetDataLength(message));
@@ -124,7 +126,8 @@ int centre_ask_server(struct centre *centre, const char *method, const char *obj
 	if (r == -EHOSTUNREACH)
 		r = error_set(error, -EAGAIN, "JetStream is not enabled, or has no leader");
 	if (r == -ETIMEDOUT)
-		error_set(error, r, "JetStream does not answer; it may lack a leader, or you the right");
+		error_set(error, r,
+			  "JetStream does not answer; it may lack a leader, or you the right");
 	if (r == 0 && payload_member(answer, "error", json_type_object))
 		r = explain_refusal(payload_member(answer, "error", json_type_object), error);
 	if (r == 0)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A call's connection to the centre. A function that fails has put the cause in the call's error. */
+/* A call's connection to the centre. A function that fails has put the cause in the call's error.
+ */
 #pragma once
 
 #include <json.h>

@@ -2,7 +2,7 @@
 /* soe-fleet, which is "soectl fleet": the stations, as seen from their control centre. */
 #include "commands.h"
 
-#define CONNECTION                                                                          \
+#define CONNECTION                                                                            \
 	(TAKES(URL) | TAKES(CREDENTIALS) | TAKES(TLS_CA) | TAKES(TLS_CERT) | TAKES(TLS_KEY) | \
 	 TAKES(TIMEOUT))
 #define RECORD_FILTERS (TAKES(STATION) | TAKES(SINCE) | TAKES(UNTIL) | TAKES(COLUMNS))

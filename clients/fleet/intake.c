@@ -121,7 +121,8 @@ int intake(struct muster *muster, const struct delivery *delivery,
 		return call_out_of_memory(muster->centre->call);
 	if (r < 0 && !arrival.member->unreadable++)
 		output_remark("station %s: messages are left out, as %s", arrival.member->name,
-			      r == -E2BIG ? "it has too many stores or holes" : "they are not events");
+			      r == -E2BIG ? "it has too many stores or holes" :
+					    "they are not events");
 	return r > 0 ? take(context, &arrival) : 0;
 }
 

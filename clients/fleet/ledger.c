@@ -106,8 +106,8 @@ void ledger_describe_hole(const struct ledger_store *store, const struct run *ru
 
 	snprintf(text, HOLE_TEXT_SIZE, "the centre lacks %" PRIu64 " event%s from id %" PRIu64,
 		 count, plural(count), first);
-	event_init_gap(gap, run->first_stamp,
-		       MIN(run[-1].last_ns, run->first_stamp.utc_ns), "missing", text);
+	event_init_gap(gap, run->first_stamp, MIN(run[-1].last_ns, run->first_stamp.utc_ns),
+		       "missing", text);
 	event_set_number(gap, FIELD_BOOT, run->first_boot);
 	event_set_number(gap, FIELD_COUNT, (int64_t)count);
 	event_set_text(gap, FIELD_STORE_ID, store->id);

@@ -43,9 +43,10 @@ static int merge_station(struct shelf *shelf, const struct member *member, size_
 			ceiling_ns = find_ceiling(shelf, item);
 		synced = event.clock == CLOCK_STATE_SYNCED;
 		sort_ns = MAX(sort_ns, MIN(event.time, ceiling_ns));
-		r = shelf_put(shelf,
-			      &(struct shelf_key){ { SHELF_MERGED, shelf_signed(sort_ns), rank, count } },
-			      &item.key, sizeof(item.key));
+		r = shelf_put(
+			shelf,
+			&(struct shelf_key){ { SHELF_MERGED, shelf_signed(sort_ns), rank, count } },
+			&item.key, sizeof(item.key));
 		if (r < 0)
 			break;
 	}
@@ -106,8 +107,9 @@ int sequence_print_merged(struct sequence *sequence, struct archive *archive)
 	for (; r == 0 && next.member && left; left--) {
 		row = next;
 		r = next_row(archive, &at, sequence->backwards, &next);
-		r = r ?: sequence_print(sequence, row.member, &row.event,
-					neighbour_of(next.member, &next.event), false);
+		r = r	  ?:
+			    sequence_print(sequence, row.member, &row.event,
+					   neighbour_of(next.member, &next.event), false);
 	}
 	return r;
 }

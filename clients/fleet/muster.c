@@ -105,7 +105,8 @@ static int add_senders(struct muster *muster, const char *stream, const char *le
 				  json_type_object);
 	if (!subjects)
 		return r == -ENOENT ? 0 : r;
-	json_object_object_foreachC(subjects, entry) {
+	json_object_object_foreachC(subjects, entry)
+	{
 		r = muster_meet(muster, entry.key, &(struct member *){ NULL });
 		if (r < 0)
 			return r;

@@ -11,7 +11,8 @@ struct member {
 	char token[FLEET_TOKEN_SIZE];
 	char name[FLEET_NAME_SIZE];
 	size_t number; /* in the order of meeting, from 0 */
-	/* The ids of its events, of its gaps for lost events, and all that either kind stands for */
+	/* The ids of its events, of its gaps for lost events, and all that either kind stands for
+	 */
 	struct ledger events, gaps, covered;
 	uint64_t unreadable; /* messages */
 };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Alarms and readings, which the stations are asked for. Their pages wait on disk for their turn. */
+/* Alarms and readings, which the stations are asked for. Their pages wait on disk for their turn.
+ */
 #include <inttypes.h>
 
 #include "../soectl/output.h"
@@ -14,7 +15,10 @@
 #define VALUES_MAX 32
 #define PROBLEM_SIZE 200
 
-enum { SHELF_ANSWERS, SHELF_SUMMARIES };
+enum {
+	SHELF_ANSWERS,
+	SHELF_SUMMARIES
+};
 
 struct topic {
 	const char *name; /* of the request, and of the list in its answer */
@@ -68,8 +72,8 @@ static int take_page(void *context, struct response *response)
 	respondent->time_ns = response->asked_ns;
 	text = json_object_to_json_string_ext(response->answer, JSON_C_TO_STRING_PLAIN) ?: "";
 	return shelf_put(inquiry->shelf,
-			 &(struct shelf_key){ { SHELF_ANSWERS, number, respondent->pages++ } }, text,
-			 strlen(text));
+			 &(struct shelf_key){ { SHELF_ANSWERS, number, respondent->pages++ } },
+			 text, strlen(text));
 }
 
 static int take_summary(void *context, const struct delivery *delivery)
@@ -112,11 +116,13 @@ static int print_row(const struct inquiry *inquiry, const struct member *member,
 			cell = payload_cell(row, column->name, column->type, words);
 		if (column->type == CELL_REAL)
 			values[record.count++] =
-				(struct value){ column->name, .real = cell.present ? cell.real : NAN };
+				(struct value){ column->name,
+						.real = cell.present ? cell.real : NAN };
 		else if (cell.present && column->type == CELL_TEXT)
 			values[record.count++] = (struct value){ column->name, cell.text };
 		else if (cell.present && column->type != CELL_WORDS)
-			values[record.count++] = (struct value){ column->name, .number = cell.number };
+			values[record.count++] =
+				(struct value){ column->name, .number = cell.number };
 	}
 	return inquiry->topic->print(inquiry->call, &record);
 }
@@ -146,8 +152,8 @@ static void tell_absence(const struct inquiry *inquiry, const struct member *mem
 	char time[TIME_TEXT_SIZE];
 
 	if (respondent->pages)
-		output_note(inquiry->call, "station %s: %s; its %s are shown as of %s", member->name,
-			    respondent->problem, inquiry->topic->name,
+		output_note(inquiry->call, "station %s: %s; its %s are shown as of %s",
+			    member->name, respondent->problem, inquiry->topic->name,
 			    time_format(respondent->time_ns, 0, inquiry->call->table_options.utc,
 					time));
 	else
@@ -197,7 +203,8 @@ static int inquire(struct call *call, const struct topic *topic)
 {
 	_cleanup_(centre_done) struct centre centre = {};
 	_cleanup_(inquiry_done) struct inquiry inquiry = { topic, call, { &centre } };
-	int r = output_check_columns(call, topic->layout) ?: shelf_new(&inquiry.shelf, &call->error);
+	int r = output_check_columns(call, topic->layout) ?:
+							    shelf_new(&inquiry.shelf, &call->error);
 
 	r = r ?: centre_open(call, &centre);
 	r = r ?: muster_load(&inquiry.muster);

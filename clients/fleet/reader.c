@@ -75,7 +75,7 @@ static int look_up(struct reader *reader, uint64_t *sequence, int64_t *stored_ns
 static int check_place(struct reader *reader)
 {
 	uint64_t sequence = reader->sequence;
-	int64_t stored_ns;
+	int64_t stored_ns = 0;
 	int r;
 
 	if (!sequence && reader->from_ns != READ_FROM_NOW)
@@ -235,18 +235,19 @@ int reader_next(struct reader *reader, struct delivery *delivery)
 }
 
 /*
- * The end is the leader's word, as the consumer may sit on a replica that lags. A last value that is
- * replaced meanwhile moves beyond it, so then nothing must be pending either.
+ * The end is the leader's word, as the consumer may sit on a replica that lags. A last value that
+ * is replaced meanwhile moves beyond it, so then nothing must be pending either.
  */
 static bool has_reached(const struct reader *reader, uint64_t end)
 {
-	return reader->sequence >= end && (!reader->pending || !streq(reader->stream, STREAM_STATE));
+	return reader->sequence >= end &&
+	       (!reader->pending || !streq(reader->stream, STREAM_STATE));
 }
 
 /* Returns 1 if there is more to read. */
 static int find_end(struct reader *reader, uint64_t *end)
 {
-	int64_t stored_ns;
+	int64_t stored_ns = 0;
 	int r;
 
 	*end = 0;

@@ -20,7 +20,8 @@ struct neighbour neighbour_of(const struct member *member, const struct event *e
 	bool known = event->clock == CLOCK_STATE_SYNCED && event_has(event, FIELD_CLOCK_ERROR_US) &&
 		     event->clock_error_us >= 0 && event->clock_error_us <= UINT32_MAX;
 
-	return (struct neighbour){ member, event->time, known ? event->clock_error_us * NS_PER_US : -1,
+	return (struct neighbour){ member, event->time,
+				   known ? event->clock_error_us * NS_PER_US : -1,
 				   MAX(event->uncertainty_ns, 0) };
 }
 
@@ -38,8 +39,8 @@ static unsigned int doubt_between(const struct sequence *sequence, struct neighb
 	if (first.error_ns < 0 || second.error_ns < 0)
 		return DOUBT_UNSYNCED;
 	/* Only the later one's uncertainty reaches towards the other. */
-	if (apart_ns <= (uint64_t)first.error_ns + second.error_ns +
-				(reversed ? first : second).uncertainty_ns)
+	if (apart_ns <=
+	    (uint64_t)first.error_ns + second.error_ns + (reversed ? first : second).uncertainty_ns)
 		return DOUBT_CLOSE;
 	return reversed ? DOUBT_STEPPED : 0;
 }
@@ -63,8 +64,8 @@ int sequence_print(struct sequence *sequence, const struct member *member,
 		sequence->last = this;
 	sequence->doubts |= doubts;
 	progress_step();
-	return output_check(sequence->call,
-			    event_table_add_merged(sequence->call->table, event, member->name, words));
+	return output_check(sequence->call, event_table_add_merged(sequence->call->table, event,
+								   member->name, words));
 }
 
 void sequence_explain(const struct sequence *sequence, unsigned int doubts)

@@ -131,7 +131,8 @@ static void measure(struct standing *standing, const struct response *response)
 
 static int take_ping(void *context, struct response *response)
 {
-	struct standing *standing = &((struct status *)context)->standings[response->member->number];
+	struct standing *standing =
+		&((struct status *)context)->standings[response->member->number];
 
 	if (!response->answer)
 		return 0;
@@ -152,8 +153,9 @@ static struct cell offset_cell(const struct standing *standing, char *text, size
 		 duration_format((standing->error_ns / NS_PER_US + 2) * NS_PER_US, error));
 	return (struct cell){
 		.present = true,
-		.style = llabs(standing->offset_ns) - standing->error_ns > NS_PER_MS ? STYLE_WARNING :
-										       STYLE_PLAIN,
+		.style = llabs(standing->offset_ns) - standing->error_ns > NS_PER_MS ?
+				 STYLE_WARNING :
+				 STYLE_PLAIN,
 		.text = text,
 	};
 }
@@ -215,7 +217,7 @@ int fleet_run_status(struct call *call)
 	if (r == 0 && !status.count)
 		output_line(call, STYLE_PLAIN, "No station has reported to this centre.");
 	if (r == 0 && away && output_is_for_people(call))
-		output_note(call, "%zu of %zu away; such a row shows what the station last said", away,
-			    status.count);
+		output_note(call, "%zu of %zu away; such a row shows what the station last said",
+			    away, status.count);
 	return r;
 }

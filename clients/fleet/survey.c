@@ -42,14 +42,15 @@ static int ask(struct survey *survey, size_t at, const char *request)
 	if (getrandom(&question->secret, sizeof(question->secret), 0) < 0)
 		return error_set(&centre->call->error, -errno, "cannot get random numbers: %m");
 	snprintf(reply, sizeof(reply), "%s.%zu.%" PRIu64, survey->inbox, at, question->secret);
-	fleet_subject(subject, survey->muster->members[at]->token, LEAF_REQUEST ".%s", survey->verb);
+	fleet_subject(subject, survey->muster->members[at]->token, LEAF_REQUEST ".%s",
+		      survey->verb);
 	question->open = true;
 	survey->open++;
 	question->asked_ns = centre_now_ns(CLOCK_REALTIME);
 	question->asked_mono_ns = centre_now_ns(CLOCK_MONOTONIC);
-	return fleet_check(natsConnection_PublishRequestString(centre->connection, subject, reply,
-							       request),
-			   &centre->call->error);
+	return fleet_check(
+		natsConnection_PublishRequestString(centre->connection, subject, reply, request),
+		&centre->call->error);
 }
 
 /* @message is NULL if the time is up. */
@@ -159,10 +160,10 @@ int survey(const struct muster *muster, const char *verb,
 		return error_set(&call->error, -errno, "cannot make a pipe: %m");
 
 	end = (void *)(intptr_t)queue[1]; /* NOLINT(performance-no-int-to-ptr) */
-	r = fleet_check(natsConnection_Subscribe(&subscription, muster->centre->connection, subject,
-						 queue_answer, end) ?:
-				natsSubscription_SetOnCompleteCB(subscription, close_queue, end),
-			&call->error);
+	r = fleet_check(
+		natsConnection_Subscribe(&subscription, muster->centre->connection, subject, queue_answer, end) ?:
+			natsSubscription_SetOnCompleteCB(subscription, close_queue, end),
+		&call->error);
 	if (r < 0)
 		close(queue[1]);
 	/* Each station has one answer under way, and none of them may be dropped. */

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One question to all stations of a muster at once: those that are silent cost one timeout in all. */
+/* One question to all stations of a muster at once: those that are silent cost one timeout in all.
+ */
 #pragma once
 
 #include "muster.h"

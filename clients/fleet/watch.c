@@ -106,8 +106,8 @@ static int hold(struct watch *watch, const struct arrival *arrival, uint64_t hol
 	intake_unpack(memcpy(held->data, pack->data, pack->size), pack->size, &held->event);
 
 	TAILQ_FOREACH_REVERSE(before, &lane->held, held_list, by_place)
-		if (shelf_compare(&before->key, &held->key) < 0)
-			break;
+	if (shelf_compare(&before->key, &held->key) < 0)
+		break;
 	if (before)
 		TAILQ_INSERT_AFTER(&lane->held, before, held, by_place);
 	else
@@ -151,7 +151,8 @@ static void note_shown(struct watch *watch, const struct member *member, int64_t
 		if (latest[0].member != member)
 			latest[1] = latest[0];
 		latest[0] = shown;
-	} else if (latest[0].member != member && (!latest[1].member || time_ns > latest[1].time_ns)) {
+	} else if (latest[0].member != member &&
+		   (!latest[1].member || time_ns > latest[1].time_ns)) {
 		latest[1] = shown;
 	}
 }
@@ -179,7 +180,8 @@ static int tell_lateness(struct watch *watch, struct lane *lane, const struct ev
 	return r;
 }
 
-static int show(struct watch *watch, struct lane *lane, const struct event *event, int64_t stored_ns)
+static int show(struct watch *watch, struct lane *lane, const struct event *event,
+		int64_t stored_ns)
 {
 	const struct neighbour *other = &watch->latest[watch->latest[0].member == lane->member];
 	bool late = other->member && event->time < other->time_ns;
@@ -219,7 +221,8 @@ static int release_earliest(struct watch *watch)
 	requeue(watch, lane);
 	if (!held->hole_before)
 		return show(watch, lane, &held->event, held->stored_ns);
-	if (!find_hole(lane->member, archive_place(&held->key).store, held->hole_before, &gap, text))
+	if (!find_hole(lane->member, archive_place(&held->key).store, held->hole_before, &gap,
+		       text))
 		return 0;
 	output_remark("station %s: %s", lane->member->name, text);
 	if (!selection_matches(&watch->call->selection, &gap.event))
@@ -239,7 +242,11 @@ static int release(struct watch *watch, int64_t now_ns)
 
 static int follow(struct watch *watch)
 {
-	enum { BEGINNING, FOLLOWING, TRYING } phase = BEGINNING;
+	enum {
+		BEGINNING,
+		FOLLOWING,
+		TRYING
+	} phase = BEGINNING;
 	struct call *call = watch->call;
 	int r = flush(watch);
 

@@ -42,9 +42,8 @@ static const struct table_column columns[] = {
 
 static const struct table_layout layout = { columns, ARRAY_SIZE(columns) - 2,
 					    "time,tag,priority,state,count,alarm" };
-const struct table_layout fleet_alarm_layout = {
-	columns, ARRAY_SIZE(columns), "time,station,tag,priority,state,count,alarm"
-};
+const struct table_layout fleet_alarm_layout = { columns, ARRAY_SIZE(columns),
+						 "time,station,tag,priority,state,count,alarm" };
 
 static char *describe(const struct call *call, const struct record *alarm,
 		      char buffer[static SENTENCE_SIZE])

@@ -11,7 +11,8 @@
 static int become_fleet(struct call *call, char **argv)
 {
 	char path[PATH_MAX + sizeof(FLEET_PROGRAM)] = "";
-	char *slash = readlink("/proc/self/exe", path, PATH_MAX - 1) > 0 ? strrchr(path, '/') : NULL;
+	char *slash =
+		readlink("/proc/self/exe", path, PATH_MAX - 1) > 0 ? strrchr(path, '/') : NULL;
 
 	argv[0] = FLEET_PROGRAM;
 	if (slash) {

@@ -33,8 +33,8 @@ static void print_help(const struct command *command)
 	printf("Usage: %s %s [OPTION...]%s%s\n\n%s.\n\nOptions:\n", program.name, command->name,
 	       *command->operands ? " " : "", command->operands, command->summary);
 	options_print(command->options | program.options, stdout);
-	printf("\nExample:\n  %s %s%s%s\n", program.name, command->name, command->example ? " " : "",
-	       text_or_empty(command->example));
+	printf("\nExample:\n  %s %s%s%s\n", program.name, command->name,
+	       command->example ? " " : "", text_or_empty(command->example));
 }
 
 static int refuse_command(struct call *call)
@@ -154,7 +154,7 @@ int main(int argc, char **argv)
 	output_remark("%s", call.error.text);
 	if (r != WRONG_CALL)
 		return EXIT_FAILURE;
-	fprintf(stderr, "See \"%s %s%s--help\".\n", program.name, call.command ? call.command->name : "",
-		call.command ? " " : "");
+	fprintf(stderr, "See \"%s %s%s--help\".\n", program.name,
+		call.command ? call.command->name : "", call.command ? " " : "");
 	return EXIT_WRONG_CALL;
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What sets soectl and soe-fleet apart. They share the command line, help, completion and output. */
+/* What sets soectl and soe-fleet apart. They share the command line, help, completion and output.
+ */
 #pragma once
 
 #include "call.h"

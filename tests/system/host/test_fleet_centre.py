@@ -127,7 +127,8 @@ class Events(Centre):
                          [("a", 1), ("a", 2), ("b", 2), ("0", 1)])
 
     def test_no_payload_does_harm_or_passes_for_another_station(self):
-        values = [None, True, -1, 2**63 - 1, 2**70, 1e308, "", "x" * 3000, "\x1b[2J\u202e", [[]], {}]
+        values = [None, True, -1, 2**63 - 1, 2**70, 1e308, "", "x" * 3000, "\x1b[2J\u202e",
+                  [[]], {}]
         fields = self.fleet.run("events", "--format", "csv").stdout.strip().split(",")
         numbers = itertools.count(1)
         self.send("odd", b"", b"\xff{", b"[" * 9999, b"null", b'{"id":1}', b" " * 10**6, *(
@@ -228,14 +229,15 @@ class Asking(Centre):
         with answering(self.server, answer, "soe.here.request.*"), \
                 answering(self.server, answer, "soe.loop.request.*"):
             shown = self.fleet.run("alarms", "--format", "json")
-            self.assertEqual([row["tag"] for row in self.fleet.json("alarms", "-p", "urgent")], ["B"])
+            urgent = self.fleet.json("alarms", "-p", "urgent")
+        self.assertEqual([row["tag"] for row in urgent], ["B"])
         self.assertEqual([(row["station"], row["tag"]) for row in json_lines(shown.stdout)],
                          [("gone", "OLD"), ("here", "A"), ("here", "B")])
         self.assertRegex(shown.stderr, "gone: it is not connected.* as of .*\n.*loop: .* not known")
 
     def test_a_reading_that_is_missing_is_not_zero(self):
         self.beat("a")
-        rows = [{"tag": "MW", "reading": 12.345, "decimals": 1, "unit": "MW", "quality": ["polled"]},
+        rows = [{"tag": "MW", "reading": 12.345, "decimals": 1, "unit": "MW"},
                 {"tag": "KV", "quality": ["invalid"]}]
         with answering(self.server, lambda *_: {"values": rows}):
             self.assertEqual([row.get("reading") for row in self.fleet.json("values")],
@@ -258,8 +260,10 @@ class CommandLine(Centre):
         self.assertIn("did you mean fleet", run(soectl, "fleat", status=2).stderr)
         self.assertIn("did you mean events", self.fleet.run("event", status=2).stderr)
         self.assertIn("--store", self.fleet.run("events", "--store", "x", status=2).stderr)
-        self.assertIn("No station", run(soectl, "fleet", env={"SOE_FLEET_URL": self.server.url}).stdout)
-        self.assertIn("set TMPDIR", self.fleet.run("events", status=1, env={"TMPDIR": "/none"}).stderr)
+        self.assertIn("No station",
+                      run(soectl, "fleet", env={"SOE_FLEET_URL": self.server.url}).stdout)
+        self.assertIn("set TMPDIR",
+                      self.fleet.run("events", status=1, env={"TMPDIR": "/none"}).stderr)
         self.server.kill()
         for command in ("status", "events", "watch"):
             self.assertIn("cannot connect", self.fleet.run(command, status=1).stderr)
