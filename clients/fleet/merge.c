@@ -56,6 +56,7 @@ static int merge_station(struct shelf *shelf, const struct member *member, size_
 struct row {
 	const struct member *member; /* NULL beyond the end */
 	struct event event;
+	unsigned int doubts;
 };
 
 static int next_row(struct archive *archive, struct shelf_item *at, bool backwards, struct row *row)
@@ -72,6 +73,8 @@ static int next_row(struct archive *archive, struct shelf_item *at, bool backwar
 		return r;
 	row->member = archive->muster.members[at->key.parts[2]];
 	intake_unpack(item.data, item.size, &row->event);
+	if (shelf_signed(row->event.time) < at->key.parts[1])
+		row->doubts = DOUBT_STEPPED;
 	return 0;
 }
 
@@ -109,7 +112,7 @@ int sequence_print_merged(struct sequence *sequence, struct archive *archive)
 		r = next_row(archive, &at, sequence->backwards, &next);
 		r = r	  ?:
 			    sequence_print(sequence, row.member, &row.event,
-					   neighbour_of(next.member, &next.event), false);
+					   neighbour_of(next.member, &next.event), row.doubts);
 	}
 	return r;
 }

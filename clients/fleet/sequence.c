@@ -11,7 +11,7 @@ static const struct {
 } doubt_words[] = {
 	{ "close", "nearer to another station's event than the error of their clocks" },
 	{ "unsynced", "next to another station's event, and one clock's error is not known" },
-	{ "stepped", "placed by its station's true order, against the time of a neighbour" },
+	{ "stepped", "its clock was set back, so it stands later than its time says" },
 	{ "late", "it came after later events of other stations were shown" },
 };
 
@@ -25,37 +25,30 @@ struct neighbour neighbour_of(const struct member *member, const struct event *e
 				   MAX(event->uncertainty_ns, 0) };
 }
 
-static unsigned int doubt_between(const struct sequence *sequence, struct neighbour above,
-				  struct neighbour below)
+static unsigned int doubt_between(struct neighbour a, struct neighbour b)
 {
-	struct neighbour first = sequence->backwards ? below : above;
-	struct neighbour second = sequence->backwards ? above : below;
-	bool reversed = first.time_ns > second.time_ns;
-	uint64_t apart_ns = (uint64_t)MAX(first.time_ns, second.time_ns) -
-			    (uint64_t)MIN(first.time_ns, second.time_ns);
+	struct neighbour earlier = a.time_ns <= b.time_ns ? a : b;
+	struct neighbour later = a.time_ns <= b.time_ns ? b : a;
+	uint64_t apart_ns = (uint64_t)later.time_ns - (uint64_t)earlier.time_ns;
 
-	if (!first.member || !second.member || first.member == second.member)
+	if (!a.member || !b.member || a.member == b.member)
 		return 0;
-	if (first.error_ns < 0 || second.error_ns < 0)
+	if (a.error_ns < 0 || b.error_ns < 0)
 		return DOUBT_UNSYNCED;
 	/* Only the later one's uncertainty reaches towards the other. */
-	if (apart_ns <=
-	    (uint64_t)first.error_ns + second.error_ns + (reversed ? first : second).uncertainty_ns)
+	if (apart_ns <= (uint64_t)a.error_ns + b.error_ns + later.uncertainty_ns)
 		return DOUBT_CLOSE;
-	return reversed ? DOUBT_STEPPED : 0;
+	return 0;
 }
 
 int sequence_print(struct sequence *sequence, const struct member *member,
-		   const struct event *event, struct neighbour next, bool late)
+		   const struct event *event, struct neighbour next, unsigned int doubts)
 {
 	struct neighbour this = neighbour_of(member, event);
-	unsigned int doubts =
-		doubt_between(sequence, sequence->last, this) | doubt_between(sequence, this, next);
 	const char *words[ARRAY_SIZE(doubt_words) + 1] = {};
 	size_t count = 0;
 
-	if (late)
-		doubts = (doubts & ~DOUBT_STEPPED) | DOUBT_LATE;
+	doubts |= doubt_between(sequence->last, this) | doubt_between(this, next);
 	for (size_t bit = 0; bit < ARRAY_SIZE(doubt_words); bit++)
 		if (doubts & BIT(bit))
 			words[count++] = doubt_words[bit].word;

@@ -27,9 +27,9 @@ struct sequence {
 };
 
 struct neighbour neighbour_of(const struct member *member, const struct event *event);
-/* @next is the row that will follow, as far as is known. */
+/* @next is the row that will follow, as far as is known. @doubts are those of its own. */
 int sequence_print(struct sequence *sequence, const struct member *member,
-		   const struct event *event, struct neighbour next, bool late);
+		   const struct event *event, struct neighbour next, unsigned int doubts);
 /* Tells people what those of @doubts mean. */
 void sequence_explain(const struct sequence *sequence, unsigned int doubts);
 

@@ -200,7 +200,7 @@ static int show(struct watch *watch, struct lane *lane, const struct event *even
 		next.member = NULL;
 	note_shown(watch, lane->member, MIN(event->time, stored_ns));
 	watch->unflushed = true;
-	r = r ?: sequence_print(&watch->sequence, lane->member, event, next, late);
+	r = r ?: sequence_print(&watch->sequence, lane->member, event, next, late ? DOUBT_LATE : 0);
 	if (r == 0 && watch->sequence.doubts & ~explained) {
 		r = flush(watch);
 		sequence_explain(&watch->sequence, watch->sequence.doubts & ~explained);

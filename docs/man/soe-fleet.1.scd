@@ -134,8 +134,8 @@ after a clock is stepped back, its station's next events follow at once, until t
 caught up. An event of an unsynchronised clock is placed no later than its station's next
 synchronised one. Equal times go by the station's name.
 
-The fields are those of *soectl events*, with *station* and *order*. That is a list of doubts about
-the rows above and below, if they are of another station:
+The fields are those of *soectl events*, with *station* and *order*. That is a list of doubts. The
+first two are about the rows above and below, if they are of another station:
 
 *close*
 	The times are no further apart than the two *clock_error_us* and the later event's
@@ -146,7 +146,8 @@ the rows above and below, if they are of another station:
 	safe.
 
 *stepped*
-	The times run backwards here, because a station's true order says so.
+	Only in *events*: its time is before that of an earlier event of its station, so it stands later
+	than its time says.
 
 *late*
 	Only in *watch*: it came after a later event of another station was shown, from a backlog or a

@@ -85,6 +85,7 @@ class Events(Centre):
                   event(5, 50, mono_ns="0"), event(6, 10, boot=2, mono_ns="0"))
         self.send("b", event(1, 300), event(2, 600), event(3, 800))
         self.assertEqual(self.names(), "a5 a1 b1 a2 a3 b2 a4 a6 b3")
+        self.assertEqual(self.orders(), ["", "", "", "", "stepped", "", "", "stepped", ""])
 
     def test_a_clock_that_ran_ahead_until_it_was_set_holds_nothing_up(self):
         self.send("a", event(1, 10**9, clock="unsynced"), event(2, 100), event(3, 300))

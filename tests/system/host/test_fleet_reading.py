@@ -50,7 +50,7 @@ class Cuts(unittest.TestCase):
         fleet = Fleet(link.url, "--format", "json")
         fleet.run("setup")
         send(server.client(), "a", *(event(n, n) for n in range(1, 5001)))
-        for mended, timeout in ((True, "30s"), (False, "1s")):
+        for mended, timeout in ((True, "30s"), (False, "500ms")):
             link.throttle(100000)
             begun = link.bytes["down"] + 20000
             listing = self.enterContext(fleet.background("events", "--timeout", timeout))
