@@ -15,6 +15,9 @@
 #define LOOK_MS 500
 #define START_LOOK_MS 20
 #define PROBLEMS_MAX 16
+#define SUMMARY_BYTES 32768
+/* In a storm of alarms, a slow line is for the events. */
+#define SUMMARY_BYTES_PER_MS 2
 
 /* What the centre was last told. */
 struct told {
@@ -22,6 +25,7 @@ struct told {
 	struct error gist; /* of the heartbeat */
 	char *alarms;
 	int64_t last_id; /* when they were last listed */
+	int64_t rest_until_ms; /* of the summary */
 };
 
 static const struct {
@@ -162,7 +166,8 @@ static int send_heartbeat(struct job *job, const struct record *recorder, const 
 static int send_alarms(struct job *job, struct told *told, struct error *error)
 {
 	_cleanup_(envelope_done) struct envelope summary = {};
-	int r = listing_alarms(job, 0, &summary.head, error);
+	_cleanup_(snapshot_done) struct snapshot snapshot = {};
+	int r = listing_alarms(job, &snapshot, 0, SUMMARY_BYTES, &summary.head, error);
 	const char *text;
 
 	if (r < 0)
@@ -172,6 +177,7 @@ static int send_alarms(struct job *job, struct told *told, struct error *error)
 		return 0;
 	free(told->alarms);
 	told->alarms = strdup(text);
+	told->rest_until_ms = monotonic_ms() + (int64_t)strlen(text) / SUMMARY_BYTES_PER_MS;
 	return publish(job, LEAF_ALARMS, &summary, error);
 }
 
@@ -200,9 +206,12 @@ static int look(struct job *job, struct told *told, struct error *error)
 	due = monotonic_ms() >= told->due_ms || !streq(gist.text, told->gist.text);
 
 	/* Whatever happens to an alarm is an event, unless the store is failing. */
-	if (present && (due || last_id != told->last_id))
+	if (due)
+		told->last_id = -1;
+	if (present && last_id != told->last_id && monotonic_ms() >= told->rest_until_ms) {
 		r = send_alarms(job, told, error);
-	told->last_id = last_id;
+		told->last_id = last_id;
+	}
 	if (r < 0 || !due)
 		return r;
 	told->gist = gist;

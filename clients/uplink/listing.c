@@ -6,7 +6,7 @@
 #include "client/record.h"
 #include "formats/table.h"
 
-#define PAGE_BYTES (256 << 10)
+#define SNAPSHOT_IDLE_MS 10000
 
 struct listing {
 	const char *name;
@@ -95,39 +95,63 @@ static json_object *new_row(const struct listing *listing, const struct record *
 	return row;
 }
 
-static int fill_page(const struct listing *listing, struct job *job, int64_t offset,
-		     json_object **page, struct error *error)
+void snapshot_done(struct snapshot *snapshot)
 {
-	size_t room = envelope_room(job->nats, PAGE_BYTES), used = 0, next = MAX(offset, 0);
-	_cleanup_(records_done) struct records records = {};
-	int r = listing->get(&job->client, &records, error);
+	records_done(&snapshot->rows);
+	*snapshot = (struct snapshot){};
+}
+
+static int refresh(const struct listing *listing, struct job *job, struct snapshot *snapshot,
+		   size_t offset, struct error *error)
+{
+	int r = 0;
+
+	if (!offset || !snapshot->used_ms ||
+	    monotonic_ms() > snapshot->used_ms + SNAPSHOT_IDLE_MS) {
+		snapshot_done(snapshot);
+		r = listing->get(&job->client, &snapshot->rows, error);
+	}
+	snapshot->used_ms = r < 0 ? 0 : monotonic_ms();
+	return r;
+}
+
+static int fill_page(const struct listing *listing, struct job *job, struct snapshot *snapshot,
+		     size_t next, size_t room, json_object **page, struct error *error)
+{
+	const struct records *records = &snapshot->rows;
+	int r = refresh(listing, job, snapshot, next, error);
 	json_object *rows;
 
 	if (r < 0)
 		return r;
-	member_set_number(page, "total", (int64_t)records.count);
+	member_set_number(page, "total", (int64_t)records->count);
 	member_set(page, listing->name, json_object_new_array());
 	rows = member_array(*page, listing->name);
 	if (!rows)
 		return error_set(error, -ENOMEM, "out of memory");
 
-	for (; next < records.count && used < room; next++) {
-		json_object *row = new_row(listing, &records.items[next]);
+	room = envelope_room(job->nats, room);
+	for (size_t used = 0; next < records->count && used < room; next++) {
+		json_object *row = new_row(listing, &records->items[next]);
 
 		used += strlen(text_or_empty(envelope_json_text(row))) + 1;
 		json_object_array_add(rows, row);
 	}
-	if (next < records.count)
+	if (next < records->count)
 		member_set_number(page, "next", (int64_t)next);
+	else
+		snapshot_done(snapshot);
 	return 0;
 }
 
-int listing_alarms(struct job *job, int64_t offset, json_object **page, struct error *error)
+int listing_alarms(struct job *job, struct snapshot *snapshot, int64_t offset, size_t room,
+		   json_object **page, struct error *error)
 {
-	return fill_page(&alarms, job, offset, page, error);
+	return fill_page(&alarms, job, snapshot, MAX(offset, 0), room, page, error);
 }
 
-int listing_values(struct job *job, int64_t offset, json_object **page, struct error *error)
+int listing_values(struct job *job, struct snapshot *snapshot, int64_t offset, size_t room,
+		   json_object **page, struct error *error)
 {
-	return fill_page(&values, job, offset, page, error);
+	return fill_page(&values, job, snapshot, MAX(offset, 0), room, page, error);
 }

@@ -3,9 +3,23 @@
  */
 #pragma once
 
+#include "client/record.h"
 #include "fleet/envelope.h"
 #include "uplink.h"
 
-/* Both set "total", the rows from @offset on, and "next" if there are more than fit. */
-int listing_alarms(struct job *job, int64_t offset, json_object **page, struct error *error);
-int listing_values(struct job *job, int64_t offset, json_object **page, struct error *error);
+/* What the later pages are cut from, so that they fit the first and cost soed nothing. */
+struct snapshot {
+	struct records rows;
+	int64_t used_ms;
+};
+
+void snapshot_done(struct snapshot *snapshot);
+
+/*
+ * Both set "total", the rows from @offset on, and "next" if there are more than fit in @room bytes.
+ * @snapshot starts zeroed, and serves one of the two.
+ */
+int listing_alarms(struct job *job, struct snapshot *snapshot, int64_t offset, size_t room,
+		   json_object **page, struct error *error);
+int listing_values(struct job *job, struct snapshot *snapshot, int64_t offset, size_t room,
+		   json_object **page, struct error *error);

@@ -7,12 +7,15 @@
 #include "point-file.h"
 
 #define WAKE_MS 250
+/* It crosses a line of 64 kbit/s well within the time that the centre waits. */
+#define PAGE_BYTES 16384
 #define WAITING_MAX 256
 #define WAITING_BYTES_MAX (16 << 20)
 
 struct desk {
 	struct job *job;
 	struct point_file outgoing, incoming;
+	struct snapshot alarms, values;
 	int64_t received_ns; /* of the request in hand */
 };
 
@@ -23,6 +26,8 @@ static void desk_done(struct desk *desk)
 {
 	pack_done(&desk->outgoing.bytes);
 	pack_done(&desk->incoming.bytes);
+	snapshot_done(&desk->alarms);
+	snapshot_done(&desk->values);
 }
 
 /* The time spent here lies between the two stamps, so the centre can leave it out. */
@@ -42,15 +47,15 @@ static int answer_ping(struct desk *desk, _unused_ const struct envelope *reques
 static int answer_alarms(struct desk *desk, const struct envelope *request, struct envelope *answer,
 			 struct error *error)
 {
-	return listing_alarms(desk->job, member_number(request->head, "offset"), &answer->head,
-			      error);
+	return listing_alarms(desk->job, &desk->alarms, member_number(request->head, "offset"),
+			      PAGE_BYTES, &answer->head, error);
 }
 
 static int answer_values(struct desk *desk, const struct envelope *request, struct envelope *answer,
 			 struct error *error)
 {
-	return listing_values(desk->job, member_number(request->head, "offset"), &answer->head,
-			      error);
+	return listing_values(desk->job, &desk->values, member_number(request->head, "offset"),
+			      PAGE_BYTES, &answer->head, error);
 }
 
 static int answer_get(struct desk *desk, const struct envelope *request, struct envelope *answer,

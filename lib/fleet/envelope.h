@@ -10,8 +10,8 @@
 #include "core/pack.h"
 #include "fleet/connection.h"
 
-/* Of a file, and so small that a slow link keeps no other request waiting for long. */
-#define ENVELOPE_PART_MAX 65536
+/* Of a file, and so small that a slow link is not taken for a dead one meanwhile. */
+#define ENVELOPE_PART_MAX 32768
 #define NOTES_WAITING_MAX 100
 
 /* Starts zeroed, and must be released even after a failure. */
