@@ -11,7 +11,7 @@
 #include "shelf.h"
 #include "survey.h"
 
-#define PAGES_MAX 256
+#define PAGES_MAX 4096
 #define VALUES_MAX 32
 #define PROBLEM_SIZE 200
 
