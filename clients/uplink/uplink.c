@@ -112,6 +112,7 @@ static void go_up_if_all_work(struct uplink *uplink)
 		if (uplink->workers[i].type->vital && !uplink->workers[i].works)
 			return;
 	uplink->status.state = LINK_UP;
+	uplink->status.times_up++;
 	uplink->status.problem.text[0] = '\0';
 	log_info("the link to the centre is up");
 	sd_notify(false, "STATUS=The link is up");

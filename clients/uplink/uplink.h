@@ -47,6 +47,7 @@ struct link_status {
 		LINK_DOWN,
 	} state;
 	struct error problem; /* while it is down */
+	unsigned int times_up;
 	/* The centre has every event of this store up to this id. */
 	char store_id[STORE_ID_SIZE];
 	uint64_t acknowledged_id;

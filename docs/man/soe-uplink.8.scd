@@ -134,7 +134,8 @@ A message on *periods* has *store_id* and up to 64 closed *periods*. Each has *s
 *increase*, *resets* and *wraps*. They leave within 2 s of being stored.
 
 The message on *points* has *revision*, *total* and *points*: each row of the point list, by the
-names of its columns. It is sent with each connection and each change. Rows that do not fit in the
+names of its columns. It is sent whenever the link comes up and with each change, on a connection of
+its own, so that on a slow line it holds up no event. Rows that do not fit in the
 server's max_payload are left out, with a warning, and *total* still counts them.
 
 Events and periods have two headers. Nats-Msg-Id is _STATION_:_STORE_:_ID_, with _FIRST_-_LAST_ for

@@ -75,8 +75,8 @@ static void on_trouble(natsConnection *connection _unused_, natsSubscription *su
 {
 }
 
-int fleet_connect(const struct fleet_access *access, const char *token, natsConnection **connection,
-		  struct error *error)
+static int dial(const struct fleet_access *access, const char *token, int64_t ping_ms,
+		int64_t write_ms, natsConnection **connection, struct error *error)
 {
 	_cleanup_(natsOptions_Destroyp) natsOptions *options = NULL;
 	int r = fleet_check(natsOptions_Create(&options), error) ?:
@@ -90,14 +90,26 @@ int fleet_connect(const struct fleet_access *access, const char *token, natsConn
 	status = status ?: natsOptions_SetName(options, token ?: "soe-fleet");
 	status = status ?: natsOptions_SetAllowReconnect(options, false);
 	status = status ?: natsOptions_SetTimeout(options, CONNECT_TIMEOUT_MS);
-	status = status ?: natsOptions_SetPingInterval(options, PING_INTERVAL_MS);
+	status = status ?: natsOptions_SetPingInterval(options, ping_ms);
 	status = status ?: natsOptions_SetMaxPingsOut(options, PINGS_UNANSWERED_MAX);
-	status = status ?: natsOptions_SetWriteDeadline(options, WRITE_TIMEOUT_MS);
+	status = status ?: natsOptions_SetWriteDeadline(options, write_ms);
 	status = status ?: natsOptions_SetErrorHandler(options, on_trouble, NULL);
 	if (!status && token)
 		status = natsOptions_SetCustomInboxPrefix(options,
 							  fleet_subject(inbox, token, LEAF_INBOX));
 	return fleet_check(status ?: natsConnection_Connect(connection, options), error);
+}
+
+int fleet_connect(const struct fleet_access *access, const char *token, natsConnection **connection,
+		  struct error *error)
+{
+	return dial(access, token, PING_INTERVAL_MS, WRITE_TIMEOUT_MS, connection, error);
+}
+
+int fleet_connect_patiently(const struct fleet_access *access, const char *token, int64_t write_ms,
+			    natsConnection **connection, struct error *error)
+{
+	return dial(access, token, 0, write_ms, connection, error);
 }
 
 int fleet_request(natsConnection *connection, const char *subject, const char *text,

@@ -33,6 +33,10 @@ struct fleet_access {
 /* @token is that of the station that connects, which gets its own inbox; NULL at the centre. */
 int fleet_connect(const struct fleet_access *access, const char *token, natsConnection **connection,
 		  struct error *error);
+/* For one long message. It sends no pings, which would wait behind that, and a write may take so
+ * long. */
+int fleet_connect_patiently(const struct fleet_access *access, const char *token, int64_t write_ms,
+			    natsConnection **connection, struct error *error);
 
 /*
  * Returns 0 for NATS_OK. Else -ETIMEDOUT, -EHOSTUNREACH if nobody listens to a request, -ENOTCONN,

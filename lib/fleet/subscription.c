@@ -4,9 +4,9 @@
  * message without holding a reference. Destroying the subscription in between corrupts the heap,
  * and that is likely just when a stream fails and refusals pour in.
  *
- * So a subscription is only closed here, after which that thread cannot find it, and is destroyed by
- * a much later call. To wait for the thread instead would take a round trip on a link that may be
- * dead.
+ * So a subscription is only closed here, after which that thread cannot find it, and is destroyed
+ * by a much later call. To wait for the thread instead would take a round trip on a link that may
+ * be dead.
  */
 #include "fleet/subscription.h"
 

@@ -43,14 +43,14 @@ def publish_bare(source, target, config, messages):
 
 
 def read_back(centre, events):
-    """Returns the reader's CPU time in us and its peak of memory in bytes, for each event."""
+    """Returns the reader's CPU time for an event."""
     with Fleet(centre.url).background("events", "--kind", "change", "--format", "csv",
                                       "--columns", "id") as reader:
         _, status, usage = os.wait4(reader.process.pid, 0)
         expect(f"the status of soectl ({reader.stderr})", status, 0)
         ids = [int(line) for line in reader.stdout.splitlines()[1:]]
     expect("changes at the centre", (len(ids), len(set(ids))), (events, events))
-    return (usage.ru_utime + usage.ru_stime) * S / US / events, usage.ru_maxrss * 1024 / events
+    return (usage.ru_utime + usage.ru_stime) * S / US / events
 
 
 def catch_up(key, make_centre, events, where):
@@ -73,7 +73,7 @@ def catch_up(key, make_centre, events, where):
             bare, bare_ns = publish_bare(centre, target, ours["config"], messages)
         expect("messages and bytes of the peer", (bare["messages"], bare["bytes"]),
                (messages, ours["state"]["bytes"]))
-        reader_us, reader_bytes = read_back(centre, events)
+        reader_us = read_back(centre, events)
 
     yield Figure(f"{key}_vs_bare", rate(ours["state"]) / rate(bare),
                  f"{events:,} events to {where}, our rate over bare publishing's", at_least=0.5)
@@ -88,7 +88,6 @@ def catch_up(key, make_centre, events, where):
         yield Figure("backlog_soed_cpu_us", feeding_ns / US / messages, "in `soed` and the bus")
         yield Figure("backlog_bare_cpu_us", bare_ns / US / messages, "in the bare publisher")
         yield Figure("backlog_reader_cpu_us", reader_us, "in `soectl fleet events`, reading all")
-        yield Figure("backlog_reader_bytes", reader_bytes, "its peak of memory, for each event")
         yield Figure("backlog_uplink_memory_mib", memory_kib / 1024, "the peak of `soe-uplink`")
         yield Figure("backlog_stored_bytes", bare["bytes"] / messages, "an event in the stream")
 
