@@ -71,6 +71,7 @@ first_steps() {
 	see signer modinfo --field signer soe
 	see modbus systemctl show --value --property UnitFileState --property ActiveState soe-modbus
 	systemctl restart soe-uplink
+	while systemctl --quiet is-active soe-uplink; do sleep 0.1; done
 	see uplink systemctl show --value --property UnitFileState --property ActiveState soe-uplink
 	see fleet soectl fleet --help
 	see printer systemctl show --value --property UnitFileState --property ActiveState soe-printer
