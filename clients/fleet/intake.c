@@ -22,6 +22,13 @@ unsigned int intake_quality(json_object *object)
 	return quality;
 }
 
+/* Unlike event_set_text(), this keeps an empty text, such as a station has for a description. */
+static void keep_text(struct event *event, enum field field, const char *text)
+{
+	memcpy((char *)event + event_fields[field].offset, &text, sizeof(text));
+	event->fields |= BIT_ULL(field);
+}
+
 static void read_field(json_object *object, enum field field, struct event *event)
 {
 	const struct field_info *info = &event_fields[field];
@@ -30,7 +37,8 @@ static void read_field(json_object *object, enum field field, struct event *even
 
 	switch (info->type) {
 	case FIELD_TYPE_TEXT:
-		event_set_text(event, field, text);
+		if (payload_member(object, info->name, json_type_string))
+			keep_text(event, field, text);
 		break;
 	case FIELD_TYPE_NAME:
 		if (*text)
@@ -139,7 +147,8 @@ void intake_hole(struct member *member, size_t store, const struct run *run, str
 
 void intake_pack(const struct event *event, struct pack *pack)
 {
-	pack_signed(pack, event_has(event, FIELD_ID) ? event->id : 0);
+	pack_unsigned(pack, event->fields);
+	pack_signed(pack, event->id);
 	pack_text(pack, event_text(event, FIELD_STORE_ID));
 	event_pack(event, pack);
 }
@@ -147,11 +156,14 @@ void intake_pack(const struct event *event, struct pack *pack)
 void intake_unpack(const void *data, size_t size, struct event *event)
 {
 	struct unpack unpack = { data, size };
+	uint64_t fields = unpack_unsigned(&unpack);
 	int64_t id = unpack_signed(&unpack);
 	const char *store_id = unpack_text(&unpack);
 
 	event_unpack(&unpack, NULL, event);
 	event_set_text(event, FIELD_STORE_ID, store_id);
-	if (id)
+	if (fields & BIT_ULL(FIELD_ID))
 		event_set_number(event, FIELD_ID, id);
+	for (fields &= ~event->fields; fields; fields &= fields - 1)
+		keep_text(event, __builtin_ctzll(fields), "");
 }

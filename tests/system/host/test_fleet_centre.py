@@ -41,7 +41,7 @@ class Events(Centre):
         for ms in range(0, 6000, 2):
             token = f"s{dice.randrange(12)}"
             numbers[token] = numbers.get(token, 0) + 1
-            played.append((token, event(numbers[token], ms)))
+            played.append((token, event(numbers[token], ms, description="")))
         arriving = played + dice.sample(played, 500)
         dice.shuffle(arriving)
         for token, payload in arriving:
