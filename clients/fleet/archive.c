@@ -42,7 +42,7 @@ static bool came_from_earlier_store(struct archive *archive, const struct arriva
 
 		if (shelf_get(archive->shelf, &item) <= 0)
 			continue;
-		intake_unpack(item.data, item.size, &event);
+		told_event_unpack(item.data, item.size, &event);
 		if (event.time == arrival->event.time && event.kind == arrival->event.kind &&
 		    streq(event_text(&event, FIELD_TAG), event_text(&arrival->event, FIELD_TAG)))
 			return true;
@@ -59,7 +59,7 @@ static int shelve(struct archive *archive, const struct arrival *arrival)
 	    came_from_earlier_store(archive, arrival))
 		return 0;
 	archive->pack.size = 0;
-	intake_pack(&arrival->event, &archive->pack);
+	told_event_pack(&arrival->event, &archive->pack);
 	if (archive->pack.failed)
 		return call_out_of_memory(archive->muster.centre->call);
 	r = shelf_put(archive->shelf, &key, archive->pack.data, archive->pack.size);

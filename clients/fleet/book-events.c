@@ -96,7 +96,7 @@ static int walk_events(void *context, const struct walk *walk, struct store_curs
 		struct place place = archive_place(&item.key);
 		struct event event;
 
-		intake_unpack(item.data, item.size, &event);
+		told_event_unpack(item.data, item.size, &event);
 		event.id = (int64_t)(place.turn / 2);
 		event.boot = (int64_t)(boots_before(book->member, place.store) + place.boot);
 		event.mono_ns = (int64_t)place.mono_ns;

@@ -103,7 +103,7 @@ static bool read_period(json_object *row, struct period *period)
 		.increase = increase.real,
 		.resets = payload_number(row, "resets"),
 		.wraps = payload_number(row, "wraps"),
-		.quality = intake_quality(row),
+		.quality = told_quality(row),
 		.flags = increase.present ? PERIOD_COUNTED : 0,
 	};
 	if (payload_cell(row, "partial", CELL_BOOL, NULL).number)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "muster.h"
+#include "told-event.h"
 
 /* Where an event stands in its station's true order. */
 struct place {
@@ -29,9 +30,3 @@ int intake(struct muster *muster, const struct delivery *delivery,
 /* Makes the gap for the hole before @run. Its message is in @text. */
 void intake_hole(struct member *member, size_t store, const struct run *run, struct arrival *gap,
 		 char text[static HOLE_TEXT_SIZE]);
-/* Returns the bits of a list of words such as "quality", without those of a later release. */
-unsigned int intake_quality(json_object *object);
-
-/* With all its fields. Unpacking leaves the texts pointing into @data. */
-void intake_pack(const struct event *event, struct pack *pack);
-void intake_unpack(const void *data, size_t size, struct event *event);

@@ -12,7 +12,7 @@ static int next_of_station(struct shelf *shelf, struct shelf_item *item, struct 
 
 	if (r <= 0 || item->key.parts[1] != number)
 		return MIN(r, 0);
-	intake_unpack(item->data, item->size, event);
+	told_event_unpack(item->data, item->size, event);
 	return 1;
 }
 
@@ -72,7 +72,7 @@ static int next_row(struct archive *archive, struct shelf_item *at, bool backwar
 	if (r <= 0)
 		return r;
 	row->member = archive->muster.members[at->key.parts[2]];
-	intake_unpack(item.data, item.size, &row->event);
+	told_event_unpack(item.data, item.size, &row->event);
 	if (shelf_signed(row->event.time) < at->key.parts[1])
 		row->doubts = DOUBT_STEPPED;
 	return 0;

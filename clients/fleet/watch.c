@@ -92,7 +92,7 @@ static int hold(struct watch *watch, const struct arrival *arrival, uint64_t hol
 	struct held *held, *before;
 
 	pack->size = 0;
-	intake_pack(&arrival->event, pack);
+	told_event_pack(&arrival->event, pack);
 	held = lane && !pack->failed ? malloc(sizeof(*held) + pack->size) : NULL;
 	if (!held)
 		return call_out_of_memory(watch->call);
@@ -103,7 +103,7 @@ static int hold(struct watch *watch, const struct arrival *arrival, uint64_t hol
 		.hole_before = hole_before,
 		.size = sizeof(*held) + pack->size,
 	};
-	intake_unpack(memcpy(held->data, pack->data, pack->size), pack->size, &held->event);
+	told_event_unpack(memcpy(held->data, pack->data, pack->size), pack->size, &held->event);
 
 	TAILQ_FOREACH_REVERSE(before, &lane->held, held_list, by_place)
 	if (shelf_compare(&before->key, &held->key) < 0)

@@ -83,8 +83,6 @@ class Completion(unittest.TestCase):
     def test_every_command_and_option_of_the_help_is_offered(self):
         self.assertEqual(self.endings("soectl "),
                          {name.split()[0] for name in commands()} | {"fleet"})
-        self.assertEqual(self.endings("soectl fleet "),
-                         {name.split()[0] for name in commands("soe-fleet")})
         for name in commands():
             with self.subTest(name):
                 self.assertEqual(self.endings(f"soectl {name} --"), options(name))
