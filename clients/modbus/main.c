@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* soe-modbus: polls protection relays and meters for soed, and answers a SCADA. */
-#include <getopt.h>
 #include <signal.h>
 #include <stdio.h>
 #include <systemd/sd-daemon.h>
 
+#include "client/invocation.h"
 #include "feeder.h"
 #include "server.h"
 #include "system/log.h"
-
-#define EXIT_USAGE 2
 
 static const char usage[] =
 	"Usage: soe-modbus [OPTION]...\n"
@@ -113,32 +111,10 @@ static int run(enum bus_kind bus, const char *config)
 
 int main(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "bus", required_argument, NULL, 'b' }, { "config", required_argument, NULL, 'c' },
-		{ "check", no_argument, NULL, 'k' },	 { "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },	 {},
-	};
-	int option, bus = BUS_SYSTEM;
-	const char *config = NULL;
-	bool checking = false;
-	struct error error;
+	struct invocation call = { .program = "soe-modbus", .usage = usage };
 
-	while ((option = getopt_long(argc, argv, "h", options, NULL)) >= 0) {
-		if (option == 'h' || option == 'v')
-			return fputs(option == 'h' ? usage : "soe-modbus " SOE_VERSION "\n",
-				     stdout) < 0;
-		if (option == '?')
-			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soe-modbus --help");
-		config = option == 'c' ? optarg : config;
-		checking |= option == 'k';
-		bus = option == 'b' ? names_parse(&bus_kind_names, optarg, &error) : bus;
-		if (bus < 0)
-			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "--bus: %s", error.text);
-	}
-	if (optind < argc)
-		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "unexpected argument \"%s\"",
-				 argv[optind]);
-	if (checking)
-		return check(config);
-	return run(bus, config) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+	invocation_parse(&call, argc, argv);
+	if (call.check)
+		return check(call.config);
+	return run(call.bus, call.config) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

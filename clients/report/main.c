@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* soe-report: writes the daily and monthly reports that are due, and exits. */
 #include <fcntl.h>
-#include <getopt.h>
 #include <locale.h>
 #include <signal.h>
 #include <sys/file.h>
@@ -10,10 +9,10 @@
 #include <unistd.h>
 
 #include "backlog.h"
+#include "client/invocation.h"
 #include "store/care.h"
 #include "system/log.h"
 
-#define EXIT_USAGE 2
 #define DEFAULT_STATE SOE_STATE_DIR "-report"
 /* A clock that shows a time before 2025 has not been set. */
 #define CLOCK_SET_FROM_S 1735689600
@@ -90,45 +89,23 @@ static int run(const struct schedule *schedule, enum bus_kind bus, const char *d
 
 int main(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "config", required_argument, NULL, 'c' },
-		{ "state", required_argument, NULL, 's' },
-		{ "bus", required_argument, NULL, 'b' },
-		{ "store", required_argument, NULL, 'd' },
-		{ "check", no_argument, NULL, 'k' },
-		{ "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },
-		{},
+	struct invocation call = {
+		.program = "soe-report",
+		.usage = usage,
+		.takes_store = true,
+		.config = SOE_CONFIG_FILE,
+		.state = DEFAULT_STATE,
 	};
-	const char *config = SOE_CONFIG_FILE, *state = DEFAULT_STATE, *store = NULL;
 	_cleanup_(schedule_done) struct schedule schedule = {};
-	int option, bus = BUS_SYSTEM;
-	bool check = false;
 	struct error error;
 
-	while ((option = getopt_long(argc, argv, "h", options, NULL)) >= 0) {
-		if (option == 'h' || option == 'v')
-			return fputs(option == 'h' ? usage : "soe-report " SOE_VERSION "\n",
-				     stdout) < 0;
-		if (option == '?')
-			return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "see soe-report --help");
-		config = option == 'c' ? optarg : config;
-		state = option == 's' ? text_or_empty(optarg) : state;
-		store = option == 'd' ? optarg : store;
-		bus = option == 'b' ? names_parse(&bus_kind_names, optarg, &error) : bus;
-		check |= option == 'k';
-	}
-	if (bus < 0)
-		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "--bus: %s", error.text);
-	if (optind < argc)
-		return log_error(EXIT_USAGE, MESSAGE_WRONG_CALL, "unexpected argument \"%s\"",
-				 argv[optind]);
-
-	if (schedule_load(config, &schedule, &error) < 0)
+	invocation_parse(&call, argc, argv);
+	if (schedule_load(call.config, &schedule, &error) < 0)
 		return log_error(EXIT_FAILURE, MESSAGE_CONFIG_INVALID, "%s", error.text);
-	if (check)
-		return printf("%s is valid: it asks for %zu report%s.\n", config, schedule.count,
-			      plural(schedule.count)) < 0;
-	return schedule.count && run(&schedule, bus, store, state) < 0 ? EXIT_FAILURE :
-									 EXIT_SUCCESS;
+	if (call.check)
+		return printf("%s is valid: it asks for %zu report%s.\n", call.config,
+			      schedule.count, plural(schedule.count)) < 0;
+	if (schedule.count && run(&schedule, call.bus, call.store, call.state) < 0)
+		return EXIT_FAILURE;
+	return EXIT_SUCCESS;
 }

@@ -63,11 +63,11 @@ class Reference(unittest.TestCase):
         self.assert_has(page, r"\*{}\*", find(r'{ "(\w+)"', "clients/fleet/status.c"))
 
     def test_the_help_lists_every_option_of_the_services(self):
-        for program, source in (("soed", "daemon"), ("soe-printer", "clients/printer"),
-                                ("soe-modbus", "clients/modbus"), ("soe-report", "clients/report"),
-                                ("soe-uplink", "clients/uplink")):
-            self.assertEqual(options(program=program),
-                             set(find(r'"([a-z-]+)", \w+_argument', f"{source}/main.c")))
+        names = set(find(r'"([a-z-]+)", \w+_argument', "daemon/main.c", "lib/client/invocation.c"))
+        for program in PROGRAMS.keys() - {"soectl"}:
+            taken = {name for name in names if "unrecognized" not in run(
+                BUILD / "bin" / program, f"--{name}=system", "--version", status=None).stderr}
+            self.assertEqual(options(program=program), taken)
 
     def test_keys_and_columns_are_those_of_the_code(self):
         for page, pattern, source in (
