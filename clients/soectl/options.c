@@ -68,6 +68,17 @@ static const struct option_info options[OPTIONS] = {
 	[OPTION_VERSION] = { "version", 0, NULL, "Show the version" },
 };
 
+/* Abbreviations that were released, and that a later option would make ambiguous. */
+static const struct {
+	const char *name;
+	enum option_id id;
+} abbreviations[] = {
+	{ "r", OPTION_REVERSE },
+	{ "re", OPTION_REVERSE },
+	{ "sta", OPTION_START },
+	{ "t", OPTION_TAG },
+};
+
 const struct option_info *option_get(enum option_id id)
 {
 	return &options[id];
@@ -209,7 +220,7 @@ static int next_word(int argc, char **argv, const char *letters, const struct op
 
 int options_read(struct call *call, int argc, char **argv)
 {
-	struct option long_options[OPTIONS + 1] = {};
+	struct option long_options[OPTIONS + ARRAY_SIZE(abbreviations) + 1] = {};
 	/* Operands come back in their place, whatever the environment says. */
 	char letters[2 * OPTIONS + 3] = "-:", *end = letters + 2;
 	int found;
@@ -221,6 +232,10 @@ int options_read(struct call *call, int argc, char **argv)
 			*end++ = options[id].letter;
 		if (options[id].letter && options[id].argument)
 			*end++ = ':';
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(abbreviations); i++) {
+		long_options[OPTIONS + i] = long_options[abbreviations[i].id];
+		long_options[OPTIONS + i].name = abbreviations[i].name;
 	}
 
 	call->operands = argv + 1;
