@@ -5,6 +5,13 @@
  */
 #include "sequence.h"
 
+/* What the shelf has for each row of the merged sequence. */
+struct entry {
+	struct shelf_key event;
+	struct neighbour when;
+	uint64_t doubts;
+};
+
 static int next_of_station(struct shelf *shelf, struct shelf_item *item, struct event *event)
 {
 	uint64_t number = item->key.parts[1];
@@ -36,6 +43,8 @@ static int merge_station(struct shelf *shelf, const struct member *member, size_
 	int r;
 
 	for (uint64_t count = 0; (r = next_of_station(shelf, &item, &event)) > 0; count++) {
+		struct entry entry = { item.key, neighbour_of(member, &event) };
+
 		/* A clock that ran ahead until it was set must not hold up all that follows. */
 		if (event.clock == CLOCK_STATE_SYNCED)
 			ceiling_ns = NS_NEVER;
@@ -43,10 +52,33 @@ static int merge_station(struct shelf *shelf, const struct member *member, size_
 			ceiling_ns = find_ceiling(shelf, item);
 		synced = event.clock == CLOCK_STATE_SYNCED;
 		sort_ns = MAX(sort_ns, MIN(event.time, ceiling_ns));
+		entry.doubts = event.time < sort_ns ? DOUBT_STEPPED : 0;
 		r = shelf_put(
 			shelf,
 			&(struct shelf_key){ { SHELF_MERGED, shelf_signed(sort_ns), rank, count } },
-			&item.key, sizeof(item.key));
+			&entry, sizeof(entry));
+		if (r < 0)
+			break;
+	}
+	return r;
+}
+
+/* Any number of rows may lie between two that are close, so it takes a pass each way. */
+static int mark_close(struct shelf *shelf, bool backwards)
+{
+	struct shelf_item at = { shelf_end(SHELF_MERGED, backwards) };
+	struct horizon horizon = { backwards };
+	struct entry entry;
+	int r;
+
+	while ((r = shelf_next(shelf, &at, backwards)) > 0) {
+		memcpy(&entry, at.data, sizeof(entry));
+		/* One that is not where its time says would hide the others. */
+		if (entry.doubts & DOUBT_STEPPED ||
+		    !(horizon_pass(&horizon, entry.when) & ~entry.doubts))
+			continue;
+		entry.doubts |= DOUBT_CLOSE;
+		r = shelf_put(shelf, &at.key, &entry, sizeof(entry));
 		if (r < 0)
 			break;
 	}
@@ -62,19 +94,20 @@ struct row {
 static int next_row(struct archive *archive, struct shelf_item *at, bool backwards, struct row *row)
 {
 	struct shelf_item item;
+	struct entry entry;
 	int r = shelf_next(archive->shelf, at, backwards);
 
 	*row = (struct row){};
 	if (r <= 0)
 		return r;
-	memcpy(&item.key, at->data, sizeof(item.key));
+	memcpy(&entry, at->data, sizeof(entry));
+	item.key = entry.event;
 	r = shelf_get(archive->shelf, &item);
 	if (r <= 0)
 		return r;
-	row->member = archive->muster.members[at->key.parts[2]];
+	row->member = entry.when.member;
+	row->doubts = entry.doubts;
 	told_event_unpack(item.data, item.size, &row->event);
-	if (shelf_signed(row->event.time) < at->key.parts[1])
-		row->doubts = DOUBT_STEPPED;
 	return 0;
 }
 
@@ -104,6 +137,8 @@ int sequence_print_merged(struct sequence *sequence, struct archive *archive)
 
 	for (size_t i = 0; r == 0 && i < archive->muster.count; i++)
 		r = merge_station(archive->shelf, archive->muster.members[i], i);
+	if (r == 0 && archive->muster.count > 1)
+		r = mark_close(archive->shelf, false) ?: mark_close(archive->shelf, true);
 	if (r == 0 && !sequence->backwards && left < UINT64_MAX)
 		r = skip_to_newest(sequence, archive, &at);
 	r = r ?: next_row(archive, &at, sequence->backwards, &next);

@@ -41,6 +41,41 @@ static unsigned int doubt_between(struct neighbour a, struct neighbour b)
 	return 0;
 }
 
+unsigned int neighbour_closeness(struct neighbour a, struct neighbour b)
+{
+	return doubt_between(a, b) & DOUBT_CLOSE;
+}
+
+/* Backwards, time is mirrored, so that more is further either way. */
+static int64_t reach_ns(const struct horizon *horizon, struct neighbour row)
+{
+	int64_t time_ns = horizon->backwards ? ~row.time_ns : row.time_ns;
+	uint64_t span_ns = (uint64_t)row.error_ns + (horizon->backwards ? row.uncertainty_ns : 0);
+
+	if (!row.member)
+		return INT64_MIN;
+	return __builtin_add_overflow(time_ns, span_ns, &time_ns) ? INT64_MAX : time_ns;
+}
+
+unsigned int horizon_pass(struct horizon *horizon, struct neighbour row)
+{
+	struct neighbour *furthest = horizon->furthest;
+	bool leads = furthest[0].member == row.member;
+	unsigned int doubts =
+		neighbour_closeness(furthest[0], row) | neighbour_closeness(furthest[1], row);
+
+	if (row.error_ns < 0)
+		return 0;
+	if (reach_ns(horizon, row) >= reach_ns(horizon, furthest[0])) {
+		if (!leads)
+			furthest[1] = furthest[0];
+		furthest[0] = row;
+	} else if (!leads && reach_ns(horizon, row) >= reach_ns(horizon, furthest[1])) {
+		furthest[1] = row;
+	}
+	return doubts;
+}
+
 int sequence_print(struct sequence *sequence, const struct member *member,
 		   const struct event *event, struct neighbour next, unsigned int doubts)
 {

@@ -18,6 +18,15 @@ struct neighbour {
 	int64_t uncertainty_ns; /* it happened up to this long before */
 };
 
+/*
+ * Of the rows that were passed, the one whose error reaches furthest on, and the one of any other
+ * station. Set the direction; the rest starts zeroed.
+ */
+struct horizon {
+	bool backwards;
+	struct neighbour furthest[2];
+};
+
 /* Set the call; the rest starts zeroed. */
 struct sequence {
 	struct call *call;
@@ -27,6 +36,10 @@ struct sequence {
 };
 
 struct neighbour neighbour_of(const struct member *member, const struct event *event);
+/* Both give DOUBT_CLOSE or 0: against one other row, and against those that were passed. */
+unsigned int neighbour_closeness(struct neighbour a, struct neighbour b);
+unsigned int horizon_pass(struct horizon *horizon, struct neighbour row);
+
 /* @next is the row that will follow, as far as is known. @doubts are those of its own. */
 int sequence_print(struct sequence *sequence, const struct member *member,
 		   const struct event *event, struct neighbour next, unsigned int doubts);

@@ -45,6 +45,7 @@ struct watch {
 	size_t held_bytes;
 	/* The latest time that was shown, and the latest of any other station */
 	struct neighbour latest[2];
+	struct horizon shown;
 	bool unflushed;
 };
 
@@ -180,27 +181,43 @@ static int tell_lateness(struct watch *watch, struct lane *lane, const struct ev
 	return r;
 }
 
+static struct neighbour next_held(const struct watch *watch)
+{
+	struct heap_node *top = heap_top(&watch->heap);
+	struct lane *lane = top ? container_of(top, struct lane, node) : NULL;
+
+	if (!lane)
+		return (struct neighbour){};
+	return neighbour_of(lane->member, &TAILQ_FIRST(&lane->held)->event);
+}
+
+/* With all that was shown, and with the next of another station. */
+static unsigned int closeness(struct watch *watch, struct lane *lane, const struct event *event)
+{
+	struct neighbour this = neighbour_of(lane->member, event), other;
+
+	heap_remove(&watch->heap, &lane->node);
+	other = next_held(watch);
+	requeue(watch, lane);
+	return horizon_pass(&watch->shown, this) | neighbour_closeness(this, other);
+}
+
 static int show(struct watch *watch, struct lane *lane, const struct event *event,
 		int64_t stored_ns)
 {
 	const struct neighbour *other = &watch->latest[watch->latest[0].member == lane->member];
 	bool late = other->member && event->time < other->time_ns;
 	unsigned int explained = watch->sequence.doubts | DOUBT_LATE;
-	struct heap_node *top = heap_top(&watch->heap);
-	struct neighbour next = {};
+	unsigned int doubts = closeness(watch, lane, event) | (late ? DOUBT_LATE : 0);
+	struct neighbour next = next_held(watch);
 	int r = late ? tell_lateness(watch, lane, event) : 0;
 
-	if (top) {
-		struct lane *following = container_of(top, struct lane, node);
-
-		next = neighbour_of(following->member, &TAILQ_FIRST(&following->held)->event);
-	}
 	/* One that is going to be late casts no doubt on this one. */
 	if (next.time_ns < event->time)
 		next.member = NULL;
 	note_shown(watch, lane->member, MIN(event->time, stored_ns));
 	watch->unflushed = true;
-	r = r ?: sequence_print(&watch->sequence, lane->member, event, next, late ? DOUBT_LATE : 0);
+	r = r ?: sequence_print(&watch->sequence, lane->member, event, next, doubts);
 	if (r == 0 && watch->sequence.doubts & ~explained) {
 		r = flush(watch);
 		sequence_explain(&watch->sequence, watch->sequence.doubts & ~explained);

@@ -134,16 +134,17 @@ after a clock is stepped back, its station's next events follow at once, until t
 caught up. An event of an unsynchronised clock is placed no later than its station's next
 synchronised one. Equal times go by the station's name.
 
-The fields are those of *soectl events*, with *station* and *order*. That is a list of doubts. The
-first two are about the rows above and below, if they are of another station:
+The fields are those of *soectl events*, with *station* and *order*. That is a list of doubts:
 
 *close*
-	The times are no further apart than the two *clock_error_us* and the later event's
-	*uncertainty_ns* together. Either may have been first.
+	A selected event of another station is no further from it than the two *clock_error_us* and the
+	later event's *uncertainty_ns* together, whatever rows lie between. Either may have been first.
+	Of the events still to be shown, *watch* looks only at the next of another station. A *stepped*
+	event is compared only with the rows above and below.
 
 *unsynced*
-	One of the two clocks was not known to be synchronised. Its error is unknown, so no distance is
-	safe.
+	The row above or below is of another station, and one of the two clocks was not known to be
+	synchronised. Its error is unknown, so no distance is safe.
 
 *stepped*
 	Only in *events*: its time is before that of an earlier event of its station, so it stands later

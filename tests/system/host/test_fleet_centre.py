@@ -6,6 +6,7 @@ import io
 import itertools
 import random
 import shutil
+import socket
 import tempfile
 import time
 import unittest
@@ -103,6 +104,23 @@ class Events(Centre):
         self.assertEqual(self.orders("--station", "a"), [""] * 6)
         self.assertRegex(self.fleet.run("events").stderr, 'order "close".*\n.*order "unsynced"')
 
+    def test_close_events_are_flagged_whatever_lies_between(self):
+        dice, played = random.Random(9), []
+        for us in sorted(dice.sample(range(200_000), 200)):
+            played.append((dice.choice("aaabc"), us, dice.choice([1, 1, 100, 100, 2000]),
+                           dice.choice([0] * 9 + [3000])))
+        for token in "abc":
+            own = [row for row in played if row[0] == token]
+            self.send(token, *(event(number, us / 1000, clock_error_us=error,
+                                     uncertainty_ns=1000 * before)
+                               for number, (_, us, error, before) in enumerate(own, 1)))
+        close = {row for a, b in itertools.combinations(played, 2) for row in (a, b)
+                 if a[0] != b[0] and b[1] - a[1] <= a[2] + b[2] + b[3]}
+        expected = ["close" * (row in close) for row in played]
+        self.assertEqual(self.orders(), expected)
+        self.assertEqual(self.orders("-r"), expected[::-1])
+        self.assertEqual(self.orders("-n", "50"), expected[-50:])
+
     def test_a_hole_neither_adds_nor_hides_a_doubt(self):
         self.send("a", event(1, 0), event(3, 10), event(5, 20))
         self.send("b", event(1, 5), event(2, 19.9))
@@ -157,6 +175,17 @@ class Watch(Centre):
         self.assertEqual(past.stderr.count("arrive out of order"), 1)
         self.assertIn("b: the centre lacks 2 events from id 3", past.stderr)
         self.assertEqual(shown_rows(fresh, 2), ["a3", "a4"])
+
+    def test_it_flags_close_events_with_rows_between(self):
+        watch = watching(self)
+        # In one write, so that all are held together.
+        self.client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+        for token, number, ms in (("a", 1, 0), ("a", 2, 0.01), ("b", 1, 0.1), ("b", 2, 0.11),
+                                  ("b", 3, 5)):
+            self.client.publish(f"soe.{token}.events", event(number, ms))
+        self.client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 0)
+        self.assertEqual(shown_rows(watch, 5),
+                         ["a1 close", "a2 close", "b1 close", "b2 close", "b3"])
 
     def test_it_finds_its_place_in_a_centre_that_was_wiped(self):
         watch = watching(self)
