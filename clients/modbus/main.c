@@ -5,8 +5,10 @@
 #include <systemd/sd-daemon.h>
 
 #include "client/invocation.h"
+#include "config/config.h"
 #include "feeder.h"
 #include "server.h"
+#include "slots.h"
 #include "system/log.h"
 
 static const char usage[] =
@@ -63,6 +65,24 @@ static int on_hangup(_unused_ sd_event_source *source, _unused_ const struct sig
 	return 0;
 }
 
+/* A point list that cannot be read is for soed to complain of. */
+static void tell_unserved(const char *path)
+{
+	_cleanup_(config_freep) struct config *config = NULL;
+	struct error error;
+	size_t unserved = 0;
+
+	if (config_load(path ?: SOE_CONFIG_FILE, &(struct config_options){}, &config, &error) < 0)
+		return;
+	for (size_t i = 0; i < config->points.count; i++)
+		unserved += !config->points.points[i]->modbus_slot;
+	if (unserved == config->points.count)
+		puts(NO_SLOTS_WORDS);
+	else if (unserved)
+		printf("Not served, for want of a modbus_slot: %zu of %zu points. See \"soectl modbus assign\".\n",
+		       unserved, config->points.count);
+}
+
 static int check(const char *config)
 {
 	struct server_settings settings;
@@ -72,8 +92,9 @@ static int check(const char *config)
 		return log_error(EXIT_FAILURE, MESSAGE_CONFIG_INVALID, "%s", error.text);
 	if (!settings.enabled)
 		return puts("The server is off.") < 0;
-	return printf("The server is to listen at %s, port %d.\n", settings.address,
-		      (int)settings.port) < 0;
+	printf("The server is to listen at %s, port %d.\n", settings.address, (int)settings.port);
+	tell_unserved(config);
+	return fflush(stdout) != 0;
 }
 
 static int run(enum bus_kind bus, const char *config)

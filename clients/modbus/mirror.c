@@ -73,10 +73,14 @@ static int read_list(struct mirror *mirror, int64_t revision, struct error *erro
 	struct slots *slots = &mirror->slots;
 	uint32_t before = slots->present.checksum;
 	int r = slots_read_list(slots, &mirror->client, error);
+	bool changed;
 
 	if (r < 0)
 		return r;
-	if (!mirror->revision || before != slots->present.checksum)
+	changed = !mirror->revision || before != slots->present.checksum;
+	if (changed && !slots->count)
+		log_warning(MESSAGE_MODBUS_NOT_SERVING, NO_SLOTS_WORDS);
+	else if (changed)
 		log_info("%zu of %zu points have a modbus_slot; the map's checksum is %u",
 			 slots->count, slots->points.count, slots->present.checksum);
 	mirror->revision = revision;

@@ -4,6 +4,9 @@
 
 #include "image.h"
 
+#define NO_SLOTS_WORDS \
+	"No point is served, as none has a modbus_slot. Run \"soectl modbus assign\"."
+
 /* Starts zeroed. */
 struct slots {
 	struct point_list points;

@@ -33,7 +33,7 @@ The register map is in scada.md.
 	The file with *[modbus-server]*; by default _/etc/soe/soed.conf_, if there is one.
 
 *--check*
-	Check that section, and exit.
+	Check that section, tell of points that lack a *modbus_slot* and so are not served, and exit.
 
 *--bus* system|session
 	Where *soed* is.

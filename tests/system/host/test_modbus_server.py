@@ -161,6 +161,24 @@ class Points(Case):
                          {"SPARE": 8, "TRIP": 7, "LEVEL": 0, "TRIAL": 9})
 
 
+class FirstUse(unittest.TestCase):
+    def test_whoever_only_switches_it_on_is_told_what_to_do(self):
+        port = free_port()
+        station = self.enterContext(Panel("tag,card,line\nTRIP,bay,0\nDOOR,bay,1\n", section(port),
+                                          TRIP=0, DOOR=0))
+        command = (shutil.copy(BUILD / "bin/soe-modbus", station.folder), "--bus", "session",
+                   "--config", station.folder / "soed.conf")
+        server = station.background(*command)
+        advice = 'none has a modbus_slot. Run "soectl modbus assign"'
+        wait_until("the advice", lambda: advice in server.stderr)
+        self.assertIn(advice, station.run(*command, "--check").stdout)
+        station.soectl("modbus", "assign", "--tag", "DOOR")
+        self.assertIn("1 of 2 points", station.run(*command, "--check").stdout)
+        station.soectl("modbus", "assign")
+        self.assertNotIn("modbus_slot", station.run(*command, "--check").stdout)
+        self.enterContext(Master(port)).wait_for_flags(2, "valid")
+
+
 class Events(Case):
     def test_two_masters_read_the_log_and_can_tell_a_wrap_and_a_new_store(self):
         self.serve()
