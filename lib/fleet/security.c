@@ -71,49 +71,108 @@ static void erase(char **secret)
 	free(*secret);
 }
 
-/* Gives the first line that is not blank, without space at its end, and counts those. */
-static int read_first_line(const char *path, char **first, size_t *count, struct error *error)
+/* Lines of a credentials file. libnats would read it itself, but not as Windows saves it. */
+struct secrets {
+	char *first, *jwt, *seed;
+	size_t count; /* of lines that are not blank */
+	char key[NKEY_PUBLIC_SIZE]; /* of the seed */
+};
+
+static void secrets_done(struct secrets *secrets)
+{
+	erase(&secrets->first);
+	erase(&secrets->jwt);
+	erase(&secrets->seed);
+}
+
+static int take_line(struct secrets *secrets, struct text_line line, bool *jwt_follows)
+{
+	_cleanup_(erase) char *text = NULL;
+	bool is_jwt = *jwt_follows;
+
+	while (line.length && isblank((unsigned char)line.text[line.length - 1]))
+		line.length--;
+	if (!line.length)
+		return 0;
+	text = strndup(line.text, line.length);
+	if (!text)
+		return -ENOMEM;
+	*jwt_follows = strstr(text, JWT_MARK);
+	if (is_jwt && !secrets->jwt)
+		secrets->jwt = TAKE_PTR(text);
+	else if (!secrets->seed && nkey_public_of_seed(text, secrets->key) == 0)
+		secrets->seed = TAKE_PTR(text);
+	else if (!secrets->count)
+		secrets->first = TAKE_PTR(text);
+	secrets->count++;
+	return 0;
+}
+
+static int read_secrets(const char *path, struct secrets *secrets, struct error *error)
 {
 	const struct text_source source = { .path = path, .max_bytes = SECRET_BYTES_MAX };
 	_cleanup_(text_file_freep) struct text_file *file = NULL;
 	struct text_line line;
+	bool jwt_follows = false;
 	int r = text_file_open(&source, &file, error);
 
 	if (r < 0)
 		return r;
 	while ((r = text_file_peek(file, 0, &line, error)) > 0) {
-		while (line.length && isblank((unsigned char)line.text[line.length - 1]))
-			line.length--;
-		if (line.length && !(*count)++)
-			*first = strndup(line.text, line.length);
+		if (take_line(secrets, line, &jwt_follows) < 0)
+			return error_set(error, -ENOMEM, "out of memory");
 		text_file_consume(file, line.size);
 	}
 	return r < 0 ? error_prefix(error, r, "%s", path) : 0;
 }
 
+/* These two read the file again, so that no secret stays in memory. */
+static natsStatus give_jwt(char **jwt, char **why _unused_, void *path)
+{
+	_cleanup_(secrets_done) struct secrets secrets = {};
+	struct error error;
+
+	if (read_secrets(path, &secrets, &error) < 0 || !secrets.jwt)
+		return NATS_ERR;
+	*jwt = TAKE_PTR(secrets.jwt);
+	return NATS_OK;
+}
+
+static natsStatus sign(char **why _unused_, unsigned char **signature, int *size, const char *nonce,
+		       void *path)
+{
+	_cleanup_(secrets_done) struct secrets secrets = {};
+	struct error error;
+
+	if (read_secrets(path, &secrets, &error) < 0 || !secrets.seed)
+		return NATS_ERR;
+	return nats_Sign(secrets.seed, nonce, signature, size);
+}
+
 static int set_credentials(const char *path, natsOptions *options, struct error *error)
 {
-	_cleanup_(erase) char *line = NULL;
-	char key[NKEY_PUBLIC_SIZE], *colon;
-	size_t count = 0;
-	int r = check_file(path, true, error) ?: read_first_line(path, &line, &count, error);
+	_cleanup_(secrets_done) struct secrets secrets = {};
+	int r = check_file(path, true, error) ?: read_secrets(path, &secrets, error);
+	void *context = (void *)path;
+	char *colon;
 
 	if (r < 0)
 		return r;
-	if (line && strstr(line, JWT_MARK))
-		return fleet_check(natsOptions_SetUserCredentialsFromFiles(options, path, NULL),
+	if (secrets.seed && secrets.jwt)
+		return fleet_check(natsOptions_SetUserCredentialsCallbacks(options, give_jwt,
+									   context, sign, context),
 				   error);
-	if (line && nkey_public_of_seed(line, key) == 0)
-		return fleet_check(natsOptions_SetNKeyFromSeed(options, key, path), error);
+	if (secrets.seed)
+		return fleet_check(natsOptions_SetNKey(options, secrets.key, sign, context), error);
 
-	colon = line && count == 1 ? strchr(line, ':') : NULL;
-	if (!colon || colon == line || !colon[1])
+	colon = secrets.first && secrets.count == 1 ? strchr(secrets.first, ':') : NULL;
+	if (!colon || colon == secrets.first || !colon[1])
 		return error_set(
 			error, -EINVAL,
 			"%s: is not a NATS .creds file, a user's nkey seed, or one line USER:PASSWORD",
 			path);
 	*colon = '\0';
-	r = fleet_check(natsOptions_SetUserInfo(options, line, colon + 1), error);
+	r = fleet_check(natsOptions_SetUserInfo(options, secrets.first, colon + 1), error);
 	*colon = ':';
 	return r;
 }

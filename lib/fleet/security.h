@@ -5,7 +5,10 @@
 
 #include "fleet/connection.h"
 
-/* Reads the files afresh, so a renewed certificate is taken up by the next connection. */
+/*
+ * Reads the files afresh, so a renewed certificate is taken up by the next connection. @access must
+ * last until that is made.
+ */
 int fleet_security_apply(const struct fleet_access *access, natsOptions *options,
 			 struct error *error);
 /* Refuses a URL that has a user or a token in it, and does not repeat it. */

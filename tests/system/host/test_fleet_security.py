@@ -196,6 +196,7 @@ class Credentials(Secured):
         self.setup(server, self.secret("password", "\ufeffana:s3cret:é \r\n \r\n"))
         seed = self.secret("seed", key.seed + "\n")
         self.setup(server, seed)
+        self.setup(server, self.secret("windows", f"\ufeff{key.seed} \r\n"))
         station = self.enterContext(Outstation("north", server.url,
                                                uplink=f"credentials_file = {seed}"))
         station.wait_until_sent(server.client(user="ana", password="s3cret:é"))
@@ -226,7 +227,11 @@ class Credentials(Secured):
             f"system_account: {system.public}\nresolver: MEMORY\nresolver_preload {{\n"
             f"{account.public}: {operator.vouch(account, type='account', limits=limits)}\n"
             f"{system.public}: {operator.vouch(system, type='account')}\n}}"))
-        self.setup(server, self.secret("user.creds", "".join(
+        text = "".join(
             f"-----BEGIN {name}-----\n{text}\n------END {name}------\n\n" for name, text in (
                 ("NATS USER JWT", account.vouch(user, type="user", **unlimited)),
-                ("USER NKEY SEED", user.seed)))))
+                ("USER NKEY SEED", user.seed)))
+        path = self.secret("user.creds", text)
+        self.setup(server, path)
+        path.write_text(text, encoding="utf-16", newline="\r\n")
+        self.setup(server, path)
