@@ -55,7 +55,8 @@ int sender_ask(struct sender *sender, const char *verb, const struct envelope *r
 					       centre->timeout_ms + PART_MS + more_ms),
 			error);
 	if (r == -EHOSTUNREACH)
-		error_set(error, r, "it is not connected to the centre");
+		error_set(error, r,
+			  "none of that name is connected to the centre; \"status\" lists them");
 	r = r ?: envelope_read(answer, message, error);
 	if (r == 0 && *member_text(answer->head, "error"))
 		r = error_set(error, -EREMOTEIO, "%s", member_text(answer->head, "error"));

@@ -277,6 +277,10 @@ class Asking(Centre):
 
 
 class CommandLine(Centre):
+    def test_a_mistyped_station_is_not_taken_for_one_that_is_away(self):
+        self.assertIn("station nort: none of that name is connected",
+                      self.fleet.run("config", "get", "nort", status=1).stderr)
+
     def test_setup_leaves_what_is_there(self):
         self.assertEqual(self.fleet.json("setup"), [{"created": 0}])
         self.client.api("STREAM.DELETE.SOE_EVENTS")
