@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <systemd/sd-id128.h>
 
-/* "STORE_ID CURSOR FIRST LAST" */
+/* "STORE_ID CURSOR FIRST LAST FLOOR" */
 #define HEADER_PLACE "Soe-Place"
 
 #define FLIGHTS_MAX 4096
@@ -47,6 +47,16 @@ struct outflow {
 		     */
 	bool sound; /* since resume(), the centre has taken something new or has had all */
 
+	/*
+	 * A stream remembers ids for a while, even those of messages that were purged. So a repeat
+	 * counts as stored only from the floor on: the sequence of our first message since the
+	 * centre last had none, or 0 until that is known. The others go again, with a suffix.
+	 */
+	uint64_t floor;
+	bool doubted; /* the last receipt was for a repeat that the centre does not show */
+	bool renamed; /* since resume() */
+	bool refilling; /* until it has caught up */
+
 	struct flight flights[FLIGHTS_MAX];
 	uint64_t oldest, next; /* they count messages */
 	size_t flying_bytes, window_bytes;
@@ -65,6 +75,15 @@ static void tell_cursor(const struct outflow *flow)
 		flow->source->acknowledged(flow->context, flow->place.store_id, flow->cursor);
 }
 
+/* It may be one that was still on its way, or a replica may lag, so a first doubt is let pass. */
+static int doubt_repeat(struct outflow *flow, bool purged, struct error *error)
+{
+	if (purged || flow->doubted)
+		flow->refilling = flow->renamed = true;
+	flow->doubted = true;
+	return error_set(error, -ESTALE, "the centre refuses as a repeat what it does not show");
+}
+
 static int take_receipt(struct outflow *flow, struct flight *flight, natsMsg *answer,
 			struct error *error)
 {
@@ -73,16 +92,18 @@ static int take_receipt(struct outflow *flow, struct flight *flight, natsMsg *an
 
 	if (r < 0)
 		return r;
-	/* A stream remembers ids for a while, even those of messages that were purged. */
 	if (receipt.duplicate && (!receipt.sequence || receipt.sequence > flow->sequence))
-		return error_set(error, -ESTALE,
-				 "the centre refuses as a repeat what it does not show");
+		return doubt_repeat(flow, false, error);
+	if (receipt.duplicate && receipt.sequence < flow->floor)
+		return doubt_repeat(flow, true, error);
 	if (!receipt.duplicate && receipt.sequence <= flight->after_sequence) {
 		flow->holed = true;
 		return error_set(error, -ESTALE, "the centre's stream has gone back");
 	}
 
 	flight->stored = true;
+	flow->doubted = false;
+	flow->floor = flow->floor ?: receipt.sequence;
 	flow->sound |= !receipt.duplicate;
 	flow->sequence = MAX(flow->sequence, receipt.sequence);
 	flow->confirmed_ms = monotonic_ms();
@@ -161,10 +182,11 @@ static int confirm(struct outflow *flow, int64_t trust_ms, struct error *error)
 	return r;
 }
 
-/* A message that says nothing that we understand leaves @place as it is. */
-static void read_place(natsMsg *last, struct outflow_place *place)
+/* A message that says nothing that we understand leaves the place as it is. */
+static void read_place(struct outflow *flow, natsMsg *last)
 {
-	int64_t cursor = 0, first = 0, final = 0;
+	struct outflow_place *place = &flow->place;
+	int64_t cursor = 0, first = 0, final = 0, floor;
 	int64_t *numbers[] = { &cursor, &first, &final };
 	char text[128], *rest = text;
 	const char *header, *store_id;
@@ -179,6 +201,8 @@ static void read_place(natsMsg *last, struct outflow_place *place)
 			return;
 	snprintf(place->store_id, sizeof(place->store_id), "%.*s", STORE_ID_SIZE - 1, store_id);
 	place->id = cursor + 1 == first ? final : cursor;
+	if (text_parse_integer(text_or_empty(strsep(&rest, " ")), 1, INT64_MAX, &floor, NULL) == 0)
+		flow->floor = MIN(flow->floor, (uint64_t)floor);
 }
 
 static int resume(struct outflow *flow, struct error *error)
@@ -191,12 +215,13 @@ static int resume(struct outflow *flow, struct error *error)
 	flow->oldest = flow->next;
 	flow->flying_bytes = 0;
 	flow->window_bytes = WINDOW_MIN_BYTES;
-	flow->sound = false;
+	flow->sound = flow->renamed = false;
 	r = get_last(flow, &last, &flow->sequence, error);
 	if (r < 0)
 		return r;
+	flow->floor = flow->holed ? MIN(flow->sequence, 1) : flow->sequence;
 	if (last && !flow->holed)
-		read_place(last, &flow->place);
+		read_place(flow, last);
 	flow->holed = false;
 	flow->cursor = flow->place.id;
 	tell_cursor(flow);
@@ -240,13 +265,13 @@ static int publish(struct outflow *flow, const struct outflow_message *message, 
 	 * or an election the counts can differ, and a replica then skips good messages.
 	 * So a cluster is given none to refuse, and its readers drop them.
 	 */
-	if (flow->clustered)
+	if (flow->clustered || flow->refilling)
 		snprintf(text + used, sizeof(text) - used, ":%s.%" PRIu64,
 			 strrchr(flow->inbox, '.') + 1, flow->next);
 	status = status ?: natsMsgHeader_Set(sent, HEADER_MESSAGE_ID, text);
 
-	snprintf(text, sizeof(text), "%s %" PRIu64 " %" PRIu64 " %" PRIu64, store_id, flow->cursor,
-		 first_id, message->last_id);
+	snprintf(text, sizeof(text), "%s %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64, store_id,
+		 flow->cursor, first_id, message->last_id, flow->floor);
 	status = status ?: natsMsgHeader_Set(sent, HEADER_PLACE, text);
 	return fleet_check(status ?: natsConnection_PublishMsg(flow->job->nats, sent), error);
 }
@@ -256,8 +281,11 @@ int outflow_send(struct outflow *flow, const struct outflow_message *message, st
 	int r = message->payload->failed ? error_set(error, -ENOMEM, "out of memory") :
 					   confirm(flow, TRUST_BUSY_MS, error);
 
-	/* The newest waits for all before it, so that whoever resumes from it repeats nothing. */
-	if (r >= 0 && message->newest)
+	/*
+	 * The newest waits for all before it, so that whoever resumes from it repeats nothing. The
+	 * second waits for the floor.
+	 */
+	if (r >= 0 && (message->newest || !flow->floor))
 		r = land(flow, 0, 0, error);
 	if (r >= 0 &&
 	    (flow->next - flow->oldest == FLIGHTS_MAX || flow->flying_bytes >= flow->window_bytes))
@@ -293,6 +321,7 @@ static int send_all(struct outflow *flow, struct error *error)
 		if (r < 0)
 			return r;
 		flow->sound = true;
+		flow->refilling = false;
 		job_works(flow->job);
 	}
 	return 0;
@@ -346,7 +375,7 @@ int outflow_run(struct job *job, const struct outflow_source *source, void *cont
 	 * failures. */
 	for (bool first = true; r >= 0; first = false) {
 		r = resume(flow, error) ?: send_all(flow, error);
-		if (r != -ESTALE || !(first || flow->sound || flow->holed))
+		if (r != -ESTALE || !(first || flow->sound || flow->holed || flow->renamed))
 			break;
 		r = 0;
 	}

@@ -62,8 +62,9 @@ A file's name counts from the folder of *soed.conf*. The user *soe-uplink* must 
 
 *retry_s* (default: 5)
 	The longest time from the start of one try to the start of the next, 1 to 3600. The first
-	tries come sooner, and they never end. A try itself waits up to 4 s for each server that is
-	silent. A link that falls silent is given up within about 20 s. If *url* names several
+	tries come sooner, and they never end. A try is not cut short: at a server that is silent it
+	takes 4 s, and then the next server is tried; at one that has no leader, under 5 s on a fast
+	line. A link that falls silent is given up within about 20 s. If *url* names several
 	servers, so is one with which sending has failed for three times this long, and at least 15 s.
 
 *replicas* (default: 3 on a cluster, else 1)
@@ -143,7 +144,8 @@ _ID_ in a gap or a batch, so a stream drops a repeat for as long as its duplicat
 A station that knows of several servers adds a suffix that is new with each try, since refused
 repeats can make the replicas of nats-server 2.9.10 drift apart.
 *A reader must drop the rest*, by station, *store_id* and *id* or *seq*, and must not expect them in
-order. Soe-Place is for the station itself: the store, the cursor, and the first and last id.
+order. Soe-Place is for the station itself: the store, the cursor, the first and last id, and
+where the station's messages start in the stream.
 
 # AFTER AN OUTAGE
 
@@ -174,8 +176,8 @@ drop the new ones. Back it up and restore it, which gives it a new id.
 After any restore the centre has the older events twice, once under each id.
 
 If the centre's limits remove _all_ of a station's events or periods, that looks like a loss, and
-the station sends its store again. After a stream is purged, what was sent within its duplicate
-window (2 minutes) is refused until that has passed, and the link counts as down meanwhile.
+the station sends its store again. So it does after a stream is purged. As the stream still knows the
+newest ids, those go with a suffix to their Nats-Msg-Id.
 
 # SEE ALSO
 

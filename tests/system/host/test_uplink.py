@@ -90,6 +90,21 @@ class Publishing(Case):
         self.assert_centre_has_all()
         self.assertEqual(self.client.api("STREAM.INFO.SOE_EVENTS")["config"], made["config"])
 
+    def test_a_point_list_over_max_payload_is_cut_between_rows_and_says_so(self):
+        self.server.settings = "max_payload: 4096"
+        self.restart_server(lambda: None)
+        tags = [f"V{n}" for n in range(200)]
+        self.station = self.enterContext(Outstation(
+            "north", self.link.url, "tag,card,type\n" + "".join(f"{tag},bay,analog\n"
+                                                                for tag in tags)))
+        self.wait_for_log("of the 200 points")
+        sent = self.client.last("soe.north.points").json
+        count = len(sent["points"])
+        self.assertEqual((sent["total"], [point["tag"] for point in sent["points"]]),
+                         (200, tags[:count]))
+        self.assertIn(f"room for only {count} of", self.station.uplink.stderr)
+        self.assertGreater(count, 50)
+
     def start_with_periods(self, count, limit=""):
         """One a minute, whose reading is its place in the row. The uplink is left to the test."""
         station = self.start(start=False, settings=f"[history]\nmax_age_days = 0\n{limit}\n")
@@ -175,6 +190,36 @@ class Outages(Case):
         self.client.api("STREAM.CREATE.SOE_EVENTS", config)
         station.soectl("note", "after")
         self.assert_centre_has_all()
+
+    def purge(self):
+        self.station.wait_until_sent(self.client)
+        self.station.stop_uplink()
+        self.client.api("STREAM.PURGE.SOE_EVENTS")
+
+    def test_a_purged_stream_is_filled_again_though_it_remembers_the_ids(self):
+        station = self.start()
+        self.purge()
+        station.start_uplink()
+        self.assert_centre_has_all()
+        self.assertNotIn("is down", station.uplink.stderr)
+
+    def test_a_purged_stream_that_remembers_only_the_newer_ids_gets_those_too(self):
+        station = self.start(start=False)
+        older = max(station.events(), key=lambda event: event["id"])
+        number = older["id"]
+        self.client.api("STREAM.CREATE.SOE_EVENTS", {
+            "name": "SOE_EVENTS", "subjects": ["soe.*.events"], "allow_direct": True})
+        # As if all so far had been sent long ago.
+        self.client.request(EVENTS, older, {
+            "Soe-Place": f"{older['store_id']} {number - 1} {number} {number}"})
+        station.start_uplink()
+        self.burst(20)
+        self.purge()
+        station.soectl("note", "after")
+        station.start_uplink()
+        expected = {event["id"] for event in station.events()}
+        wait_until("all events", lambda: {event["id"] for event in self.stored()},
+                   lambda found: found >= expected)
 
     def test_retention_leaves_a_gap(self):
         station = self.start(settings="[store]\nmax_size = 4M\n")
