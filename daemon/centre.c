@@ -5,6 +5,7 @@
 
 #include "client/wire.h"
 #include "core/notice.h"
+#include "core/view.h"
 #include "station.h"
 #include "system/log.h"
 
@@ -122,6 +123,7 @@ int centre_check_change(const struct station *station, const struct config *new,
 	const struct config *config = station->config;
 	_cleanup_(config_freep) struct config *written = NULL;
 	const char *edited = NULL;
+	struct alarm_totals alarms;
 
 	if (!streq(config->text, new->text))
 		edited = config->path;
@@ -131,7 +133,12 @@ int centre_check_change(const struct station *station, const struct config *new,
 	if (edited)
 		return error_set(error, -EPERM,
 				 "%s has been edited at the station, and not yet reloaded", edited);
-	return uplink_policy_check_outputs(&config->points, &new->points, error);
+	if (uplink_policy_check_outputs(&config->points, &new->points, error) < 0)
+		return -EPERM;
+	recorder_total_alarms(station->recorder, &alarms);
+	if (config->horn && alarms.horn)
+		return uplink_policy_check_alarms(&config->points, &new->points, error);
+	return 0;
 }
 
 void centre_log_refusal(struct station *station, const char *user, const char *comment,

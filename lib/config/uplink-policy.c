@@ -64,6 +64,67 @@ static int check_output(const struct point *old, const struct point *new, struct
 	return 0;
 }
 
+static bool is_trigger_setting(enum column column)
+{
+	return column == COLUMN_RECORD_ON || column == COLUMN_RECORD_BEFORE_MS ||
+	       column == COLUMN_RECORD_AFTER_MS;
+}
+
+/* Whether @list has the input as it was, with the same states and the same alarms. */
+static bool is_kept(const struct point *old, const struct point_list *list)
+{
+	const struct point *new = point_list_find(list, old->tag);
+
+	for (enum column column = 0; new &&column < COLUMN_COUNT; column++)
+		if (!is_cosmetic(column) && !is_trigger_setting(column) &&
+		    !streq(text_or_empty(old->cells[column]), text_or_empty(new->cells[column])))
+			return false;
+	return new &&point_same_wiring(old, new);
+}
+
+/* An operator chooses a command by its feedback, and a permit on that holds the command back. */
+static int check_feedback(const struct point_list *old, const struct point_list *new,
+			  const struct point *output, struct error *error)
+{
+	struct point_reference feedback;
+	bool seen[POINTS_MAX] = {};
+	uint16_t due[POINTS_MAX];
+	size_t count = 0;
+
+	if (!output->cells[COLUMN_FEEDBACK] ||
+	    point_list_resolve(old, output->cells[COLUMN_FEEDBACK], &feedback, error) < 0)
+		return 0;
+	seen[due[count++] = feedback.position] = true;
+	while (count) {
+		const struct point *point = old->points[due[--count]];
+
+		if (!is_kept(point, new))
+			return error_set(
+				error, -EPERM,
+				"%s confirms commands to %s, so it can be changed only at the station",
+				point->tag, output->tag);
+		for (size_t i = 0; point->formula && i < formula_input_count(point->formula); i++) {
+			int position = point_list_position(old, formula_input(point->formula, i));
+
+			if (position >= 0 && !seen[position])
+				seen[due[count++] = position] = true;
+		}
+	}
+	return 0;
+}
+
+int uplink_policy_check_alarms(const struct point_list *old, const struct point_list *new,
+			       struct error *error)
+{
+	for (size_t i = 0; i < old->count; i++)
+		if (!is_kept(old->points[i], new))
+			return error_set(
+				error, -EPERM,
+				"%s cannot be changed or removed from afar while the horn sounds, as that could silence it",
+				old->points[i]->tag);
+	return 0;
+}
+
 int uplink_policy_check_outputs(const struct point_list *old, const struct point_list *new,
 				struct error *error)
 {
@@ -82,5 +143,9 @@ int uplink_policy_check_outputs(const struct point_list *old, const struct point
 		    check_output(before, point, error) < 0)
 			return -EPERM;
 	}
+
+	for (size_t i = 0; i < old->count; i++)
+		if (old->points[i]->output && check_feedback(old, new, old->points[i], error) < 0)
+			return -EPERM;
 	return 0;
 }

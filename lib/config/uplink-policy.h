@@ -18,6 +18,12 @@ struct uplink_policy {
  */
 struct uplink_policy uplink_policy_read(const char *text);
 
-/* Refuses, with -EPERM, a list that adds or removes an output, or changes more than its words. */
+/* For a horn that sounds: refuses, with -EPERM, a list that could end any alarm. */
+int uplink_policy_check_alarms(const struct point_list *old, const struct point_list *new,
+			       struct error *error);
+/*
+ * Refuses, with -EPERM, a list that adds or removes an output, or changes more than its words, or
+ * more than the words and triggers of its feedback.
+ */
 int uplink_policy_check_outputs(const struct point_list *old, const struct point_list *new,
 				struct error *error);

@@ -91,6 +91,25 @@ class Changes(Centre):
         self.set(triggered)
         self.assertEqual(self.station.property("Cells", point="TRIP")["record_on"], "both")
 
+    def test_it_can_neither_silence_the_horn_nor_falsify_a_feedback(self):
+        self.begin("remote_changes = yes")
+        points = ("tag,card,line,output,contact,feedback,formula,record_on\n"
+                  "TRIP,bay,0,,,,,\nDOOR,bay,1,,,,,\nHORN,bay,2,latched,,,,\n"
+                  "LAMP,bay,3,latched,,LIT,,\nLIT,,,,,,DOOR > 0,\n")
+        self.list.write_text(points)
+        self.station.soectl("reload")
+        self.assert_refused(points.replace("DOOR > 0", "TRIP > 0"), "LIT confirms commands to LAMP")
+        self.assert_refused(points.replace("bay,1,,", "bay,1,,NC"), "DOOR confirms commands")
+
+        self.station.move(TRIP=1)
+        wait_until("the horn", lambda: self.station.property("Horn"))
+        without = points.replace("TRIP,bay,0,,,,,\n", "")
+        self.assert_refused(without, "while the horn sounds")
+        self.set(points.replace("bay,1,,,,,", "bay,1,,,,,both"))
+        self.assertTrue(self.station.property("Horn"))
+        self.station.soectl("ack", "--all")
+        self.set(without)
+
     def test_what_is_larger_than_a_message_travels_in_parts(self):
         self.begin("remote_changes = yes", "max_payload: 16384")
         large = HEADER.replace("\n", ",type\n") + POINTS[len(HEADER):].replace("\n", ",\n")
