@@ -4,11 +4,13 @@
 #include <errno.h>
 #include <json.h>
 #include <stdio.h>
+#include <time.h>
 
 #include "core/stamp.h"
 
 #define CLUSTER_REPLICAS 3
 #define DIRECT_MS 250
+#define DRAIN_MS 30000
 #define ANY "soe.*."
 
 static const struct stream {
@@ -26,8 +28,11 @@ static const struct stream {
 	{ STREAM_RECORDS, "Disturbance records", { ANY LEAF_RECORDS ".>" }, 1 },
 };
 
-/* For what a station may be forbidden to ask, as such a question is simply not answered. */
-static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 3 };
+/*
+ * For what a station may be forbidden to ask, as such a question is simply not answered. Three of
+ * them make a try at a centre that has no leader, and that must end within FLEET_TIMEOUT_MS.
+ */
+static jsOptions brief = { .Wait = FLEET_TIMEOUT_MS / 4 };
 
 static int explain_failure(natsStatus status, const char *verb, const struct stream *stream,
 			   struct error *error)
@@ -191,6 +196,36 @@ static int get_last_directly(natsConnection *connection, const char *stream, con
 	return 0;
 }
 
+/* Waits for all that the server has already sent, and tells how long that took. */
+static int drain(natsConnection *connection, int64_t *took_ms, struct error *error)
+{
+	struct timespec from, to;
+	natsStatus status;
+
+	clock_gettime(CLOCK_MONOTONIC, &from);
+	status = natsConnection_FlushTimeout(connection, DRAIN_MS);
+	clock_gettime(CLOCK_MONOTONIC, &to);
+	*took_ms = (to.tv_sec - from.tv_sec) * 1000 + (to.tv_nsec - from.tv_nsec) / NS_PER_MS;
+	return fleet_check(status, error);
+}
+
+/* On a slow line an answer is late because it is long, and then it is asked for with patience. */
+static int get_last_at_any_speed(natsConnection *connection, const char *stream,
+				 const char *subject, int64_t prompt_ms, natsMsg **message,
+				 uint64_t *sequence, struct error *error)
+{
+	int r = get_last_directly(connection, stream, subject, prompt_ms, message, sequence, error);
+	int64_t queue_ms;
+
+	if (r != -EHOSTUNREACH)
+		return r;
+	r = drain(connection, &queue_ms, error);
+	if (r < 0 || queue_ms < prompt_ms)
+		return r ?: -EHOSTUNREACH;
+	return get_last_directly(connection, stream, subject,
+				 2 * (prompt_ms + queue_ms) + brief.Wait, message, sequence, error);
+}
+
 /*
  * A direct request gets no answer at all if the stream is missing or was made without allow_direct.
  * So if it is late the leader is asked, which in turn gives none to a user who may not ask it.
@@ -198,15 +233,16 @@ static int get_last_directly(natsConnection *connection, const char *stream, con
 int fleet_get_last(natsConnection *connection, const char *stream, const char *subject,
 		   natsMsg **message, uint64_t *sequence, struct error *error)
 {
-	int64_t trip_ns = 0, prompt_ms;
-	int r = fleet_check(natsConnection_GetRTT(connection, &trip_ns), error);
+	int64_t trip_ms, prompt_ms;
+	int r = drain(connection, &trip_ms, error);
 
 	if (r < 0)
 		return r;
-	prompt_ms = DIRECT_MS + 2 * trip_ns / NS_PER_MS;
-	r = get_last_directly(connection, stream, subject, prompt_ms, message, sequence, error);
-	if (r == -EHOSTUNREACH)
-		r = get_last_from_leader(connection, stream, subject, message, sequence, error);
+	prompt_ms = DIRECT_MS + 2 * trip_ms;
+	r = get_last_at_any_speed(connection, stream, subject, prompt_ms, message, sequence, error);
+	if (r != -EHOSTUNREACH)
+		return r;
+	r = get_last_from_leader(connection, stream, subject, message, sequence, error);
 	if (r == -ETIMEDOUT)
 		r = get_last_directly(connection, stream, subject, prompt_ms + brief.Wait, message,
 				      sequence, error);
