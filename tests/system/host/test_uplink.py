@@ -94,9 +94,8 @@ class Publishing(Case):
         self.server.settings = "max_payload: 4096"
         self.restart_server(lambda: None)
         tags = [f"V{n}" for n in range(200)]
-        self.station = self.enterContext(Outstation(
-            "north", self.link.url, "tag,card,type\n" + "".join(f"{tag},bay,analog\n"
-                                                                for tag in tags)))
+        points = "tag,card,type\n" + "".join(f"{tag},bay,analog\n" for tag in tags)
+        self.station = self.enterContext(Outstation("north", self.link.url, points, V0=0))
         self.wait_for_log("of the 200 points")
         sent = self.client.last("soe.north.points").json
         count = len(sent["points"])
