@@ -103,11 +103,13 @@ static int visit_holes(struct member *member,
 
 	for (size_t store = 0; store < member->covered.count; store++) {
 		for (size_t i = 1; r == 0 && i < member->covered.stores[store].count; i++) {
+			const struct ledger_store *ids = &member->covered.stores[store];
 			char text[HOLE_TEXT_SIZE];
 			struct arrival gap;
 
-			intake_hole(member, store, &member->covered.stores[store].runs[i], &gap,
-				    text);
+			if (!ledger_after_hole(ids, ids->runs[i].first))
+				continue;
+			intake_hole(member, store, &ids->runs[i], &gap, text);
 			r = visit(context, &gap);
 		}
 	}
@@ -174,6 +176,22 @@ static int check_heartbeat(void *context, const struct delivery *delivery)
 	return 0;
 }
 
+/* The stream's limits may have removed them, or it may have lost them. */
+static void tell_late_start(const struct wants *wants, const struct member *member)
+{
+	char text[WANT_TEXT_SIZE];
+
+	for (size_t i = 0; i < member->covered.count; i++) {
+		const struct ledger_store *store = &member->covered.stores[i];
+
+		if (!store->count || store->runs->first <= 1)
+			continue;
+		snprintf(text, sizeof(text), "station %s: the centre has no events before id %" PRIu64,
+			 member->name, store->runs->first);
+		wants->tell(wants->context, text);
+	}
+}
+
 int archive_tell_wants(struct archive *archive, void (*tell)(void *context, const char *text),
 		       void *context)
 {
@@ -193,6 +211,8 @@ int archive_tell_wants(struct archive *archive, void (*tell)(void *context, cons
 			 member->name, wants.missing, plural(wants.missing));
 		if (wants.missing)
 			tell(context, text);
+		if (archive->selection->since_ns <= CLOCK_AHEAD_NS)
+			tell_late_start(&wants, member);
 	}
 	return output_is_for_people(call) ? reader_read_all(&reader, check_heartbeat, &wants) : 0;
 }

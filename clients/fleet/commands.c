@@ -52,6 +52,8 @@ static const struct command commands[] = {
 
 	{ "setup", "", "Create the streams that are missing",
 	  fleet_run_setup, 0, 0, TAKES(REPLICAS), .example = "--replicas 3", .heading = "Upkeep" },
+	{ "mend", "", "Have the stations send again the events that the centre has lost",
+	  fleet_run_mend, 0, 0, TAKES(STATION), .example = "--station north" },
 	{}
 };
 /* clang-format on */

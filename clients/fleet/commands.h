@@ -16,3 +16,4 @@ int fleet_run_config_get(struct call *call);
 int fleet_run_config_set(struct call *call);
 int fleet_run_note(struct call *call);
 int fleet_run_setup(struct call *call);
+int fleet_run_mend(struct call *call);

@@ -13,7 +13,7 @@ static bool stands_for_lost(const struct event *event)
 }
 
 /* Returns 1 if it is new. */
-static int note(struct arrival *arrival)
+static int note(struct arrival *arrival, bool again)
 {
 	struct member *member = arrival->member;
 	struct event *event = &arrival->event;
@@ -34,6 +34,8 @@ static int note(struct arrival *arrival)
 	}
 	arrival->first_id = lost ? event->id - event->count + 1 : event->id;
 	arrival->place = (struct place){ store, event->boot, event->mono_ns, 2 * event->id + lost };
+	if (!again && (!covered->start || arrival->first_id < covered->start))
+		covered->start = arrival->first_id;
 	r = ledger_note(covered, arrival->first_id, event->id, event);
 	return r < 0 ? r : 1;
 }
@@ -49,7 +51,7 @@ int intake(struct muster *muster, const struct delivery *delivery,
 		return r;
 	if (delivery->size <= EVENT_SIZE_MAX)
 		object = payload_parse(delivery->data, delivery->size);
-	r = told_event_read(object, &arrival.event) ? note(&arrival) : -EBADMSG;
+	r = told_event_read(object, &arrival.event) ? note(&arrival, delivery->again) : -EBADMSG;
 	if (r == -ENOMEM)
 		return call_out_of_memory(muster->centre->call);
 	if (r < 0 && !arrival.member->unreadable++)

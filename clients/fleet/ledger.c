@@ -96,6 +96,8 @@ const struct run *ledger_after_hole(const struct ledger_store *store, uint64_t i
 {
 	size_t at = find_run(store, id);
 
+	if (!store->start || id <= store->start)
+		return NULL;
 	return at && at < store->count && store->runs[at].first == id ? &store->runs[at] : NULL;
 }
 

@@ -19,6 +19,7 @@ struct ledger_store {
 	char id[STORE_ID_SIZE];
 	struct run *runs; /* they rise, and do not touch */
 	size_t count;
+	uint64_t start; /* the lowest id that came in its turn, or 0; older ones leave no hole */
 	uint32_t last_boot; /* the latest place in true order */
 	int64_t last_mono_ns;
 };

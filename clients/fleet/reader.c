@@ -20,6 +20,7 @@
 /* An election takes up to 9 s. */
 #define PATIENCE_TIMEOUTS 4
 #define RETRY_US 200000
+#define PLACEMENT_TRIES 64
 
 static void add_text(json_object *object, const char *name, const char *text)
 {
@@ -123,9 +124,30 @@ static json_object *describe_consumer(const struct reader *reader)
 	return request;
 }
 
+/* The server picks a consumer's node at random, and takes no wish. */
+static int place_consumer(struct reader *reader, json_object *request)
+{
+	for (int i = 0; i < PLACEMENT_TRIES; i++) {
+		_cleanup_(payload_freep) json_object *answer = NULL;
+		int r = centre_ask_server(reader->centre, "CONSUMER.CREATE", reader->stream, request,
+					  &answer);
+		json_object *cluster = payload_member(answer, "cluster", json_type_object);
+
+		if (r < 0)
+			return r;
+		snprintf(reader->consumer, sizeof(reader->consumer), "%s",
+			 payload_text(answer, "name"));
+		if (!reader->node || streq(payload_text(cluster, "leader"), reader->node))
+			return 0;
+		drop_consumer(reader);
+	}
+	return error_set(&reader->centre->call->error, -EAGAIN, "the node %s does not serve it",
+			 reader->node);
+}
+
 static int make_consumer(struct reader *reader)
 {
-	_cleanup_(payload_freep) json_object *request = NULL, *answer = NULL;
+	_cleanup_(payload_freep) json_object *request = NULL;
 	struct centre *centre = reader->centre;
 	natsInbox *inbox = NULL;
 	natsStatus status;
@@ -136,10 +158,9 @@ static int make_consumer(struct reader *reader)
 	request = describe_consumer(reader);
 	if (!request)
 		return call_out_of_memory(centre->call);
-	r = centre_ask_server(centre, "CONSUMER.CREATE", reader->stream, request, &answer);
+	r = place_consumer(reader, request);
 	if (r < 0)
 		return r;
-	snprintf(reader->consumer, sizeof(reader->consumer), "%s", payload_text(answer, "name"));
 	reader->delivered = reader->awaited = 0;
 	status = natsInbox_Create(&inbox) ?:
 			 natsConnection_SubscribeSync(&reader->inbox, centre->connection, inbox);
@@ -186,6 +207,7 @@ static int take_message(struct reader *reader, struct delivery *delivery)
 {
 	natsMsg *message = reader->message;
 	jsMsgMetaData *place;
+	const char *again;
 	bool in_turn;
 
 	reader->heard_ns = centre_now_ns(CLOCK_MONOTONIC);
@@ -205,6 +227,7 @@ static int take_message(struct reader *reader, struct delivery *delivery)
 	reader->awaited--;
 	*delivery = (struct delivery){ natsMsg_GetSubject(message), natsMsg_GetData(message),
 				       natsMsg_GetDataLength(message), reader->stored_ns };
+	delivery->again = natsMsgHeader_Get(message, HEADER_AGAIN, &again) == NATS_OK;
 	return 1;
 }
 
@@ -241,7 +264,22 @@ int reader_next(struct reader *reader, struct delivery *delivery)
 static bool has_reached(const struct reader *reader, uint64_t end)
 {
 	return reader->sequence >= end &&
-	       (!reader->pending || !streq(reader->stream, STREAM_STATE));
+	       (!reader->pending || !(reader->endless || streq(reader->stream, STREAM_STATE)));
+}
+
+/* Once its last message is deleted, nats-server 2.9.10 says that a subject has none. */
+static int find_next(struct reader *reader, uint64_t *next)
+{
+	_cleanup_(payload_freep) json_object *request = json_object_new_object(), *answer = NULL;
+	int r;
+
+	if (!request)
+		return call_out_of_memory(reader->centre->call);
+	add_number(request, "seq", (int64_t)reader->sequence + 1);
+	add_text(request, "next_by_subj", reader->subject);
+	r = centre_ask_server(reader->centre, "STREAM.MSG.GET", reader->stream, request, &answer);
+	*next = payload_number(payload_member(answer, "message", json_type_object), "seq");
+	return r < 0 && r != -ENOMSG ? r : *next > 0;
 }
 
 /* Returns 1 if there is more to read. */
@@ -254,6 +292,9 @@ static int find_end(struct reader *reader, uint64_t *end)
 	r = look_up(reader, end, &stored_ns);
 	if (r < 0)
 		return r == -ENOENT ? 0 : r;
+	reader->endless = !*end;
+	if (reader->endless)
+		return find_next(reader, end);
 	return *end > reader->sequence && stored_ns >= reader->from_ns;
 }
 
@@ -279,6 +320,8 @@ int reader_read_all(struct reader *reader, delivery_fn visit, void *context)
 			progress_ns = centre_now_ns(CLOCK_MONOTONIC);
 			continue;
 		}
+		if (r == 0 && reader->idle && reader->endless)
+			return 0;
 		if (r < 0 || reader->idle)
 			end = 0;
 		if (r == 0 && centre_now_ns(CLOCK_MONOTONIC) - progress_ns > 2 * patience_ns)

@@ -16,14 +16,16 @@ struct delivery {
 	const char *data;
 	size_t size;
 	int64_t stored_ns; /* by the server's clock */
+	bool again; /* its station was asked to send it again */
 };
 
-/* Set the first four; the rest starts zeroed. The texts must outlive it. */
+/* Set the first four, and perhaps the node; the rest starts zeroed. The texts must outlive it. */
 struct reader {
 	struct centre *centre;
 	const char *stream;
 	const char *subject; /* which may have wildcards */
 	int64_t from_ns; /* by the time of storing */
+	const char *node; /* whose replica is read; NULL for any */
 
 	natsSubscription *inbox;
 	natsMsg *message;
@@ -32,6 +34,7 @@ struct reader {
 	int64_t stored_ns;
 	unsigned int awaited; /* of the batch that is asked for */
 	bool idle; /* the last batch ran out of time, as there was no more */
+	bool endless; /* the server does not know its last message, so all that is pending is read */
 	int64_t heard_ns; /* monotonic */
 } _designated_;
 

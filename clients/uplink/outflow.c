@@ -5,9 +5,6 @@
 #include <stdio.h>
 #include <systemd/sd-id128.h>
 
-/* "STORE_ID CURSOR FIRST LAST FLOOR" */
-#define HEADER_PLACE "Soe-Place"
-
 #define FLIGHTS_MAX 4096
 /* The window widens while receipts are prompt, so that a slow link has no queue before its pings.
  */

@@ -5,6 +5,7 @@
 #include "jobs.h"
 #include "listing.h"
 #include "point-file.h"
+#include "resend.h"
 
 #define WAKE_MS 250
 /* It crosses a line of 64 kbit/s well within the time that the centre waits. */
@@ -70,12 +71,18 @@ static int answer_set(struct desk *desk, const struct envelope *request, struct 
 	return point_file_set(desk->job, &desk->incoming, request, answer, error);
 }
 
+static int answer_resend(struct desk *desk, const struct envelope *request, struct envelope *answer,
+			 struct error *error)
+{
+	return resend_events(desk->job, request->head, PAGE_BYTES, &answer->head, error);
+}
+
 static const struct {
 	const char *verb;
 	answer_fn *answer;
 } verbs[] = {
 	{ "ping", answer_ping },      { "alarms", answer_alarms },  { "values", answer_values },
-	{ "config-get", answer_get }, { "config-set", answer_set },
+	{ "config-get", answer_get }, { "config-set", answer_set }, { "resend", answer_resend },
 };
 
 static int dispatch(struct desk *desk, const char *verb, const natsMsg *message,

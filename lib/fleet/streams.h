@@ -11,6 +11,8 @@
 #define STREAM_RECORDS "SOE_RECORDS"
 
 #define HEADER_MESSAGE_ID "Nats-Msg-Id"
+#define HEADER_PLACE "Soe-Place" /* "STORE_ID CURSOR FIRST LAST FLOOR" */
+#define HEADER_AGAIN "Soe-Again" /* on an event that was asked for, and so is out of its turn */
 
 /*
  * Creates those that are missing, and alters none. With @replicas 0 they get three on a cluster and

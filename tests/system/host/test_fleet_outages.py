@@ -3,7 +3,7 @@
 
 A first round kills a node, a link and an uplink. SOE_ROUNDS asks for more, in an order that
 SOE_SEED decides. SOE_HARSH=1 adds the faults after which nats-server 2.9.10 may lose events
-(see docs/fleet.md): it is for trying another release.
+(see docs/fleet.md), and runs "fleet mend" after each.
 """
 
 import base64
@@ -26,6 +26,7 @@ from harness.station import fields, table
 from harness.trace import MS, US, Trace, utc_ns
 
 ROUNDS, SEED = int(os.environ.get("SOE_ROUNDS", 1)), int(os.environ.get("SOE_SEED", 1))
+HARSH = os.environ.get("SOE_HARSH") == "1"
 NAMES = ["north", "east", "south", "west", "hill"]
 TAGS = [f"P{line}" for line in range(8)]
 POINTS = table("tag,card,line,debounce_ms,description",
@@ -91,12 +92,37 @@ class Outages(unittest.TestCase):
                 self.sequence = sequence
         return self.arrived
 
+    def wait_until_acknowledged(self, station):
+        def acknowledged():
+            self.assertIsNone(station.uplink.process.poll(), station.uplink.stderr)
+            with self.cluster.client() as client, contextlib.suppress(NatsError):
+                return client.request(f"soe.{station.name}.request.resend", {}, timeout_s=1).json
+            return {}
+
+        last_id = station.property("LastId")
+        wait_until(f"the receipts of {station.name}", acknowledged,
+                   lambda answer: answer.get("acknowledged", 0) >= last_id)
+
+    def mend(self):
+        def attempt():
+            done = self.fleet.run("mend", "--format", "json", status=None)
+            for line in (done.stdout + done.stderr).splitlines():
+                print(f"# {line}", flush=True)
+            return done.returncode == 0 and not any(row.get("problem")
+                                                    for row in json_lines(done.stdout))
+
+        wait_until("the centre to be mended", attempt)
+
     def wait_until_sent(self, stations):
         def missing():
             for station in stations:
                 self.assertIsNone(station.uplink.process.poll(), station.uplink.stderr)
             return sorted(wanted - self.read_on())
 
+        if HARSH:
+            for station in stations:
+                self.wait_until_acknowledged(station)
+            return
         wanted = {(station.name, number + 1) for station in stations
                   for number in range(station.property("LastId"))}
         wait_until("the centre to have all", missing, lambda events: not events)
@@ -104,6 +130,8 @@ class Outages(unittest.TestCase):
     def settle(self):
         self.wait_until_sent(self.stations)
         self.cluster.wait_until_replicated(STREAM)
+        if HARSH:
+            self.mend()
 
     def pick(self):
         station = self.random.choice(self.stations)
@@ -187,7 +215,7 @@ class Outages(unittest.TestCase):
     def faults(self):
         first = [self.kill_the_leader, self.cut_a_link, self.kill_an_uplink]
         every = [*first, self.silence_a_link]
-        if os.environ.get("SOE_HARSH") == "1":
+        if HARSH:
             every += [self.lose_the_leaders_disk, self.freeze_the_leader, self.kill_every_node]
         yield from first
         for _ in range(1, ROUNDS):

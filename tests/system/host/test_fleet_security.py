@@ -95,6 +95,8 @@ class Example(Secured):
         self.assertEqual(fleet.run("config", "get", "north").stdout, changed)
         fleet.run("note", "north", "hello")
         station.wait_for_events(1, "--kind", "note")
+        centre.api("STREAM.MSG.DELETE.SOE_EVENTS", {"seq": 2, "no_erase": True})
+        self.assertEqual([row["mended"] for row in fleet.json("mend")], [1])
         self.assertNotIn("Violation", self.server.stderr)
 
     def test_a_station_is_held_to_its_own_subjects(self):
