@@ -97,6 +97,10 @@ standard error.
 	*--replicas* _N_ is the number of copies; else 3 on a cluster and 1 on a lone server. The field
 	*created* counts them.
 
+*mend*
+	Finds the events that the centre has acknowledged and lost, and has their stations send them
+	again. See *MENDING*.
+
 # STATUS
 
 *station*, *name*
@@ -164,6 +168,33 @@ what a restored backup sends again under its new *store_id*; *watch* shows it.
 
 A message that is not an event is left out, with one warning for its station. The station is the one
 that the subject names, whatever the message says.
+
+# MENDING
+
+*mend* reads each replica of the stream of events in turn, asks the stations for the ids that it
+lacks, and reads on to see that they came. It may run at any time, and sends nothing to a centre that
+is whole. There is a row for each station that had lost events or could not be asked:
+
+*mended*
+	Events that have come back.
+
+*lacking*, *problem*
+	Those that have not, and why. Of a station that is away, it is not known whether the newest
+	were lost.
+
+*gone*
+	Those that the station no longer has either, since retention removed them or its store was
+	replaced. Their gap stays.
+
+It fails if any are *lacking*, or if a node is away. One call asks a station at most 8,192 times, for
+16 KiB each. Periods and records are not mended.
+
+If the stream has a limit of age, size or number, nothing is fetched from before a station's oldest
+event there. If it has none, even what was deleted on purpose comes back. A listing without *--since*
+warns of a store whose first events the centre does not have, whatever the cause.
+
+A *watch* shows mended events as they come, perhaps with the station's newest. If its node is lost
+and the next has a replica that differs, it can tell of a gap that *events* does not have.
 
 # REPORTS
 

@@ -158,6 +158,8 @@ the cursor in that. It also asks before it sends after a pause of 2 s, and once 
 :[ *What follows*
 |  The centre lost its tail, or all
 :  That is sent again.
+|  The centre lost earlier events
+:  *soectl fleet mend* asks for them.
 |  Retention overtook the events
 :  The centre gets a gap (see below).
 |  Retention overtook the periods
