@@ -186,8 +186,9 @@ static void tell_late_start(const struct wants *wants, const struct member *memb
 
 		if (!store->count || store->runs->first <= 1)
 			continue;
-		snprintf(text, sizeof(text), "station %s: the centre has no events before id %" PRIu64,
-			 member->name, store->runs->first);
+		snprintf(text, sizeof(text),
+			 "station %s: the centre has no events before id %" PRIu64, member->name,
+			 store->runs->first);
 		wants->tell(wants->context, text);
 	}
 }

@@ -17,8 +17,11 @@
 #define PROBLEM_SIZE 256
 
 static const struct table_column columns[] = {
-	{ "station" },		 { "mended", CELL_NUMBER }, { "lacking", CELL_NUMBER },
-	{ "gone", CELL_NUMBER }, { "problem" },
+	{ "station" },
+	{ "mended", CELL_NUMBER },
+	{ "lacking", CELL_NUMBER },
+	{ "gone", CELL_NUMBER },
+	{ "problem" },
 };
 static const struct table_layout layout = { columns, ARRAY_SIZE(columns) };
 
@@ -56,7 +59,8 @@ static int take_standing(void *context, struct response *response)
 {
 	struct patient *patient = &((struct mend *)context)->patients[response->member->number];
 
-	snprintf(patient->store_id, STORE_ID_SIZE, "%s", payload_text(response->answer, "store_id"));
+	snprintf(patient->store_id, STORE_ID_SIZE, "%s",
+		 payload_text(response->answer, "store_id"));
 	patient->acknowledged = MAX(payload_number(response->answer, "acknowledged"), 0);
 	if (!response->answer)
 		set_problem(patient, response->problem);

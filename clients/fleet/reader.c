@@ -129,8 +129,8 @@ static int place_consumer(struct reader *reader, json_object *request)
 {
 	for (int i = 0; i < PLACEMENT_TRIES; i++) {
 		_cleanup_(payload_freep) json_object *answer = NULL;
-		int r = centre_ask_server(reader->centre, "CONSUMER.CREATE", reader->stream, request,
-					  &answer);
+		int r = centre_ask_server(reader->centre, "CONSUMER.CREATE", reader->stream,
+					  request, &answer);
 		json_object *cluster = payload_member(answer, "cluster", json_type_object);
 
 		if (r < 0)

@@ -34,7 +34,8 @@ struct reader {
 	int64_t stored_ns;
 	unsigned int awaited; /* of the batch that is asked for */
 	bool idle; /* the last batch ran out of time, as there was no more */
-	bool endless; /* the server does not know its last message, so all that is pending is read */
+	bool endless; /* the server does not know its last message, so all that is pending is read
+		       */
 	int64_t heard_ns; /* monotonic */
 } _designated_;
 

@@ -49,7 +49,8 @@ static int publish(struct batch *batch, const void *data, size_t size, bool awai
 static int send_page(struct batch *batch, sd_bus_message *page, const char *store_id, size_t room,
 		     struct error *error)
 {
-	for (size_t used = 0; used < room && batch->next <= batch->last && batch->sent < PAGE_EVENTS;
+	for (size_t used = 0;
+	     used < room && batch->next <= batch->last && batch->sent < PAGE_EVENTS;
 	     used += batch->payload.size) {
 		struct event event;
 		int r = client_check(wire_read_event(page, &event), error);

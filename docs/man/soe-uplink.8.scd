@@ -141,8 +141,7 @@ server's max_payload are left out, with a warning, and *total* still counts them
 
 Events and periods have two headers. Nats-Msg-Id is _STATION_:_STORE_:_ID_, with _FIRST_-_LAST_ for
 _ID_ in a gap or a batch, so a stream drops a repeat for as long as its duplicate window lasts.
-A station that knows of several servers adds a suffix that is new with each try, since refused
-repeats can make the replicas of nats-server 2.9.10 drift apart.
+What *soectl fleet mend* asks for has Soe-Again in its place.
 *A reader must drop the rest*, by station, *store_id* and *id* or *seq*, and must not expect them in
 order. Soe-Place is for the station itself: the store, the cursor, the first and last id, and
 where the station's messages start in the stream.

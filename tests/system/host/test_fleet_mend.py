@@ -96,4 +96,5 @@ class Mend(unittest.TestCase):
         store_id = self.whole[0]["store_id"]
         self.assertIn("another store", self.resend(store_id="0" * 16, first=2, last=3)["error"])
         for first, last in (0, 3), (3, 2), (-1, 1), (1, 2**63):
-            self.assertIn("no range", self.resend(store_id=store_id, first=first, last=last)["error"])
+            answer = self.resend(store_id=store_id, first=first, last=last)
+            self.assertIn("no range", answer["error"])
