@@ -259,12 +259,14 @@ int reader_next(struct reader *reader, struct delivery *delivery)
 
 /*
  * The end is the leader's word, as the consumer may sit on a replica that lags. A last value that
- * is replaced meanwhile moves beyond it, so then nothing must be pending either.
+ * is replaced meanwhile moves beyond it, so then nothing must be pending either. Replicas that have
+ * drifted apart give a message different numbers, but the same time.
  */
-static bool has_reached(const struct reader *reader, uint64_t end)
+static bool has_reached(const struct reader *reader, uint64_t end, int64_t end_ns)
 {
-	return reader->sequence >= end &&
-	       (!reader->pending || !(reader->endless || streq(reader->stream, STREAM_STATE)));
+	if (reader->endless || streq(reader->stream, STREAM_STATE))
+		return reader->sequence >= end && !reader->pending;
+	return reader->stored_ns >= end_ns && (reader->sequence >= end || !reader->pending);
 }
 
 /* Once its last message is deleted, nats-server 2.9.10 says that a subject has none. */
@@ -283,19 +285,20 @@ static int find_next(struct reader *reader, uint64_t *next)
 }
 
 /* Returns 1 if there is more to read. */
-static int find_end(struct reader *reader, uint64_t *end)
+static int find_end(struct reader *reader, uint64_t *end, int64_t *end_ns)
 {
-	int64_t stored_ns = 0;
 	int r;
 
 	*end = 0;
-	r = look_up(reader, end, &stored_ns);
+	r = look_up(reader, end, end_ns);
 	if (r < 0)
 		return r == -ENOENT ? 0 : r;
 	reader->endless = !*end;
 	if (reader->endless)
 		return find_next(reader, end);
-	return *end > reader->sequence && stored_ns >= reader->from_ns;
+	if (*end_ns == reader->stored_ns || *end_ns < reader->from_ns)
+		return 0;
+	return *end > reader->sequence || *end_ns > reader->stored_ns;
 }
 
 int reader_read_all(struct reader *reader, delivery_fn visit, void *context)
@@ -304,10 +307,11 @@ int reader_read_all(struct reader *reader, delivery_fn visit, void *context)
 	int64_t progress_ns = centre_now_ns(CLOCK_MONOTONIC);
 	struct error *error = &reader->centre->call->error;
 	uint64_t end = 0;
+	int64_t end_ns = 0;
 
 	for (;;) {
 		struct delivery delivery = {};
-		int r = end ? 1 : find_end(reader, &end);
+		int r = end ? 1 : find_end(reader, &end, &end_ns);
 
 		if (r == 0)
 			return 0;
@@ -315,12 +319,12 @@ int reader_read_all(struct reader *reader, delivery_fn visit, void *context)
 			r = reader_next(reader, &delivery);
 		if (r > 0) {
 			r = visit(context, &delivery);
-			if (r || has_reached(reader, end))
+			if (r || has_reached(reader, end, end_ns))
 				return r;
 			progress_ns = centre_now_ns(CLOCK_MONOTONIC);
 			continue;
 		}
-		if (r == 0 && reader->idle && reader->endless)
+		if (r == 0 && reader->idle && (reader->endless || reader->node))
 			return 0;
 		if (r < 0 || reader->idle)
 			end = 0;

@@ -25,7 +25,7 @@ struct reader {
 	const char *stream;
 	const char *subject; /* which may have wildcards */
 	int64_t from_ns; /* by the time of storing */
-	const char *node; /* whose replica is read; NULL for any */
+	const char *node; /* whose replica is read, as far as it goes; NULL for any */
 
 	natsSubscription *inbox;
 	natsMsg *message;

@@ -17,11 +17,15 @@ class Mend(unittest.TestCase):
     def setUp(self):
         server = self.enterContext(Server())
         self.client, self.fleet = server.client(), Fleet(server.url)
-        self.station = self.enterContext(Outstation("north", server.url, POINTS, TRIP=0))
-        self.station.begin(str(toggling(100, 10 * US)).replace("A", "TRIP"))
-        self.station.sync(1000 * US)
+        self.station = self.enterContext(Outstation("north", server.url, POINTS, TRIP=0,
+                                                    settings="[store]\nmax_size = 4M\n"))
+        self.burst(100)
         self.wait_until_acknowledged()
         self.whole = self.fleet.json("events")
+
+    def burst(self, count):
+        self.station.begin(str(toggling(count, 10 * US)).replace("A", "TRIP"))
+        self.station.sync(count * 10 * US)
 
     def resend(self, **request):
         return self.client.request("soe.north.request.resend", request).json
@@ -87,6 +91,21 @@ class Mend(unittest.TestCase):
         self.assertEqual(self.mend(), [(1, 0, 0)])
         self.lose(*range(5, 10), *range(11, 20))
         self.assertEqual((self.mend(), self.holes()), ([], []))
+
+    def test_what_retention_removed_is_gone(self):
+        self.lose(10, 11)
+        self.station.stop_uplink()
+        self.burst(50000)
+        wait_until("retention", lambda: self.station.property("FirstId") > 11)
+        # It spares the centre the burst, as the uplink goes on from this message.
+        newest = self.station.events("--lines", "1")[0]
+        number = newest["id"]
+        self.client.request(
+            EVENTS, newest | {"kind": "gap", "cause": "retention", "count": number - self.last_id},
+            {"Soe-Place": f"{newest['store_id']} {number} {number} {number}"})
+        self.station.start_uplink()
+        self.wait_until_acknowledged()
+        self.assertEqual(self.mend(), [(0, 0, 2)])
 
     def test_a_hole_in_an_earlier_store_is_gone(self):
         for number in 1, 4:
