@@ -34,6 +34,7 @@ struct outflow {
 	char subject[FLEET_SUBJECT_SIZE];
 	char inbox[FLEET_SUBJECT_SIZE];
 	natsSubscription *receipts;
+	bool clustered;
 
 	struct outflow_place place;
 	uint64_t cursor;
@@ -256,7 +257,12 @@ static int publish(struct outflow *flow, const struct outflow_message *message, 
 			first_id);
 	if (message->last_id != first_id || message->stand_in)
 		used += snprintf(text + used, sizeof(text) - used, "-%" PRIu64, message->last_id);
-	if (flow->refilling)
+	/*
+	 * A deposed leader of nats-server 2.9.10 can keep a message that the others never got. It
+	 * would refuse the next try while they store it, and number all that follows differently.
+	 * So a cluster is given no repeat to refuse, and its readers drop them.
+	 */
+	if (flow->clustered || flow->refilling)
 		snprintf(text + used, sizeof(text) - used, ":%s.%" PRIu64,
 			 strrchr(flow->inbox, '.') + 1, flow->next);
 	status = status ?: natsMsgHeader_Set(sent, HEADER_MESSAGE_ID, text);
@@ -334,6 +340,19 @@ static int listen_for_receipts(struct outflow *flow, struct error *error)
 			   error);
 }
 
+/* Those in the url, and those of which the server has told. */
+static int count_servers(natsConnection *nats)
+{
+	char **servers = NULL;
+	int count = 0;
+
+	natsConnection_GetServers(nats, &servers, &count);
+	for (int i = 0; i < count; i++)
+		free(servers[i]);
+	free(servers);
+	return count;
+}
+
 int outflow_run(struct job *job, const struct outflow_source *source, void *context,
 		struct error *error)
 {
@@ -345,6 +364,7 @@ int outflow_run(struct job *job, const struct outflow_source *source, void *cont
 	flow->job = job;
 	flow->source = source;
 	flow->context = context;
+	flow->clustered = count_servers(job->nats) > 1;
 	fleet_subject(flow->subject, job->settings->token, "%s", source->leaf);
 	r = listen_for_receipts(flow, error);
 

@@ -141,7 +141,9 @@ server's max_payload are left out, with a warning, and *total* still counts them
 
 Events and periods have two headers. Nats-Msg-Id is _STATION_:_STORE_:_ID_, with _FIRST_-_LAST_ for
 _ID_ in a gap or a batch, so a stream drops a repeat for as long as its duplicate window lasts.
-What *soectl fleet mend* asks for has Soe-Again in its place.
+A station that knows of several servers adds a suffix that is new with each try, since a repeat that
+only some replicas refuse puts their numbering out of step. What *soectl fleet mend* asks for has
+Soe-Again and no id.
 *A reader must drop the rest*, by station, *store_id* and *id* or *seq*, and must not expect them in
 order. Soe-Place is for the station itself: the store, the cursor, the first and last id, and
 where the station's messages start in the stream.
