@@ -14,6 +14,8 @@
 
 /* So that no station can keep the others waiting for ever. */
 #define REQUESTS_MAX 8192
+/* A replica that is further behind is catching up, and would have all the rest sent again. */
+#define LAG_MAX 64
 #define PROBLEM_SIZE 256
 
 static const struct table_column columns[] = {
@@ -223,7 +225,8 @@ static int mend_replicas(struct mend *mend)
 	for (size_t i = 0; r == 0 && i < json_object_array_length(others); i++) {
 		json_object *other = json_object_array_get_idx(others, i);
 
-		if (json_object_get_boolean(payload_member(other, "offline", json_type_boolean)))
+		if (json_object_get_boolean(payload_member(other, "offline", json_type_boolean)) ||
+		    payload_number(other, "lag") > LAG_MAX)
 			away++;
 		else
 			r = mend_replica(mend, payload_text(other, "name"));
@@ -266,8 +269,7 @@ static int report(struct call *call, const struct mend *mend, int away)
 				 lacking, plural(lacking));
 	if (away)
 		return error_set(&call->error, -EAGAIN,
-				 "%d of the centre's nodes could not be checked; try again later",
-				 away);
+				 "not checked: %d of the centre's nodes, away or behind", away);
 	if (!table_rows(call->table))
 		output_line(call, STYLE_PLAIN, "The centre has lost no event.");
 	return 0;

@@ -186,7 +186,7 @@ is whole. There is a row for each station that had lost events or could not be a
 	Those that the station no longer has either, since retention removed them or its store was
 	replaced. Their gap stays.
 
-It fails if any are *lacking*, or if a node is away. One call asks a station at most 8,192 times, for
+It fails if any are *lacking*, or if a node is away or far behind. One call asks a station at most 8,192 times, for
 16 KiB each. Periods and records are not mended.
 
 If the stream has a limit of age, size or number, nothing is fetched from before a station's oldest
