@@ -272,4 +272,6 @@ class Outages(unittest.TestCase):
         wait_until("the watch to show all",
                    lambda: news.keys() - map(identity, json_lines(watch.stdout)),
                    lambda missing: not missing)
-        self.assert_once_each(json_lines(watch.stdout), news)
+        # A watch tells of a hole when it meets one, which is before it is mended.
+        self.assert_once_each([event for event in json_lines(watch.stdout)
+                               if not (HARSH and event.get("cause") == "missing")], news)
