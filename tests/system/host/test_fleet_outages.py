@@ -3,8 +3,7 @@
 
 A first round kills a node, a link and an uplink. SOE_ROUNDS asks for more, in an order that
 SOE_SEED decides. SOE_HARSH=1 adds the faults after which nats-server 2.9.10 may lose events
-(see docs/fleet.md), and runs "fleet mend" after each. SOE_WIPE=0 leaves out the lost disk, after
-which that server may not catch up.
+(see docs/fleet.md), and runs "fleet mend" after each.
 """
 
 import base64
@@ -217,9 +216,7 @@ class Outages(unittest.TestCase):
         first = [self.kill_the_leader, self.cut_a_link, self.kill_an_uplink]
         every = [*first, self.silence_a_link]
         if HARSH:
-            every += [self.freeze_the_leader, self.kill_every_node]
-        if HARSH and os.environ.get("SOE_WIPE") != "0":
-            every += [self.lose_the_leaders_disk]
+            every += [self.lose_the_leaders_disk, self.freeze_the_leader, self.kill_every_node]
         yield from first
         for _ in range(1, ROUNDS):
             yield from self.random.sample(every, len(every))
