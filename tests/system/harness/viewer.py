@@ -165,8 +165,14 @@ class Viewer(contextlib.ExitStack):
 
     def press(self, name, role=None, within=None):
         """Waits until that control is sensitive, and works it as a screen reader does."""
-        self.find(name, role, within,
-                  lambda node: node.sensitive and (role or node.role in CONTROLS)).act()
+        control = self.find(name, role, within,
+                            lambda node: node.sensitive and (role or node.role in CONTROLS))
+        if control.role != "tab":
+            control.act()
+        elif "selected" not in control.states:
+            # GTK clicks a quarter of a second later, which would undo a turn made meanwhile.
+            control.act()
+            self.until(f"{control} to be selected", lambda: "selected" in control.look().states)
 
     def show(self, page):
         """By the title of its tab, which may go on with a count."""

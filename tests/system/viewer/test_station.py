@@ -100,8 +100,7 @@ class Diagram(unittest.TestCase):
         viewer.press("52A: Closed")
         viewer.find("relay, register holding:0")
 
-    def test_y_the_file_is_followed_and_its_faults_are_told(self):
-        """After those that work the diagram's buttons, which a late reload would replace."""
+    def test_the_file_is_followed_and_its_faults_are_told(self):
         viewer = self.viewer
         viewer.find("1 name matches no tag and is not live: 52Z\n"
                     "Linked files are not shown. Embed them in the drawing.")
