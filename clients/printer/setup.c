@@ -152,28 +152,17 @@ static int on_key(void *context, const char *name, const char *value, size_t lin
 		  struct error *error)
 {
 	struct parser *parser = context;
-	struct suggestion suggestion = { name };
+	int i, r;
 
 	if (parser->in_station && *value && spelling_same(name, "name"))
 		snprintf(parser->setup->station, sizeof(parser->setup->station), "%s", value);
 	if (parser->in_station)
 		return 0;
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
-		int r;
-
-		spelling_offer(&suggestion, keys[i].name);
-		if (!spelling_same(name, keys[i].name))
-			continue;
-		if (parser->key_lines[i])
-			return error_set(error, -EINVAL, "is already set on line %zu",
-					 parser->key_lines[i]);
-		parser->key_lines[i] = line;
-		r = *value ? keys[i].read(parser->setup, &keys[i], value, error) : 0;
-		return MIN(r, 0);
-	}
-	if (suggestion.name)
-		return error_set(error, -EINVAL, "is unknown; did you mean %s?", suggestion.name);
-	return error_set(error, -EINVAL, "is unknown in [printer]");
+	i = ini_keys_take(INI_KEYS("printer", keys, parser->key_lines), name, line, error);
+	if (i < 0 || !*value)
+		return MIN(i, 0);
+	r = keys[i].read(parser->setup, &keys[i], value, error);
+	return MIN(r, 0);
 }
 
 int setup_load(const char *path, struct setup *setup, struct error *error)

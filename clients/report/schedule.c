@@ -217,21 +217,12 @@ static int on_key(void *context, const char *name, const char *value, size_t lin
 {
 	struct parser *parser = context;
 	struct order *order = &parser->schedule->orders[parser->schedule->count - 1];
-	struct suggestion suggestion = { name };
+	int i;
 
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
-		spelling_offer(&suggestion, keys[i].name);
-		if (!spelling_same(name, keys[i].name))
-			continue;
-		if (parser->key_lines[i])
-			return error_set(error, -EINVAL, "is already set on line %zu",
-					 parser->key_lines[i]);
-		parser->key_lines[i] = line;
-		return *value && keys[i].read(order, value, error) < 0 ? -EINVAL : 0;
-	}
-	if (suggestion.name)
-		return error_set(error, -EINVAL, "is unknown; did you mean %s?", suggestion.name);
-	return error_set(error, -EINVAL, "is unknown in [report]");
+	i = ini_keys_take(INI_KEYS("report", keys, parser->key_lines), name, line, error);
+	if (i < 0 || !*value)
+		return MIN(i, 0);
+	return keys[i].read(order, value, error) < 0 ? -EINVAL : 0;
 }
 
 static int check_order(const struct order *order, struct error *error)

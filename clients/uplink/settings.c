@@ -117,22 +117,13 @@ static int on_section(_unused_ void *context, const char *name, _unused_ size_t 
 static int on_key(void *context, const char *name, const char *value, size_t line,
 		  struct error *error)
 {
-	struct suggestion suggestion = { name };
 	struct parser *parser = context;
+	int i;
 
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
-		spelling_offer(&suggestion, keys[i].name);
-		if (!spelling_same(name, keys[i].name))
-			continue;
-		if (parser->key_lines[i])
-			return error_set(error, -EINVAL, "is already set on line %zu",
-					 parser->key_lines[i]);
-		parser->key_lines[i] = line;
-		return *value ? read_value(parser, &keys[i], value, error) : 0;
-	}
-	if (suggestion.name)
-		return error_set(error, -EINVAL, "is unknown; did you mean %s?", suggestion.name);
-	return error_set(error, -EINVAL, "is unknown in [uplink]");
+	i = ini_keys_take(INI_KEYS("uplink", keys, parser->key_lines), name, line, error);
+	if (i < 0 || !*value)
+		return MIN(i, 0);
+	return read_value(parser, &keys[i], value, error);
 }
 
 /* As soed names it. */

@@ -11,6 +11,7 @@
 #include <stdio.h>
 
 #include "core/text.h"
+#include "formats/spelling.h"
 
 #define SPACES " \t"
 #define NO_BREAK_SPACE "\xc2\xa0"
@@ -190,4 +191,26 @@ int ini_file_parse(const char *path, const char *text, const struct ini_visitor 
 		text += length + (text[length] == '\n');
 	}
 	return parse.result;
+}
+
+int ini_keys_take(const struct ini_keys *keys, const char *name, size_t line, struct error *error)
+{
+	const char *row = (const char *)keys->first_name;
+	struct suggestion suggestion = { name };
+
+	for (size_t i = 0; i < keys->count; i++, row += keys->stride) {
+		const char *key = *(const char *const *)row;
+
+		spelling_offer(&suggestion, key);
+		if (!spelling_same(name, key))
+			continue;
+		if (keys->lines[i])
+			return error_set(error, -EINVAL, "is already set on line %zu",
+					 keys->lines[i]);
+		keys->lines[i] = line;
+		return (int)i;
+	}
+	if (suggestion.name)
+		return error_set(error, -EINVAL, "is unknown; did you mean %s?", suggestion.name);
+	return error_set(error, -EINVAL, "is unknown in [%s]", keys->section);
 }

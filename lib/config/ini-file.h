@@ -24,5 +24,24 @@ int ini_file_read(const char *path, const struct read_options *options, char **t
 int ini_file_parse(const char *path, const char *text, const struct ini_visitor *visitor,
 		   struct error *error);
 
+/* A section's keys, as the names in a table whose rows are @stride bytes apart. */
+struct ini_keys {
+	const char *section;
+	const char *const *first_name;
+	size_t stride;
+	size_t count;
+	size_t *lines; /* by row: where the key was set, or 0 */
+} _designated_;
+
+#define INI_KEYS(section_, table, lines_)                    \
+	(&(struct ini_keys){ .section = (section_),          \
+			     .first_name = &(table)[0].name, \
+			     .stride = sizeof((table)[0]),   \
+			     .count = ARRAY_SIZE(table),     \
+			     .lines = (lines_) })
+
+/* Returns the row of a key and notes its line, or -EINVAL if it is unknown or set already. */
+int ini_keys_take(const struct ini_keys *keys, const char *name, size_t line, struct error *error);
+
 /* Puts "file: line 5, key chip" before a cause. @key may be NULL. Returns @code. */
 int ini_file_blame(const char *path, size_t line, const char *key, int code, struct error *error);
