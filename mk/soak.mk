@@ -9,7 +9,7 @@ kselftests-gpio-sim: $(GPIO_SIM_TESTS)
 
 # SUITES chooses among them, as for make check.
 soak:
-	@scripts/packages.sh install build vm soak
+	@scripts/packages.sh install build viewer vm check soak
 	@$(MAKE) --no-print-directory -j$(JOBS) programs kselftests kselftests-gpio-sim
 	@BUILD=$(BUILD) tests/run --soak --jobs 1 $(SUITES)
 
