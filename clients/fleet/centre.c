@@ -8,6 +8,7 @@
 #include "payload.h"
 
 #define TIMEOUT_MAX_NS (3600 * NS_PER_S)
+#define NO_TIME "0001-01-01T00:00:00Z" /* as the server writes it */
 
 static const char *get_url(const struct call *call)
 {
@@ -133,4 +134,17 @@ int centre_ask_server(struct centre *centre, const char *method, const char *obj
 	if (r == 0)
 		*ret = TAKE_PTR(answer);
 	return r;
+}
+
+int centre_ask_stream(struct centre *centre, const char *method, const char *stream,
+		      json_object *request, json_object **answer)
+{
+	_cleanup_(payload_freep) json_object *info = NULL;
+	int r = centre_ask_server(centre, "STREAM.INFO", stream, NULL, &info);
+
+	if (r < 0)
+		return r;
+	if (streq(payload_text(info, "created"), NO_TIME))
+		return error_set(&centre->call->error, -ENOENT, "the stream is just being created");
+	return centre_ask_server(centre, method, stream, request, answer);
 }

@@ -30,6 +30,9 @@ int centre_ask(struct centre *centre, const char *token, const char *verb, const
  */
 int centre_ask_server(struct centre *centre, const char *method, const char *object,
 		      json_object *request, json_object **answer);
+/* The same, for what only a stream that is whole may be asked; see fleet/streams.h. */
+int centre_ask_stream(struct centre *centre, const char *method, const char *stream,
+		      json_object *request, json_object **answer);
 /* Whether a failure may pass by itself, as when a node is lost and the others elect a leader. */
 bool centre_may_recover(int code);
 

@@ -99,7 +99,7 @@ static int add_senders(struct muster *muster, const char *stream, const char *le
 	for (int i = 0; i < LOAD_ATTEMPTS && centre_may_recover(r); i++) {
 		if (i)
 			usleep(muster->centre->timeout_ms * 1000 / 2);
-		r = centre_ask_server(muster->centre, "STREAM.INFO", stream, request, &answer);
+		r = centre_ask_stream(muster->centre, "STREAM.INFO", stream, request, &answer);
 	}
 	subjects = payload_member(payload_member(answer, "state", json_type_object), "subjects",
 				  json_type_object);

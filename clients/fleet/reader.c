@@ -65,7 +65,7 @@ static int look_up(struct reader *reader, uint64_t *sequence, int64_t *stored_ns
 		add_number(request, "seq", (int64_t)*sequence);
 	else
 		add_text(request, "last_by_subj", reader->subject);
-	r = centre_ask_server(reader->centre, "STREAM.MSG.GET", reader->stream, request, &answer);
+	r = centre_ask_stream(reader->centre, "STREAM.MSG.GET", reader->stream, request, &answer);
 	message = payload_member(answer, "message", json_type_object);
 	*sequence = payload_number(message, "seq");
 	*stored_ns = payload_cell(message, "time", CELL_TIME, NULL).number;
@@ -279,7 +279,7 @@ static int find_next(struct reader *reader, uint64_t *next)
 		return call_out_of_memory(reader->centre->call);
 	add_number(request, "seq", (int64_t)reader->sequence + 1);
 	add_text(request, "next_by_subj", reader->subject);
-	r = centre_ask_server(reader->centre, "STREAM.MSG.GET", reader->stream, request, &answer);
+	r = centre_ask_stream(reader->centre, "STREAM.MSG.GET", reader->stream, request, &answer);
 	*next = payload_number(payload_member(answer, "message", json_type_object), "seq");
 	return r < 0 && r != -ENOMSG ? r : *next > 0;
 }

@@ -150,6 +150,18 @@ static int explain_absence(const char *stream, int code, struct error *error)
 			 stream);
 }
 
+/* See streams.h. */
+static natsStatus check_whole(jsCtx *js, const char *stream)
+{
+	jsStreamInfo *info = NULL;
+	natsStatus status = js_GetStreamInfo(&info, js, stream, &brief, NULL);
+
+	if (!status && info->Created <= 0)
+		status = NATS_NOT_FOUND;
+	jsStreamInfo_Destroy(info);
+	return status;
+}
+
 static int get_last_from_leader(natsConnection *connection, const char *stream, const char *subject,
 				natsMsg **message, uint64_t *sequence, struct error *error)
 {
@@ -157,6 +169,7 @@ static int get_last_from_leader(natsConnection *connection, const char *stream, 
 	natsStatus status = natsConnection_JetStream(&js, connection, NULL);
 	jsErrCode code = 0;
 
+	status = status ?: check_whole(js, stream);
 	status = status ?: js_GetLastMsg(message, js, stream, subject, &brief, &code);
 	if (status && code == JSNoMessageFoundErr)
 		return error_set(error, -ENOENT, "the centre has nothing on %s", subject);

@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The JetStream streams that all stations share, and single messages in them. */
+/*
+ * The JetStream streams that all stations share, and single messages in them.
+ *
+ * nats-server 2.9.10 crashes if STREAM.MSG.GET, or STREAM.INFO with a subjects_filter, reaches a
+ * stream that it is still creating. A plain STREAM.INFO is safe, and gives a time of creation only
+ * once the stream is whole. So that is always asked first.
+ */
 #pragma once
 
 #include "fleet/connection.h"

@@ -28,6 +28,13 @@ def reserve_port(stack):
     return holder.getsockname()[1]
 
 
+def tell_of_crash(daemon):
+    """Its clients see only that it hung up."""
+    _, panic, rest = daemon.stderr.partition("panic: ")
+    for line in (panic + rest).splitlines()[:12]:
+        print(f"# nats-server: {line}", flush=True)
+
+
 class Server(contextlib.ExitStack):
     """The settings are added to its configuration file, for such things as tls and accounts."""
 
@@ -53,6 +60,7 @@ class Server(contextlib.ExitStack):
                         f'jetstream {{ store_dir: "{self.folder}/store" }}\n{self.settings}\n')
         program = shutil.which("nats-server", path=f"{os.defpath}:/usr/sbin") or "nats-server"
         self.daemon = self.enter_context(Background(program, "--config", path))
+        self.callback(tell_of_crash, self.daemon)
         self.pid = self.daemon.process.pid
         wait_until("nats-server", lambda: not self.running or "is ready" in self.daemon.stderr)
         if not self.running:

@@ -11,6 +11,8 @@ import uuid
 
 from harness.process import PATIENCE_S
 
+NO_TIME = "0001-01-01T00:00:00Z"
+
 
 class NatsError(Exception):
     """The server refused, hung up or did not answer."""
@@ -164,8 +166,14 @@ class Client(contextlib.AbstractContextManager):
         return self.request(f"$JS.API.{call}", body or b"", timeout_s=timeout_s).json
 
     def stream_of(self, subject):
-        """The name of the stream that stores it, or None."""
-        return (self.api("STREAM.NAMES", {"subject": subject}).get("streams") or [None])[0]
+        """The name of the stream that stores it, or None until that is whole.
+
+        The server lists a stream before it can be read: see lib/fleet/streams.h.
+        """
+        for name in self.api("STREAM.NAMES", {"subject": subject}).get("streams") or []:
+            if self.api(f"STREAM.INFO.{name}").get("created", NO_TIME) != NO_TIME:
+                return name
+        return None
 
     def last(self, subject):
         """The newest stored message, or None."""
