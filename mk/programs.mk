@@ -47,6 +47,8 @@ $(BUILD)/asan/%.o: %.c
 	$(call say,CC)
 	$(Q)$(CC) $(SOE_CPPFLAGS) $(SOE_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
 
+$(call objects,obj,$(shell grep -rl --include='*.c' SOE_VERSION clients daemon lib)): Makefile
+
 $(BUILD)/obj/libsoe.a: $(call objects,obj,$(LIB_SOURCES))
 $(BUILD)/asan/libsoe.a: $(call objects,asan,$(LIB_SOURCES) $(UNIT_SUPPORT))
 $(BUILD)/%/libsoe.a:
