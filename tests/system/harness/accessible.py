@@ -31,7 +31,7 @@ class Bus:
     """Looks go by the wire, which is cheap. All else goes by GDBus, which can read any answer."""
 
     def __init__(self, path):
-        self.roles, self.centres = {}, {}  # by peer and path
+        self.roles, self.boxes = {}, {}  # by peer and path
         self.wire = Wire(path)
         flags = Gio.DBusConnectionFlags
         self.connection = Gio.DBusConnection.new_for_address_sync(
@@ -56,6 +56,11 @@ def name_in(answer):
 def states_in(answer):
     words = numbers(answer)[1:]
     return {word for word, bit in STATES.items() if words[bit // 32] >> bit % 32 & 1}
+
+
+def centre_of(box):
+    x, y, width, height = numbers(box)
+    return x + width // 2, y + height // 2
 
 
 class Node:
@@ -87,21 +92,25 @@ class Node:
         return [(node, answer) for node, answer in zip(nodes, answers) if answer is not None]
 
     def not_where_they_were(self, nodes):
-        centres = self.bus.centres
-        known = [node for node in nodes if node.key in centres]
+        boxes = self.bus.boxes
+        known = [node for node in nodes if node.key in boxes]
         inside = self.bus.wire.batch([
-            node.request("Component", "Contains", "iiu", *centres[node.key], WINDOW_COORDINATES)
-            for node in known])
+            node.request("Component", "Contains", "iiu", *centre_of(boxes[node.key]),
+                         WINDOW_COORDINATES) for node in known])
         return set(nodes) - {node for node, answer in zip(known, inside) if answer and any(answer)}
 
     def hidden(self, nodes):
-        """GTK 4.8 calls the pages behind a stack's visible, but they contain no point."""
-        boxes = self.ask(list(self.not_where_they_were(nodes)), "Component", "GetExtents", "u",
-                         WINDOW_COORDINATES)
-        for node, box in boxes:
-            x, y, width, height = numbers(box)
-            self.bus.centres[node.key] = x + width // 2, y + height // 2
-        return self.not_where_they_were([node for node, _ in boxes])
+        """GTK 4.8 calls the pages behind a stack's visible, but they contain no point.
+
+        Nor does a widget contain the point that it has just left, so one that moves is asked again.
+        """
+        hidden = set()
+        while missed := list(self.not_where_they_were(nodes)):
+            boxes = self.ask(missed, "Component", "GetExtents", "u", WINDOW_COORDINATES)
+            hidden |= {node for node, box in boxes if box == self.bus.boxes.get(node.key)}
+            nodes = [node for node, _ in boxes if node not in hidden]
+            self.bus.boxes |= {node.key: box for node, box in boxes}
+        return hidden
 
     def read(self, level):
         """Gives the nodes their roles, names and children, and returns the children."""
@@ -198,7 +207,9 @@ class Node:
         self.call("Selection", "SelectChild", "i", index)
 
     def act(self, name=None):
-        """Does the action of that name, or the first."""
+        """Does the action of that name, or the first. A button clicks a quarter of a second later,
+        and not at all if it has gone by then, so wait for its effect before doing more.
+        """
         names = [action[0] for action in self.call("Action", "GetActions")[0]]
         if name:
             names = [self.call("Action", "GetName", "i", index)[0] for index in range(len(names))]

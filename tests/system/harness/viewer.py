@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from harness.accessible import ROOT, Bus, Gone, Node
-from harness.process import BUILD, Background, run, wait_until
+from harness.process import BUILD, PATIENCE_S, Background, run, wait_until, wait_until_idle
 
 VIEWER = BUILD / "bin/soe-viewer"
 WIDTH, HEIGHT = 1024, 768
@@ -68,7 +68,8 @@ class Viewer(contextlib.ExitStack):
         self.station.run("mkdir", "-p", "-m", "700", home, home / ".config/gtk-4.0")
         (home / ".config/gtk-4.0/settings.ini").write_text(
             "[Settings]\ngtk-enable-animations=0\ngtk-cursor-blink=0\ngtk-font-name=Cantarell 11\n"
-            "gtk-icon-theme-name=Adwaita\ngtk-decoration-layout=:close\ngtk-hint-font-metrics=1\n")
+            "gtk-icon-theme-name=Adwaita\ngtk-decoration-layout=:close\ngtk-hint-font-metrics=1\n"
+            f"gtk-double-click-time={PATIENCE_S * 1000}\n")
         if language != "en":
             shutil.copytree(compiled_locale(LOCALES[language]), self.folder / LOCALES[language])
             self.env["LOCPATH"] = str(self.folder)
@@ -88,8 +89,11 @@ class Viewer(contextlib.ExitStack):
         return server
 
     def start_screen(self):
+        # A key must not repeat because xdotool was held up before letting go of it.
         screen = self.serve("Xvfb", "-displayfd", 1, "-screen", 0, f"{WIDTH}x{HEIGHT}x24",
-                            "-nolisten", "tcp", "-noreset", "-extension", "GLX", "-dpi", 96)
+                            "-nolisten", "tcp", "-noreset", "-extension", "GLX", "-dpi", 96,
+                            "-ardelay", PATIENCE_S * 1000)
+        self.screen_pid = screen.process.pid
         (self.folder / "bus.conf").write_text(BUS_CONFIGURATION.format(self.folder / "bus"))
         bus = self.serve("dbus-daemon", "--nofork", "--print-address", "--config-file",
                          self.folder / "bus.conf")
@@ -186,6 +190,19 @@ class Viewer(contextlib.ExitStack):
     def xdotool(self, *arguments, **options):
         return run("xdotool", *arguments, env=self.env | {"LANG": "C.UTF-8"}, **options).stdout
 
+    def settle(self):
+        """Until it has taken all input. A look goes by another road, and could overtake a key."""
+        wait_until_idle(self.screen_pid, self.pid)
+
+    def send(self, *arguments):
+        self.xdotool(*arguments)
+        self.settle()
+
+    def quit(self):
+        """Returns its status."""
+        self.xdotool("key", "ctrl+q")
+        return self.program.wait()
+
     def windows(self, title="."):
         """Their X ids, the oldest first. Menus have no title."""
         return sorted(self.xdotool("search", "--onlyvisible", "--name", title, status=None).split(),
@@ -193,17 +210,26 @@ class Viewer(contextlib.ExitStack):
 
     def focus(self, title="."):
         """Gives the keyboard to the newest window whose title matches."""
+        self.settle()
         self.xdotool("windowfocus", self.until(f"window {title}", lambda: self.windows(title))[-1])
+
+    def dialog(self, title):
+        """Gives it the keyboard, and returns it once it has been laid out."""
+        self.focus(title)
+        root = Node(self.bus, self.peer, ROOT)
+        return self.until(f"the widgets of {title}", lambda: root.read([root])[-1].look(),
+                          lambda window: re.search(title, window.name) and window.children)
 
     def key(self, *keys):
         """Such as "ctrl+f", "Tab" or "alt+3"."""
-        self.xdotool("key", "--delay", 0, *keys)
+        self.send("key", "--delay", 0, *keys)
 
     def type(self, text):
-        self.xdotool("type", "--delay", 0, "--", text)
+        self.send("type", "--delay", 0, "--", text)
 
     def point_at(self, node, x=0.5, y=0.5):
         """The place is in fractions of the widget's size. Not for what is in a menu."""
+        self.settle()
         left, top, width, height = self.until(f"{node} to have a size", lambda: node.extents,
                                               lambda extents: extents[2] > 0)
         *_, frame, root = node, *node.ancestors()
@@ -220,13 +246,13 @@ class Viewer(contextlib.ExitStack):
     def click(self, target, x=0.5, y=0.5, button=1, repeat=1):
         """With the mouse, on a node or a name. Buttons 4 and 5 turn the wheel."""
         self.point_at(target if isinstance(target, Node) else self.find(target), x, y)
-        self.xdotool("click", "--repeat", repeat, "--delay", 1, button)
+        self.send("click", "--repeat", repeat, "--delay", 1, button)
 
     def drag(self, node, start, end):
         self.point_at(node, *start)
         self.xdotool("mousedown", 1)
         self.point_at(node, *end)
-        self.xdotool("mouseup", 1)
+        self.send("mouseup", 1)
 
     def size(self):
         """Of the main window."""
@@ -234,8 +260,8 @@ class Viewer(contextlib.ExitStack):
         return tuple(int(re.search(rf"{side}=(\d+)", geometry)[1]) for side in ("WIDTH", "HEIGHT"))
 
     def fill_screen(self):
-        self.xdotool("windowmove", self.windows()[0], 0, 0,
-                     "windowsize", self.windows()[0], WIDTH, HEIGHT)
+        window = self.windows()[0]
+        self.send("windowmove", window, 0, 0, "windowsize", window, WIDTH, HEIGHT)
 
     def screenshot(self, name):
         """Does nothing unless SOE_SCREENSHOTS names a folder for NAME.png."""

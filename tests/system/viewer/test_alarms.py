@@ -53,6 +53,7 @@ class Alarms(unittest.TestCase):
 
         before = station.alarms()
         viewer.press(f"Acknowledge {FIRST_OUT}")
+        viewer.wait_gone(f"Acknowledge {FIRST_OUT}")
         self.wait_for_state(viewer, FIRST_OUT, "acknowledged")
         self.assertEqual(set(station.alarms()) - set(before), {f"{FIRST_OUT} acknowledged"})
         viewer.find("Acknowledged", within=self.row(viewer, FIRST_OUT))
@@ -61,7 +62,8 @@ class Alarms(unittest.TestCase):
         viewer.fill("Comment", "under repair")
         viewer.screenshot("alarms-shelve")
         viewer.press("Shelve")
-        self.wait_for_state(viewer, "86T", "shelved")
+        viewer.find("Set Aside (1)")
+        self.assertEqual(state_of(station, "86T"), "shelved")
         shelved = station.events("--tag", "86T")[-1]
         self.assertEqual(fields(shelved, "action", "comment"), ("shelve", "under repair"))
         self.assertAlmostEqual(utc_ns(shelved["until"]) - utc_ns(shelved["time"]), 3600 * S,
@@ -74,6 +76,7 @@ class Alarms(unittest.TestCase):
         viewer.find("Unshelve 86T")
         viewer.screenshot("alarms-aside")
         viewer.press("Unshelve 86T")
+        viewer.find("Set Aside (1)")
         viewer.press("Return to Service 32G")
         viewer.find("Nothing Set Aside")
         self.assertEqual([state_of(station, tag) for tag in ("86T", "32G")], ["unacknowledged"] * 2)
@@ -121,6 +124,7 @@ class Alarms(unittest.TestCase):
         self.wait_for_state(viewer, "F0", "acknowledged")
         self.assertEqual([alarm for alarm in station.alarms() if "unack" in alarm],
                          [f"{ODD} unacknowledged", "PUMP unacknowledged"])
+        viewer.find("32 alarms, 2 unacknowledged")
         viewer.find(f"{ODD} · {ODD}", "label")
 
         viewer.press("Silence")

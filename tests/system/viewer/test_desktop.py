@@ -88,7 +88,6 @@ class Windows(unittest.TestCase):
         children = Path(f"/proc/{viewer.pid}/task/{viewer.pid}/children").read_text().split()
         self.assertEqual(len(children), 3)
 
-        viewer.key("ctrl+q")
-        self.assertEqual(viewer.program.wait(), 0)
+        self.assertEqual(viewer.quit(), 0)
         self.assertEqual(list(scratch.iterdir()), [])
         self.assertEqual([pid for pid in children if Path("/proc", pid).exists()], [])

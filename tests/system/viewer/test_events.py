@@ -118,7 +118,8 @@ class Events(unittest.TestCase):
 
         def scroll_on():
             viewer.click(page.list, button=4, repeat=80)
-            times = [at(time) for time in page.steady_times()]
+            # The wheel acts with the next frame, so RARE may still be in sight.
+            times = [at(time) for time in page.steady_times() if time >= "2026-03-01 00:00:00.1"]
             self.assertEqual({newer - older for newer, older in zip(times, times[1:])},
                              {datetime.timedelta(milliseconds=100)})
             return times[-1]
@@ -168,6 +169,7 @@ class Events(unittest.TestCase):
         page.press("Filters")
         viewer.find("Clear Filters")
         viewer.until("the burst", lambda: station.property("LastId") > last_id + 10000)
+        station.sync(MS)
         page.wait_for_newest()
         page.press("Filters")
 
@@ -201,6 +203,7 @@ class Events(unittest.TestCase):
         station.stop()
         (station.state / "data.mdb").write_bytes(b"rubbish" * 4096)
         station.start()
+        station.sync()
         page.wait_for_newest()
         page.says(f"{len(station.events())} events")
         viewer.fill("Search all events", "missing", within=page.bar)

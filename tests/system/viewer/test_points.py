@@ -9,11 +9,12 @@ from harness.viewer import Viewer
 
 NASTY = "<b>&amp;_x"
 POINTS = f"""\
-tag,description,type,card,line,register,bits,role,output,feedback,scale,unit,range_min,range_max
-52A,Feeder breaker,,relay,,holding:0,0-1,breaker,,,,,,
-52A-CMD,,,relay,,coil:0,,,latched,52A=Closed,,,,
-V-SET,Tensión deseada,analog,relay,,holding:1,,,setpoint,,0.01,kV,10.5,11.5
-{NASTY},{NASTY},,bay,0,,,,,,,,,
+tag,description,type,card,line,register,bits,role,output,feedback,feedback_ms,scale,unit,\
+range_min,range_max
+52A,Feeder breaker,,relay,,holding:0,0-1,breaker,,,,,,,
+52A-CMD,,,relay,,coil:0,,,latched,52A=Closed,60000,,,,
+V-SET,Tensión deseada,analog,relay,,holding:1,,,setpoint,,,0.01,kV,10.5,11.5
+{NASTY},{NASTY},,bay,0,,,,,,,,,,
 """
 OPEN, CLOSED = 1, 2
 
@@ -52,7 +53,8 @@ class Points(unittest.TestCase):
             self.field(editor, name).set_text(text)
 
     def field(self, editor, name):
-        return editor.all(re.compile(f"^{name}"), "text box")[0]
+        wanted = re.compile(f"^{name}"), "text box"
+        return next(iter(editor.all(*wanted)), None) or self.viewer.find(*wanted, editor)
 
     def save(self, editor, field=None, cause=None):
         editor.all("Save", "button")[0].act()
@@ -63,8 +65,7 @@ class Points(unittest.TestCase):
 
     def open(self, button, title):
         self.viewer.press(button)
-        self.viewer.focus(title)
-        return self.viewer.look().children[-1]
+        return self.viewer.dialog(title)
 
     def wait_for_close(self):
         self.viewer.until("the dialog to close", lambda: len(self.viewer.windows()) == 1)
@@ -82,7 +83,7 @@ class Points(unittest.TestCase):
     def test_an_edit_is_checked_at_its_field_and_reaches_the_daemon(self):
         viewer = self.viewer
         self.choose("&amp;")
-        self.assertEqual(viewer.texts().count(NASTY), 4)
+        viewer.until("its row and its details", viewer.texts, lambda texts: texts.count(NASTY) == 4)
         editor = self.open("Edit…", "^Edit ")
         self.type_in(editor, Description="Typed <once>", Debounce="<soon>")
         self.save(editor, "Debounce", '"<soon>" is not a number')
@@ -204,6 +205,7 @@ class Points(unittest.TestCase):
         viewer.find("Not Operated", within=dialog)
         viewer.press("Close", within=dialog)
         self.wait_for_close()
+        viewer.find("Lift Permit…")
         self.assertFalse(viewer.find("Command…", "button").sensitive)
 
         viewer.press("Lift Permit…")

@@ -52,8 +52,7 @@ class ReportsCase(unittest.TestCase):
         viewer, path = self.viewer, self.station.folder / name
         viewer.press("Save As", within=self.page)
         viewer.press(item, within=self.page)
-        viewer.focus("Save Report")
-        chooser = viewer.find("Save Report")
+        chooser = viewer.dialog("Save Report")
         viewer.fill("Name:", str(path), chooser)
         meanwhile()
         viewer.press("Save", within=chooser)
@@ -80,12 +79,17 @@ class Demo(ReportsCase):
     def test_1_diagnostics_has_all_that_the_doctor_finds(self):
         self.viewer.show("Diagnostics")
         self.viewer.find("1 Fault Found")
-        shown = [re.sub(r"\d+", "#", text) for text in self.viewer.texts()]
-        findings = self.station.json("doctor", status=1)
-        self.assertGreater(len(findings), 5)
-        for finding in findings:
-            for text in filter(None, (finding["finding"], finding.get("advice"))):
-                self.assertIn(re.sub(r"\d+", "#", text), shown)
+
+        def missing():
+            """The page checks again by itself, as the disk or the clock may have changed."""
+            shown = [re.sub(r"\d+", "#", text) for text in self.viewer.texts()]
+            findings = self.station.json("doctor", status=1)
+            self.assertGreater(len(findings), 5)
+            return [text for finding in findings
+                    for text in filter(None, (finding["finding"], finding.get("advice")))
+                    if re.sub(r"\d+", "#", text) not in shown]
+
+        self.viewer.until("every finding", missing, lambda texts: not texts)
         self.assertRegex(self.viewer.find(role="list item").name, "^Card: Fault. .*yard")
         self.viewer.screenshot("diagnostics")
 

@@ -122,9 +122,10 @@ class Diagram(unittest.TestCase):
         viewer = self.viewer
         chosen = self.station.write("other bay.svg", DRAWING.replace("52Z", "chosen"))
         viewer.press("Open Diagram")
-        viewer.focus("Open Diagram")
+        chooser = viewer.dialog("Open Diagram")
         viewer.key("ctrl+l")
-        viewer.type(str(chosen))
+        # Typing would race with its completion from the folders of other suites.
+        viewer.find(role="text box", within=chooser).set_text(str(chosen))
         viewer.press("Open")
         viewer.find(re.compile(": chosen\n"))
 

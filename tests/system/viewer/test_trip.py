@@ -90,7 +90,7 @@ class TripTest(unittest.TestCase):
         viewer.drag(page.diagram, (0.4, 0.5), (0.75, 0.5))
         viewer.click(page.diagram, 0.8, 0.03)
         page.hear("B on 52G: Travelling")
-        viewer.press("Fit the Trip")
+        viewer.click("Fit the Trip")
         viewer.click(page.diagram, 0.5, 0.21)
         page.hear("B on PSL-210: LOW")
 
@@ -125,25 +125,25 @@ class TripTest(unittest.TestCase):
         viewer.find(re.compile("300 changes"))
 
         # A lone change is no trip, but opens like any other event.
-        viewer.show("Events")
-        viewer.fill(re.compile("^Search"), "DOOR")
-        row = viewer.find("2026-03-01 01:00:00.000000")
-        viewer.until("the search", lambda: viewer.all("P000"), lambda found: not found)
-        row = viewer.find(row.name)
-        viewer.click(row, repeat=2)
+        self.open_event(viewer, "DOOR", "2026-03-01 01:00:00.000000")
         viewer.find("2026-03-01 01:00:00.000000 · 1 change · 1 point")
 
         self.follow_a_polled_point(station, viewer, page)
+
+    def open_event(self, viewer, tag, text):
+        """Rows come and go until the search has ended."""
+        count = len(viewer.station.events("--tag", tag))
+        viewer.show("Events")
+        viewer.fill(re.compile("^Search"), tag)
+        viewer.find(re.compile(f"^{count} matching event"))
+        viewer.click(viewer.find(text, "label"), repeat=2)
 
     def follow_a_polled_point(self, station, viewer, page):
         feeder = self.enterContext(Feeder(station)).attach()
         feeder.read(RELAY=0)
         feeder.read(RELAY=1)
         station.wait_for_events(1, "--tag", "RELAY", "--kind", "change")
-        viewer.show("Events")
-        viewer.fill(re.compile("^Search"), "RELAY")
-        viewer.wait_gone("DOOR")
-        viewer.click(viewer.find("RELAY", "label"), repeat=2)
+        self.open_event(viewer, "RELAY", "RELAY")
         page.hear("B on RELAY: ALARM · Up to ", " earlier")
         page.focus()
 

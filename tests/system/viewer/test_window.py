@@ -92,6 +92,7 @@ class Absences(unittest.TestCase):
 
     def assert_whole(self, viewer, station, *texts):
         """The page counts what it holds, and ids have no holes."""
+        station.sync()
         return viewer.wait_until_live(f"^{station.property('LastId')} events$", *texts)
 
     def test_it_says_when_soed_is_away_and_catches_up(self):
@@ -252,8 +253,7 @@ class Window(unittest.TestCase):
         viewer.key("Down", "Down", "Return")
         settings = station.folder / "home/.config/soe/viewer.ini"
         viewer.wait_gone("Dark Style", within=viewer.corner)
-        viewer.key("ctrl+q")
-        self.assertEqual(viewer.program.wait(), 0)
+        self.assertEqual(viewer.quit(), 0)
         self.assertIn("style=dark\n", settings.read_text())
 
     def test_options_need_no_display(self):
