@@ -24,7 +24,8 @@ new_pair() {
 [ -e ca.key ] || new_pair ca -subj "/CN=soe fleet authority" -days 7300
 
 if [ $# -gt 1 ]; then
-	set -- -addext "subjectAltName=$2" -addext extendedKeyUsage=serverAuth
+	# The nodes of a cluster also call each other.
+	set -- -addext "subjectAltName=$2" -addext extendedKeyUsage=serverAuth,clientAuth
 else
 	set -- -addext extendedKeyUsage=clientAuth
 fi

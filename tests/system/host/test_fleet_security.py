@@ -48,16 +48,26 @@ class Example(Secured):
         for arguments in ["server", f"IP:{LOOPBACK}"], ["centre"], ["north"], ["south"]:
             run(EXAMPLE / "certify.sh", *arguments, cwd=self.folder)
         give_to_stations(self.folder)
-        self.port = reserve_port(self.enterContext(contextlib.ExitStack()))
-        self.url = f"tls://{LOOPBACK}:{self.port}"
-        self.server = self.enterContext(Background(
-            shutil.which("nats-server", path=f"{os.defpath}:/usr/sbin"),
-            "--config", EXAMPLE / "nats-server.conf",
-            env={"SOE_LISTEN": f'"{LOOPBACK}:{self.port}"', "SOE_STORE": f"{self.folder}/store",
-                 "SOE_TLS_CA": f"{self.folder}/ca.pem", "SOE_TLS_CERT": f"{self.folder}/server.pem",
-                 "SOE_TLS_KEY": f"{self.folder}/server.key"}))
-        wait_until("nats-server", lambda: self.server.stderr, lambda log: "is ready" in log)
+        self.ports, self.servers = self.enterContext(contextlib.ExitStack()), []
+        self.url = self.start_centre()
         self.fleet = self.fleet_of("centre")
+
+    def serve(self, config, **environment):
+        """Returns its URL. The tests' own clients call the last that was started."""
+        self.port = reserve_port(self.ports)
+        server = self.enterContext(Background(
+            shutil.which("nats-server", path=f"{os.defpath}:/usr/sbin"),
+            "--config", EXAMPLE / config,
+            env={"SOE_LISTEN": f'"{LOOPBACK}:{self.port}"',
+                 "SOE_STORE": f"{self.folder}/store{self.port}",
+                 "SOE_TLS_CA": f"{self.folder}/ca.pem", "SOE_TLS_CERT": f"{self.folder}/server.pem",
+                 "SOE_TLS_KEY": f"{self.folder}/server.key", **environment}))
+        wait_until("nats-server", lambda: server.stderr, lambda log: "is ready" in log)
+        self.servers.append(server)
+        return f"tls://{LOOPBACK}:{self.port}"
+
+    def start_centre(self):
+        return self.serve("nats-server.conf")
 
     def fleet_of(self, name, url=None, ca="ca.pem"):
         return Fleet(url or self.url, "--tls-ca", self.folder / ca, "--tls-cert",
@@ -68,12 +78,14 @@ class Example(Secured):
         context.load_cert_chain(self.folder / f"{name}.pem", self.folder / f"{name}.key")
         return self.enterContext(Client(self.port, tls=context, **options))
 
-    def test_the_whole_product_works_under_it(self):
-        station = self.enterContext(Outstation(
+    def open_station(self):
+        return self.enterContext(Outstation(
             "north", self.url, POINTS,
             f"remote_changes = yes\nretry_s = 1\nca_file = {self.folder}/ca.pem\n"
             f"cert_file = {self.folder}/north.pem\nkey_file = {self.folder}/north.key", TRIP=0))
-        centre, fleet = self.client("centre"), self.fleet
+
+    def test_the_whole_product_works_under_it(self):
+        station, centre, fleet = self.open_station(), self.client("centre"), self.fleet
         wait_until("advice", lambda: station.property("UplinkProblem"),
                    lambda problem: "soectl fleet setup" in problem)
         fleet.run("setup")
@@ -97,7 +109,7 @@ class Example(Secured):
         station.wait_for_events(1, "--kind", "note")
         centre.api("STREAM.MSG.DELETE.SOE_EVENTS", {"seq": 2, "no_erase": True})
         self.assertEqual([row["mended"] for row in fleet.json("mend")], [1])
-        self.assertNotIn("Violation", self.server.stderr)
+        self.assertNotIn("Violation", "".join(server.stderr for server in self.servers))
 
     def test_a_station_is_held_to_its_own_subjects(self):
         self.fleet.run("setup")
