@@ -81,6 +81,7 @@ static int append_fold(sd_bus_message *reply, const struct fold *fold)
 {
 	_cleanup_(pack_done) struct pack rows = {};
 
+	pack_reserve(&rows, fold->row_count * sizeof(struct period_row));
 	for (size_t tag = 0; tag < fold->tag_count; tag++) {
 		size_t count;
 		const struct fold_row *row = fold_rows(fold, tag, &count);

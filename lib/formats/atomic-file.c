@@ -19,6 +19,7 @@ struct atomic_file {
 	int directory;
 	char draft[32];
 	bool draft_exists;
+	char buffer[64 * 1024]; /* with stdio's own, a long report would be written a page a call */
 };
 
 static int open_directory(struct atomic_file *file, bool exists)
@@ -60,10 +61,12 @@ static int open_draft(struct atomic_file *file, mode_t mode)
 		return -errno;
 
 	file->stream = fdopen(fd, "w");
-	if (file->stream)
-		return 0;
-	close(fd);
-	return -ENOMEM;
+	if (!file->stream) {
+		close(fd);
+		return -ENOMEM;
+	}
+	setvbuf(file->stream, file->buffer, _IOFBF, sizeof(file->buffer));
+	return 0;
 }
 
 static int inherit(int fd, const struct stat *old)
@@ -100,12 +103,13 @@ static int cannot_write(const char *path, int code, struct error *error)
 
 int atomic_file_open(const char *path, struct atomic_file **ret, struct error *error)
 {
-	_cleanup_(atomic_file_freep) struct atomic_file *file = malloc(sizeof(*file));
+	_cleanup_(atomic_file_freep) struct atomic_file *file = calloc(1, sizeof(*file));
 	int r;
 
 	if (!file)
 		return cannot_write(path, -ENOMEM, error);
-	*file = (struct atomic_file){ .path = strdup(path), .directory = -1 };
+	file->path = strdup(path);
+	file->directory = -1;
 	r = file->path ? start_writing(file) : -ENOMEM;
 	if (r < 0)
 		return cannot_write(path, r, error);

@@ -16,22 +16,47 @@
 static const double tens[] = { 1e0,  1e1,  1e2,	 1e3,  1e4,  1e5,  1e6,	 1e7,  1e8, 1e9,
 			       1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18 };
 
-/* By hand: a history has millions of numbers, and printf() would take most of its time. */
+/* Lengthens @out by @size bytes, for the caller to fill. Returns NULL if memory is out. */
+static char *extend(struct pack *out, size_t size)
+{
+	if (out->capacity - out->size < size && !pack_reserve(out, size))
+		return NULL;
+	out->size += size;
+	return (char *)out->data + out->size - size;
+}
+
+/* By hand and in place: a history has millions of numbers, and printf() would take most of its time. */
 static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 {
 	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
-	char text[24], *end = text + sizeof(text), *first = end;
+	size_t digits = 1, size;
+	char *text;
 
+	for (uint64_t limit = 10; rest >= limit; limit *= 10)
+		digits++;
+	size = (number < 0) + MAX(digits, decimals + 1) + !!decimals;
+	text = extend(out, size);
+	if (!text)
+		return;
 	for (unsigned int i = 0; i < decimals; i++, rest /= 10)
-		*--first = (char)('0' + rest % 10);
+		text[--size] = (char)('0' + rest % 10);
 	if (decimals)
-		*--first = '.';
+		text[--size] = '.';
 	do
-		*--first = (char)('0' + rest % 10);
+		text[--size] = (char)('0' + rest % 10);
 	while (rest /= 10);
 	if (number < 0)
-		*--first = '-';
-	pack_bytes(out, first, end - first);
+		*text = '-';
+}
+
+static void put_utc(struct pack *out, int64_t ns)
+{
+	char *text = extend(out, TIME_TEXT_SIZE);
+
+	if (!text)
+		return;
+	time_format_utc(ns, text);
+	out->size -= TIME_TEXT_SIZE - TIME_UTC_LENGTH;
 }
 
 /*
@@ -137,10 +162,9 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 	case CELL_TIME:
 	case CELL_SECOND:
 		if (for_people)
-			time_format(cell->number, type == CELL_TIME ? 6 : 0, options->utc, time);
+			cell_put(out, time_format(cell->number, type == CELL_TIME ? 6 : 0, options->utc, time));
 		else
-			time_format_utc(cell->number, time);
-		cell_put(out, time);
+			put_utc(out, cell->number);
 		break;
 	case CELL_WORDS:
 		for (size_t i = 0; cell->words[i]; i++) {
@@ -246,6 +270,27 @@ void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt)
 		guarded = NULL;
 		out->failed = true;
 	}
+}
+
+/* As most tags, units and words are. */
+static bool is_simple(const char *text)
+{
+	if (*text == '-')
+		return false;
+	while ((*text >= '0' && *text <= '9') || (*text >= 'A' && *text <= 'Z') ||
+	       (*text >= 'a' && *text <= 'z') || *text == '-' || *text == '_' || *text == '.')
+		text++;
+	return !*text;
+}
+
+bool cell_is_safe_in_csv(enum cell_type type, const struct cell *cell)
+{
+	if (type != CELL_WORDS)
+		return type != CELL_TEXT || is_simple(cell->text);
+	for (const char *const *word = cell->words; *word; word++)
+		if (!is_simple(*word))
+			return false;
+	return true;
 }
 
 void cell_write_csv_value(struct pack *out, const struct table_column *column,

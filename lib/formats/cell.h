@@ -12,7 +12,9 @@ const char *cell_spell(struct pack *out, const struct table_column *column, cons
 void cell_write_json(struct pack *out, const struct table_column *column, const struct cell *cell);
 void cell_write_json_text(struct pack *out, const char *text);
 void cell_write_csv(struct pack *out, enum cell_type type, const char *spelt);
-/* For a type that is not text, and so needs neither quotes nor a guard. */
+/* Whether it is plain that a cell is printable, and needs neither quotes nor a guard. */
+bool cell_is_safe_in_csv(enum cell_type type, const struct cell *cell);
+/* The short way, for such a cell. */
 void cell_write_csv_value(struct pack *out, const struct table_column *column,
 			  const struct cell *cell);
 

@@ -69,12 +69,13 @@ static int64_t split(int64_t ns, bool utc, struct tm *tm)
 	return (ns % NS_PER_S + NS_PER_S) % NS_PER_S;
 }
 
-static char *put_digits(char *out, char before, uint32_t number, unsigned int digits)
+static inline char *put_digits(char *out, char before, uint32_t number, unsigned int digits)
 {
 	if (before)
 		*out++ = before;
-	for (unsigned int i = digits; i--; number /= 10)
-		out[i] = (char)('0' + number % 10);
+#pragma GCC unroll 9
+	for (unsigned int i = digits; i > 0; i--, number /= 10)
+		out[i - 1] = (char)('0' + number % 10);
 	return out + digits;
 }
 

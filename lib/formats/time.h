@@ -8,6 +8,7 @@
 #include "core/error.h"
 
 #define TIME_TEXT_SIZE 48
+#define TIME_UTC_LENGTH 30 /* of whatever time_format_utc() writes */
 
 /* All three return @buffer. For programs: "2026-03-01T10:31:11.426000812Z". */
 char *time_format_utc(int64_t ns, char buffer[static TIME_TEXT_SIZE]);

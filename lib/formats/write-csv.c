@@ -31,10 +31,10 @@ static int add_csv(struct table *table, const struct cell *cells)
 			cell_put(line, ",");
 		if (!cell->present)
 			continue;
-		if (cell_is_text(column->type))
-			cell_write_csv(line, column->type, table_spell(table, cells, i));
-		else
+		if (cell_is_safe_in_csv(column->type, cell))
 			cell_write_csv_value(line, column, cell);
+		else
+			cell_write_csv(line, column->type, table_spell(table, cells, i));
 	}
 	/* Readers pass over an empty line. */
 	if (!line->size)
