@@ -2,6 +2,7 @@
 /* libmodbus sets up the line and frames RTU. Which request a frame answers is the backlog's word.
  */
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/file.h>
 #include <termios.h>
 #include <unistd.h>
@@ -22,6 +23,25 @@ static int break_off(struct link *link, int code, struct error *error)
 	return error_set(error, -ENODEV, "%s has gone: %s", link->settings.name, strerror(-code));
 }
 
+/*
+ * A virtual port drops the parity and size that it is given, and tcsetattr() fails for that if
+ * nothing else changes: as when we were killed and left our settings behind. So this changes a flag
+ * that a raw line does not heed.
+ */
+static void unsettle_line(const char *path)
+{
+	int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+	struct termios settings;
+
+	if (fd < 0)
+		return;
+	if (tcgetattr(fd, &settings) == 0) {
+		settings.c_oflag |= ONLCR;
+		tcsetattr(fd, TCSANOW, &settings);
+	}
+	close(fd);
+}
+
 static int open_line(struct link *link, struct exchange *exchange)
 {
 	const struct link_settings *line = &link->settings;
@@ -32,6 +52,10 @@ static int open_line(struct link *link, struct exchange *exchange)
 	if (link->backlogs) {
 		link->modbus = modbus_new_rtu(line->name, (int)line->baud, line->parity,
 					      (int)line->data_bits, (int)line->stop_bits);
+		r = link_connect(link, exchange->timeout_ns);
+	}
+	if (r == -EINVAL) {
+		unsettle_line(line->name);
 		r = link_connect(link, exchange->timeout_ns);
 	}
 	if (r < 0) {
