@@ -2,6 +2,7 @@
 """What polling and a month's report cost, and what each does to the delay of contact events."""
 
 import contextlib
+import functools
 import shutil
 import statistics
 import threading
@@ -115,11 +116,11 @@ def median_report_ms(*arguments):
 
 
 @contextlib.contextmanager
-def reporter(bench):
+def reporter(kind, bench):
     """One report after another."""
     def write():
         while not ended.is_set():
-            done.append(time_report(bench, "extremes"))
+            done.append(time_report(bench, kind))
 
     ended, done = threading.Event(), []
     thread = threading.Thread(target=write)
@@ -165,11 +166,12 @@ def measure():
         expect("the status of soed", filled.stop(), 0)
         stored_ms = median_report_ms(filled, "history", "--store", filled.state)
 
-        delays = {"idle": [], "polling": [], "reporting": []}
+        delays = {"idle": [], "polling": [], "reporting": [], "listing": []}
         for _ in range(DELAY_ROUNDS):
             delays["idle"] += contact_delays(plain, contextlib.nullcontext)
             delays["polling"] += contact_delays(polled, poller)
-            delays["reporting"] += contact_delays(filled, reporter)
+            for load, kind in ("reporting", "extremes"), ("listing", "history"):
+                delays[load] += contact_delays(filled, functools.partial(reporter, kind))
 
     ours = shares["soed"] + shares["modbus"] + shares["bus"]
     yield Figure("polling_cpu_percent", ours, "of a core, for 2,000 analog points a second",
@@ -185,6 +187,6 @@ def measure():
     for name, share in ("median", 0.5), ("p99", 0.99):
         idle_ms = percentile(delays["idle"], share) / MS
         yield Figure(f"contact_idle_{name}_ms", idle_ms, "from an edge to its signal, with no load")
-        for load in "polling", "reporting":
+        for load in "polling", "reporting", "listing":
             yield Figure(f"contact_{load}_{name}_ms", percentile(delays[load], share) / MS,
                          f"the same while {load}", at_most=idle_ms + 2)
