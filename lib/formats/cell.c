@@ -25,7 +25,8 @@ static char *extend(struct pack *out, size_t size)
 	return (char *)out->data + out->size - size;
 }
 
-/* By hand and in place: a history has millions of numbers, and printf() would take most of its time. */
+/* By hand and in place: a history has millions of numbers, and printf() would take most of its
+ * time. */
 static void put_decimal(struct pack *out, int64_t number, unsigned int decimals)
 {
 	uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
@@ -162,7 +163,8 @@ static void put_plain(struct pack *out, const struct table_column *column, const
 	case CELL_TIME:
 	case CELL_SECOND:
 		if (for_people)
-			cell_put(out, time_format(cell->number, type == CELL_TIME ? 6 : 0, options->utc, time));
+			cell_put(out, time_format(cell->number, type == CELL_TIME ? 6 : 0,
+						  options->utc, time));
 		else
 			put_utc(out, cell->number);
 		break;

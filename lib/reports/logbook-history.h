@@ -22,8 +22,8 @@ struct history_query {
 
 /*
  * @tag is a position in the query's tags, and @bucket is 0 without edges. A positive result ends
- * the reading, which then returns 0; a negative one is returned. It must not use the logbook's store
- * or client, from which another thread may be reading on.
+ * the reading, which then returns 0; a negative one is returned. It must not use the logbook's
+ * store or client, from which another thread may be reading on.
  */
 typedef int (*logbook_period_fn)(void *context, size_t tag, size_t bucket,
 				 const struct period *period);

@@ -116,6 +116,7 @@ static void faults_of_settings_are_named(_unused_ void **state)
 		{ RELAY BUS "[serial b]\ndevice = tty\n", "already the device of serial bus" },
 		{ RELAY "[serial b]\n", "line 4, key device: serial b needs its device" },
 		{ RELAY "[history]\nperiod_minute = 5\n", "did you mean period_minutes?" },
+		{ "[history]\nperiod_minutes = 0\n", "out of range (1 to 1440)" },
 		{ "[history]\nperiod_minutes = 1441\n", "out of range (1 to 1440)" },
 	};
 	char text[4096] = BUS;
@@ -216,44 +217,65 @@ static void points_of_every_kind_share_a_list(_unused_ void **state)
 	assert_int_equal(config->cards[1].device.max_gap, 1);
 }
 
-static void the_abb_profile_reads_the_metering_block(_unused_ void **state)
+static double abb_value(const char *settings, const char *signal, const uint16_t *block)
 {
-	/* Each register holds its own number, counted from 40000, except where a sign is tried. */
+	_config_ struct config *config = NULL;
+	const struct register_spec *spec;
+	double value = 0;
+	char points[64];
+
+	snprintf(points, sizeof(points), "tag,card,signal\nA,r,%s\n", signal);
+	config = load(settings, points);
+	spec = &config->points.points[0]->reg;
+	assert_int_equal(spec->table, REGISTER_HOLDING);
+	assert_int_equal(register_decode(spec, block + spec->address, &value), 0);
+	return value;
+}
+
+static void assert_abb_reads(const uint16_t *block, const char *signal, double wanted)
+{
+	if (abb_value(ABB, signal, block) != wanted ||
+	    abb_value(RELAY "profile = abb-tpu2000r\n", signal, block) != wanted)
+		fail_msg("%s is not %f in both profiles", signal, wanted);
+}
+
+/* Each register holds its own number, counted from 40000, under a top bit that shows up a sign. */
+#define U16(number) (0x8000 + (number))
+#define U32(number) (U16(number) * 65536.0 + U16((number) + 1))
+#define S32(number) (U32(number) - 65536.0 * 65536.0)
+
+static void the_abb_profiles_read_the_metering_block(_unused_ void **state)
+{
 	static const struct {
 		const char *signal;
 		double value;
 	} cases[] = {
-#define PAIR(first) ((first)*65536.0 + (first) + 1)
-		{ "Ia", 257 },		{ "Ia-angle", 258 },	{ "Ib", 259 },
-		{ "Ic", 261 },		{ "In", 263 },		{ "Van", PAIR(265) },
-		{ "Van-angle", 267 },	{ "Vbn", PAIR(268) },	{ "Vcn", PAIR(271) },
-		{ "Vab", PAIR(274) },	{ "Vbc", PAIR(277) },	{ "Vca", PAIR(280) },
-		{ "Vca-angle", 282 },	{ "kW-a", PAIR(283) },	{ "kW-b", PAIR(285) },
-		{ "kW-c", PAIR(287) },	{ "kW", 290 - 65536 },	{ "kvar-a", PAIR(291) },
-		{ "kvar", PAIR(297) },	{ "kWh-a", PAIR(299) }, { "kWh", PAIR(305) },
-		{ "kvarh", PAIR(313) }, { "Hz", 3.27 },		{ "PF", -0.87 },
-		{ "PF-lagging", 1 },
+		{ "Ia", U16(257) },	    { "Ia-angle", U16(258) },  { "Ib", U16(259) },
+		{ "Ib-angle", U16(260) },   { "Ic", U16(261) },	       { "Ic-angle", U16(262) },
+		{ "In", U16(263) },	    { "In-angle", U16(264) },  { "Van", U32(265) },
+		{ "Van-angle", U16(267) },  { "Vbn", U32(268) },       { "Vbn-angle", U16(270) },
+		{ "Vcn", U32(271) },	    { "Vcn-angle", U16(273) }, { "Vab", U32(274) },
+		{ "Vab-angle", U16(276) },  { "Vbc", U32(277) },       { "Vbc-angle", U16(279) },
+		{ "Vca", U32(280) },	    { "Vca-angle", U16(282) }, { "kW-a", S32(283) },
+		{ "kW-b", S32(285) },	    { "kW-c", S32(287) },      { "kW", S32(289) },
+		{ "kvar-a", S32(291) },	    { "kvar-b", S32(293) },    { "kvar-c", S32(295) },
+		{ "kvar", S32(297) },	    { "kWh-a", S32(299) },     { "kWh-b", S32(301) },
+		{ "kWh-c", S32(303) },	    { "kWh", S32(305) },       { "kvarh", S32(313) },
+		{ "Hz", U16(327) / 100.0 },
 	};
-	uint16_t block[330];
+	uint16_t block[328];
 
 	for (size_t i = 0; i < ARRAY_SIZE(block); i++)
-		block[i] = i + 1;
-	block[288] = 0xffff;
-	block[327] = 0x180 | 87;
-	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		_config_ struct config *config = NULL;
-		const struct register_spec *spec;
-		double value = 0;
-		char points[64];
+		block[i] = U16(i + 1);
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
+		assert_abb_reads(block, cases[i].signal, cases[i].value);
 
-		snprintf(points, sizeof(points), "tag,card,signal\nA,r,%s\n", cases[i].signal);
-		config = load(i % 2 ? ABB : RELAY "profile = abb-tpu2000r\n", points);
-		spec = &config->points.points[0]->reg;
-		assert_int_equal(spec->table, REGISTER_HOLDING);
-		assert_int_equal(register_decode(spec, block + spec->address, &value), 0);
-		if (value != cases[i].value)
-			fail_msg("%s is %f", cases[i].signal, value);
-	}
+	block[327] = BIT(7) | 87;
+	assert_abb_reads(block, "PF", -0.87);
+	assert_abb_reads(block, "PF-lagging", 0);
+	block[327] = BIT(8) | 100;
+	assert_abb_reads(block, "PF", 1);
+	assert_abb_reads(block, "PF-lagging", 1);
 	assert_string_equal(sandbox_take_warnings(), "");
 }
 
@@ -341,7 +363,7 @@ int main(void)
 		sandbox_test(faults_of_settings_are_named),
 		sandbox_test(faults_of_points_are_named),
 		sandbox_test(points_of_every_kind_share_a_list),
-		sandbox_test(the_abb_profile_reads_the_metering_block),
+		sandbox_test(the_abb_profiles_read_the_metering_block),
 		sandbox_test(a_station_has_profiles_of_its_own),
 		sandbox_test(edits_add_points_without_lines),
 		sandbox_test(a_station_of_contacts_keeps_its_own_columns_and_sections),

@@ -128,6 +128,61 @@ static void csv_guards_texts_and_leaves_numbers(_unused_ void **state)
 				       "'+24V,0,' -2\n");
 }
 
+static void assert_short_way_is_the_same(enum cell_type type, struct cell cell)
+{
+	static const struct table_options options = { .format = TABLE_CSV };
+	_cleanup_(pack_done) struct pack spelt = {}, careful = {}, quick = {};
+	const struct table_column column = { "text", type };
+
+	if (!cell_is_safe_in_csv(type, &cell))
+		return;
+	cell_write_csv(&careful, type, cell_spell(&spelt, &column, &cell, &options));
+	cell_write_csv_value(&quick, &column, &cell);
+	assert_int_equal(quick.size, careful.size);
+	assert_memory_equal(quick.data, careful.data, quick.size);
+}
+
+static void no_text_that_needs_care_takes_the_short_way_into_csv(_unused_ void **state)
+{
+	assert_true(cell_is_safe_in_csv(CELL_TEXT, &(struct cell){ true, .text = "F1-Ia_2.b" }));
+	for (int byte = 1; byte <= UINT8_MAX; byte++) {
+		const char text[] = { 'a', (char)byte, '1', '\0' };
+
+		for (const char *from = text; from <= text + 1; from++) {
+			const char *const words[] = { from, "b", NULL };
+
+			assert_short_way_is_the_same(CELL_TEXT, cell_text(from));
+			assert_short_way_is_the_same(CELL_WORDS,
+						     (struct cell){ true, .words = words });
+		}
+	}
+}
+
+static void the_extremes_of_numbers_and_times_are_whole(_unused_ void **state)
+{
+	static const struct table_column kinds[] = { { "n", CELL_NUMBER },
+						     { "d", CELL_DECIMAL, .decimals = 3 },
+						     { "t", CELL_TIME } };
+	static const struct table_layout kind = { kinds, ARRAY_SIZE(kinds) };
+	static const int64_t numbers[] = { INT64_MIN, -10, 0, 999, 1000, INT64_MAX };
+
+	start(&kind, (struct table_options){ .format = TABLE_CSV });
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
+		struct cell cell = cell_number(numbers[i]);
+
+		assert_int_equal(table_add(sink.table, (struct cell[]){ cell, cell, cell }), 0);
+	}
+	assert_string_equal(
+		written(),
+		"n,d,t\n"
+		"-9223372036854775808,-9223372036854775.808,1677-09-21T00:12:43.145224192Z\n"
+		"-10,-0.010,1969-12-31T23:59:59.999999990Z\n"
+		"0,0.000,1970-01-01T00:00:00.000000000Z\n"
+		"999,0.999,1970-01-01T00:00:00.000000999Z\n"
+		"1000,1.000,1970-01-01T00:00:00.000001000Z\n"
+		"9223372036854775807,9223372036854775.807,2262-04-11T23:47:16.854775807Z\n");
+}
+
 static void columns_are_chosen_by_name(_unused_ void **state)
 {
 	struct error error;
@@ -276,6 +331,8 @@ int main(void)
 		table_test(no_format_lets_a_control_character_through),
 		table_test(json_gives_another_reader_the_very_text),
 		table_test(csv_guards_texts_and_leaves_numbers),
+		table_test(no_text_that_needs_care_takes_the_short_way_into_csv),
+		table_test(the_extremes_of_numbers_and_times_are_whole),
 		table_test(reals_are_short_and_what_is_not_finite_is_blank),
 		table_test(reals_are_rounded_as_by_printf),
 		table_test(columns_are_chosen_by_name),

@@ -4,11 +4,12 @@
 import json
 import shutil
 import signal
+import subprocess
 import unittest
 
 from harness.history import history, history_arguments, rows
 from harness.host import HostStation
-from harness.process import json_lines, wait_until
+from harness.process import PATIENCE_S, json_lines, wait_until
 from harness.replays import Replays
 from harness.station import NAME, RECORDER, ROOT
 from harness.trace import utc_ns
@@ -93,6 +94,26 @@ class Replayed(unittest.TestCase):
             followed += [row["last"] for row in rows(table)]
         self.assertEqual(followed, values)
         self.assertEqual(station.call("ReadPeriods", "tu", str(2**64 - 1), "0")[1:3], [5001, []])
+
+    def test_a_listing_is_whole_or_says_why_not(self):
+        station = self.serve("Time,V,E\n" + "".join(f"{60 * n},{n % 400},{n}\n"
+                                                    for n in range(5000)), "--period", "1")
+        report = ["report", "history", "--format", "csv", "--until", "1970-02-01"]
+        whole = station.soectl(*report).stdout
+        self.assertTrue([row.split(",")[2:4] for row in whole.splitlines()[1:]] == [
+            *(["V", str(n % 400)] for n in range(5000)), *(["E", str(n)] for n in range(5000))])
+        self.assertIn("No space left", station.soectl(*report, "-o", "/dev/full", status=1).stderr)
+
+        # The first page is more than a pipe holds, so soectl has not asked for the third.
+        with subprocess.Popen([station.soectl_path, "--bus", "session", *report], bufsize=0,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                              **station.options) as listing:
+            first = listing.stdout.read(1)
+            station.stop(signal.SIGKILL)
+            rest, complaint = listing.communicate(timeout=PATIENCE_S)
+        self.assertEqual(listing.returncode, 1)
+        self.assertRegex(complaint.decode(), "soed (is not running|did not answer)")
+        self.assertTrue(whole.startswith((first + rest).decode()))
 
     def test_a_size_limit_takes_the_oldest_periods_and_the_doctor_says_so(self):
         station = self.serve("Time,V\n" + "".join(f"{60 * n},0.{n}\n" for n in range(40000)),

@@ -131,6 +131,24 @@ class Days(Substation):
         self.assertEqual(self.rows("energy", "--day", day, "-t", "Q", *options)[0]["total"],
                          sum(values))
 
+    def test_the_sheet_has_means_of_what_flows_and_the_last_of_the_rest(self):
+        means, lasts = ["voltage", "current", "power"], ["temperature", "tap", "energy"]
+        points = [(role, "counter" if role == "energy" else "analog", role)
+                  for role in means + lasts]
+        self.record(table("tag,type,role", points),
+                    [reading for role in means + lasts
+                     for reading in series(role, "2026-03-01 10:10", [1, 2, 3, 10], 120)])
+        self.assertEqual(pick(self.rows("daily")[9:12], *means, *lasts),
+                         [(None,) * 6, (4, 4, 4, 10, 10, 10), (None,) * 6])
+
+    def test_breakers_count_by_the_local_day_of_25_hours(self):
+        self.zone = "Europe/Madrid"
+        self.record("tag,card,line,role\nCB,bay,0,breaker\n",
+                    series("CB", "2026-10-24 21:58:30", [0, 1, 0])
+                    + series("CB", "2026-10-25 22:59:30", [1, 0]))
+        self.assertEqual(pick(self.rows("breakers"), "date", "operations"),
+                         [("2026-10-24", 1), ("2026-10-25", 2), ("2026-10-26", 1)])
+
     def test_naming_a_period(self):
         self.record(POINTS, series("V", "2026-02-27 12:00", [900] * 4, 86400))
         for options, count in ((["--month", "2026-02"], 28), ([], 4),
@@ -194,6 +212,38 @@ class Formats(Substation):
         self.assertEqual([move for move, _ in steps], list("MLLM"))
         self.assertEqual(sorted(range(4), key=lambda n: -float(steps[n][1])), [0, 2, 1, 3])
         self.assertIn("I (no readings)", plot.itertext())
+
+    def test_a_period_has_its_mean_its_last_and_its_extremes_with_their_times(self):
+        self.record(POINTS, series("V", "2026-03-01 10:10", [1000, 1004, 990, 1002, 1001, 7]))
+        self.assertEqual(
+            [line.replace("2026-03-01T", "").replace(":00.000000000Z", "") for line in self.lines(
+                "history", "--columns", "start,end,mean,last,min,min_time,max,max_time,count")[1:]],
+            ["10:00,10:15,999.4,1001,990,10:12,1004,10:11,5", "10:15,10:30,7,7,7,10:15,7,10:15,1"])
+
+    def test_every_kind_has_its_figure_and_its_blank_in_every_format(self):
+        self.record("tag,type,role,current\nI,analog,current\nMUTE,analog\nE,counter\n"
+                    "NEW,counter\nCB,,breaker,I\n",
+                    series("I", "2026-03-01 10:00", [412.5])
+                    + series("E", "2026-03-01 10:00", [1, 78])
+                    + series("CB", "2026-03-01 10:00", [0, 1], 1))
+        for kind, columns, wanted in (("extremes", "tag,max", [("I", 412.5), ("MUTE", None)]),
+                                      ("energy", "tag,total", [("E", 77), ("NEW", None)]),
+                                      ("breakers", "tag,operations", [("CB", 1)]),
+                                      ("outages", "current,closed", [(412.5, None)]),
+                                      ("history", "tag,increase", [("I", None), ("E", 77)]),
+                                      ("daily", "hour,I", [("09:00", None), ("10:00", 412.5)])):
+            with self.subTest(kind):
+                report, path = [kind, "--columns", columns], self.folder / f"{kind}.xlsx"
+                self.report(*report, "-o", path)
+                sheet = [row[:2] for row in openpyxl.load_workbook(path).worksheets[0].values]
+                texts = [self.report(*report, "--format", form).stdout
+                         for form in ("table", "text", "csv")]
+                objects = pick(self.rows(*report), *columns.split(","))
+                for first, second in wanted:
+                    self.assertIn((first, second), sheet)
+                    self.assertIn((first, second), objects)
+                    for text in texts:
+                        self.assertRegex(text, rf"(?m)^ *{first}[ ,]*{second or ''}$")
 
     def test_every_kind_in_every_format_even_without_measurements(self):
         self.record("tag,card,line\nA,bay,0\n", series("A", "2026-03-01 10:00", [0, 1]))
@@ -272,3 +322,7 @@ class Live(unittest.TestCase):
         self.assertIn("V (mean)", station.soectl("report", "history", "--format", "svg").stdout)
         station.stop()
         self.assertEqual(figures("--store", station.state), wanted)
+
+        station.soectl("replay", "bay.csv", "--points", "points.csv", "--start", "today",
+                       "--store", "replayed")
+        self.assertEqual(figures("--store", "replayed"), wanted)
