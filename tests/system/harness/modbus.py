@@ -25,6 +25,7 @@ from pymodbus.server.async_io import ModbusTcpServer
 from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer, ModbusSocketFramer
 
 from harness.host import HostStation
+from harness.nats import reserve_port
 from harness.process import BUILD, wait_until
 
 FRAMERS = {"tcp": ModbusSocketFramer, "rtu": ModbusRtuFramer, "ascii": ModbusAsciiFramer}
@@ -47,22 +48,23 @@ class Server(contextlib.AbstractContextManager):
         self.framing, self.tcp, self.units = framing, framing == "tcp", {}
         self.requests, self.received, self.sent = [], bytearray(), bytearray()
         self.tamper, self.refuse = None, lambda _: None
-        self.folder = tempfile.TemporaryDirectory(prefix="soe-line.", dir="/dev/shm")
-        os.chmod(self.folder.name, 0o755)
-        self.path, self.port = Path(self.folder.name, "tty"), 0
+        self.held = contextlib.ExitStack()
+        folder = self.held.enter_context(
+            tempfile.TemporaryDirectory(prefix="soe-line.", dir="/dev/shm"))
+        os.chmod(folder, 0o755)
+        self.path, self.port = Path(folder, "tty"), reserve_port(self.held)
         self.thread = None
         self.plug()
 
     def __exit__(self, *exception):
         self.unplug()
-        self.folder.cleanup()
+        self.held.close()
 
     def plug(self):
         self.open = contextlib.ExitStack()
         self.peers, self.listener = {}, None
         if self.tcp:
             self.listener = self.open.enter_context(socket.create_server(("127.0.0.1", self.port)))
-            self.port = self.listener.getsockname()[1]
         else:
             master, slave = os.openpty()
             self.open.callback(os.close, slave)

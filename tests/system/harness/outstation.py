@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A station that reports to a control centre, and the centre's view of it."""
 
+import contextlib
 import os
 import shutil
 import signal
 
+from harness.nats_client import NatsError
 from harness.panel import Panel
 from harness.process import BUILD, Background, json_lines, run, wait_until
 
@@ -51,6 +53,15 @@ class Outstation(Panel):
         path = self.write(f"bay{self.played}.csv", trace)
         self.write("soed.conf", f"[card bay]\ndriver = trace\nfile = {path}\n{self.settings}")
         self.soectl("reload")
+
+    def wait_until_it_answers(self, client):
+        """Requests have a thread of their own, which may be later than events and heartbeats."""
+        def ping():
+            with contextlib.suppress(NatsError):
+                return client.request(f"soe.{self.name}.request.ping")
+            return None
+
+        wait_until(f"{self.name} to answer", ping)
 
     def wait_until_sent(self, client, token=None):
         """Until the centre has the event that is now the newest."""

@@ -3,7 +3,6 @@
 
 import contextlib
 import logging
-import socket
 import struct
 
 from pymodbus.client import ModbusTcpClient
@@ -16,11 +15,6 @@ EVENT = ("id store time_s time_ns kind slot value flags action alarm_type alarm_
          "clock_error_us reading boot mono_ns").split()
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 class Master(contextlib.AbstractContextManager):

@@ -11,7 +11,7 @@ import unittest
 from harness.feeder import Feeder, Refusal
 from harness.host import HostStation
 from harness.process import json_lines, wait_until
-from harness.station import NAME, fields
+from harness.station import NAME, RECORDER, fields
 from harness.trace import MS, S, Trace
 
 POINTS = """\
@@ -96,7 +96,9 @@ class Readings(FeedTest):
 
     def test_readings_reach_listings_and_signals_but_not_the_log(self):
         monitor = self.station.background("gdbus", "monitor", "--session", "--dest", NAME)
-        wait_until("the monitor", lambda: "owned by" in monitor.stdout)
+        # It says who owns the name before it has subscribed.
+        wait_until("the monitor", lambda: self.station.soectl("note", "Anybody there?")
+                   and RECORDER in monitor.stdout)
         self.assertEqual(self.value("IA"), (None, False))
         self.feeder.read(IA=1)
         self.station.sync()

@@ -16,7 +16,7 @@ from pathlib import Path
 from harness.nats import Server
 from harness.outstation import Fleet
 from harness.pretender import EPOCH_NS, answering, event, pong, send, shown_rows, stamp, watching
-from harness.process import BUILD, json_lines, run
+from harness.process import BUILD, json_lines, run, wait_until
 
 
 class Centre(unittest.TestCase):
@@ -192,12 +192,12 @@ class Watch(Centre):
         self.send("a", event(1, 0), event(2, 1))
         shown_rows(watch, 2)
         self.server.kill()
+        wait_until("the watch to tell of it", lambda: "(still trying)" in watch.stderr)
         self.server.wipe()
         self.server.start()
         self.fleet.run("setup")
         send(self.server.client(), "a", event(3, 2), event(1, 0), event(2, 1), event(4, 3))
         self.assertEqual(shown_rows(watch, 4), ["a1", "a2", "a3", "a4"])
-        self.assertIn("(still trying)", watch.stderr)
 
 
 class Asking(Centre):

@@ -81,6 +81,7 @@ class Heartbeat(unittest.TestCase):
         def ask(verb, request=b""):
             return client.request(f"soe.north.request.{verb}", request).json
 
+        station.wait_until_it_answers(client)
         station.move(TRIP=1)
         beat = last("heartbeat", lambda beat: beat["alarms"] == 1 and beat["backlog"] == 0)
         status, = station.json("status")

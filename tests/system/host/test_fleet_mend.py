@@ -32,6 +32,7 @@ class Mend(unittest.TestCase):
 
     def wait_until_acknowledged(self):
         wait_until("the link", lambda: "is up" in self.station.uplink.stderr)
+        self.station.wait_until_it_answers(self.client)
         self.last_id = self.station.property("LastId")
         wait_until("the receipts", lambda: self.resend().get("acknowledged") == self.last_id)
 

@@ -57,8 +57,8 @@ class Cuts(unittest.TestCase):
             wait_until("some events", lambda: link.bytes["down"] > begun)
             calls = link.calls
             link.cut()
-            wait_until("another call", lambda: link.calls > calls)
             if mended:
+                wait_until("another call", lambda: link.calls > calls)
                 link.mend()
             self.assertEqual((listing.wait(), [row["id"] for row in json_lines(listing.stdout)]),
                              (0, list(range(1, 5001))) if mended else (1, []))

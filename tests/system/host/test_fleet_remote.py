@@ -24,6 +24,7 @@ class Centre(unittest.TestCase):
             "north", self.server.url, POINTS, uplink, "[alarms]\nhorn = HORN\n", TRIP=0, DOOR=0))
         self.list = self.station.folder / "points.csv"
         wait_until("a heartbeat", lambda: self.client.last("soe.north.heartbeat"))
+        self.station.wait_until_it_answers(self.client)
 
     def set(self, points, *options, status=0):
         return self.fleet.run("config", "set", "north", self.station.write("new.csv", points),

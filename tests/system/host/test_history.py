@@ -5,6 +5,7 @@ import json
 import shutil
 import signal
 import subprocess
+import time
 import unittest
 
 from harness.history import history, history_arguments, rows
@@ -134,10 +135,18 @@ class Replayed(unittest.TestCase):
         self.assertEqual(station.json("--store", station.state, *report), sheet)
 
 
+class MidnightStation(HostStation):
+    """Its local day has only just begun, so no period ends during a test."""
+
+    def start_bus(self):
+        self.options["env"]["TZ"] = time.strftime("TST%H:%M:%S", time.gmtime())
+        super().start_bus()
+
+
 class Live(unittest.TestCase):
     def setUp(self):
         self.station = self.enterContext(
-            HostStation(POINTS, bay="Time,V,CB\n0,230,0\n0.01,230,\n0.02,236,\n0.03,,1\n"))
+            MidnightStation(POINTS, bay="Time,V,CB\n0,230,0\n0.01,230,\n0.02,236,\n0.03,,1\n"))
         self.station.wait_for_changes(1)
 
     def totals(self):

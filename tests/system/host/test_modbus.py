@@ -326,15 +326,18 @@ class Life(Case):
         self.station.configure(self.server.card("relay"), other.card("other"))
         self.station.soectl("reload")
         self.station.soectl("devices", "off", "relay")
-        for restart in (False, True):
+        for restart, clock in (False, 2), (True, 3):
             if restart:
                 self.station.stop()
                 self.station.start()
-            other.wait_for_requests(3)
+            # Once it has handed this over, it has heard all that soed told it before.
+            other.set(1, HOLDING, 0, clock)
+            self.station.wait_for_values(A=None, CLOCK=clock)
+            other.wait_for_requests(2)
             asked = len(self.server.requests)
             other.wait_for_requests(3)
             self.assertEqual(len(self.server.requests), asked)
-            self.station.wait_for_values(A=None, CLOCK=1)
+            self.station.wait_for_values(A=None, CLOCK=clock)
         self.station.soectl("devices", "on", "relay")
         self.station.wait_for_values(A=9)
 

@@ -16,9 +16,10 @@ import unittest
 import openpyxl
 
 from harness.modbus import HOLDING, PollingStation, Server
+from harness.nats import reserve_port
 from harness.panel import Panel
 from harness.process import BUILD, PATIENCE_S, run, wait_until
-from harness.scada import BITS, Master, free_port
+from harness.scada import BITS, Master
 
 POINTS = """\
 tag,card,line,debounce_ms,priority,group,mode,modbus_slot,description
@@ -50,9 +51,11 @@ def listeners(pid):
 
 
 class Case(unittest.TestCase):
+    def setUp(self):
+        self.port = reserve_port(self.enterContext(contextlib.ExitStack()))
+
     def serve(self, more=""):
         """A station with no polled devices."""
-        self.port = free_port()
         self.station = self.enterContext(Panel(
             POINTS, section(self.port, more), SPARE=0, TRIP=0, LEVEL=0, TRIAL=0))
         self.server = self.station.background(
@@ -156,16 +159,16 @@ class Points(Case):
         self.assertEqual((master.flags(2), master.flags(7)), (set(), {"valid"}))
         self.assertNotEqual(master.recorder()["checksum"], checksum)
         self.assertIn("Slot 2 was LEVEL, and is now empty", self.server.stderr)
+        self.catch_up()
         self.assertEqual({event["tag"]: master.event(event["id"])["slot"]
                           for event in station.events("--kind", "initial")},
                          {"SPARE": 8, "TRIP": 7, "LEVEL": 0, "TRIAL": 9})
 
 
-class FirstUse(unittest.TestCase):
+class FirstUse(Case):
     def test_whoever_only_switches_it_on_is_told_what_to_do(self):
-        port = free_port()
-        station = self.enterContext(Panel("tag,card,line\nTRIP,bay,0\nDOOR,bay,1\n", section(port),
-                                          TRIP=0, DOOR=0))
+        station = self.enterContext(Panel("tag,card,line\nTRIP,bay,0\nDOOR,bay,1\n",
+                                          section(self.port), TRIP=0, DOOR=0))
         command = (shutil.copy(BUILD / "bin/soe-modbus", station.folder), "--bus", "session",
                    "--config", station.folder / "soed.conf")
         server = station.background(*command)
@@ -176,7 +179,7 @@ class FirstUse(unittest.TestCase):
         self.assertIn("1 of 2 points", station.run(*command, "--check").stdout)
         station.soectl("modbus", "assign")
         self.assertNotIn("modbus_slot", station.run(*command, "--check").stdout)
-        self.enterContext(Master(port)).wait_for_flags(2, "valid")
+        self.enterContext(Master(self.port)).wait_for_flags(2, "valid")
 
 
 class Events(Case):
@@ -212,7 +215,7 @@ class Events(Case):
 
 class Masters(Case):
     def test_bad_masters_hold_up_neither_good_ones_nor_the_polling(self):
-        self.port, meter = free_port(), self.enterContext(Server("tcp"))
+        meter = self.enterContext(Server("tcp"))
         meter.add(1, holding={0: 25, 1: 0x7fff, 2: 0xffff})
         station = self.enterContext(PollingStation(
             METERS, meter.card("meter"), section(self.port, "max_masters = 6\n")))
@@ -268,12 +271,11 @@ class Settings(Case):
             wait_until(words, lambda: station.feeder.stderr, lambda said: words in said)
 
         reload("[modbus-server]\nprot = 1\n", "key prot: is unknown; did you mean port?")
-        with socket.create_server(("127.0.0.1", 0)) as rival:
-            port = rival.getsockname()[1]
-            reload(section(port), "Address already in use")
+        with socket.create_server(("127.0.0.1", self.port)):
+            reload(section(self.port), "Address already in use")
             meter.set(1, HOLDING, 0, 26)
             station.wait_for_values(AMPS=13)
-        with Master(port) as master:
+        with Master(self.port) as master:
             wait_until("a reading", lambda: master.reading(1) == 13)
         station.feeder.process.terminate()
         self.assertEqual(station.feeder.wait(), 0)

@@ -17,10 +17,11 @@ class Scheduled(Substation):
     def setUp(self):
         super().setUp()
         self.zone = noon_zone()
-        self.today = datetime.datetime.now(datetime.timezone.utc).date()
+        hours_ahead = -int(self.zone[3:])
+        self.today = datetime.datetime.now(
+            datetime.timezone(datetime.timedelta(hours=hours_ahead))).date()
         self.state, self.out = self.folder / "state", self.folder / "out"
         self.out.mkdir()
-        hours_ahead = -int(self.zone[3:])
         self.record("tag,type,unit,description\nT,analog,°C,Température\n", series(
             "T", f"{self.ago(70)} 12:00{hours_ahead:+03}:00", range(70, 0, -1), 86400))
 

@@ -162,9 +162,10 @@ class Outages(Case):
         self.burst(20)
         station.start_uplink()
         self.wait_for_log("the server refuses: message size exceeds")
+        wait_until("those after it", lambda: [event["kind"] for event in self.stored()],
+                   lambda kinds: "change" in kinds)
         station.stop_uplink(signal.SIGKILL)
-        kinds = [event["kind"] for event in self.stored()]
-        self.assertTrue("change" in kinds and "note" not in kinds, kinds)
+        self.assertNotIn("note", [event["kind"] for event in self.stored()])
         self.client.api("STREAM.UPDATE.SOE_EVENTS", config)
         station.start_uplink()
         self.assert_centre_has_all()
@@ -230,7 +231,10 @@ class Outages(Case):
         self.link.cut_after(30000)
         station.start_uplink()
         wait_until("the cut", lambda: self.link.is_cut)
-        gap, kept = [event for event in self.stored() if event["id"] > before["id"]][:2]
+        gap, kept, *_ = wait_until(
+            "what went before the cut",
+            lambda: [event for event in self.stored() if event["id"] > before["id"]],
+            lambda events: len(events) >= 2)
         self.assertEqual(
             [gap[name] for name in ("kind", "cause", "id", "count", "since", "until", "store_id")],
             ["gap", "retention", kept["id"] - 1, kept["id"] - 1 - before["id"], before["time"],
