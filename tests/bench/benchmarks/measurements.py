@@ -127,10 +127,11 @@ def reporter(kind, bench):
     thread.start()
     try:
         yield
-        expect("reports are still being written", thread.is_alive() and bool(done), True)
+        expect("reports are still being written", thread.is_alive(), True)
     finally:
         ended.set()
         thread.join()
+    expect("a report was finished", bool(done), True)
 
 
 def contact_delays(bench, load):
