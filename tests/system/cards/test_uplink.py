@@ -60,7 +60,8 @@ class Unit(unittest.TestCase):
             station.write("new.csv", points(["P000", "P001"])), "--yes", "--url", server.url)
         self.assertEqual(station.property("Points"), 2)
 
-        self.assertEqual(station.json("status")[0]["uplink"], "up")
+        wait_until("soed to hear of the link", lambda: station.json("status")[0]["uplink"],
+                   "up".__eq__)
         server.kill()
         wait_until("the alarm", lambda: "soe.uplink unacknowledged" in station.alarms())
         self.assertEqual(systemctl("show", "--value", "--property=NRestarts", UNIT), "0")

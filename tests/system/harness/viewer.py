@@ -244,7 +244,10 @@ class Viewer(contextlib.ExitStack):
         return (int(width) - frame.extents[2]) // 2
 
     def click(self, target, x=0.5, y=0.5, button=1, repeat=1):
-        """With the mouse, on a node or a name. Buttons 4 and 5 turn the wheel."""
+        """With the mouse, on a node or a name. Buttons 4 and 5 turn the wheel.
+
+        Two clicks at one place are a double click, however long the machine takes between them.
+        """
         self.point_at(target if isinstance(target, Node) else self.find(target), x, y)
         self.send("click", "--repeat", repeat, "--delay", 1, button)
 
