@@ -38,6 +38,11 @@ static int set_up_line(const struct port *port)
 	line.c_cflag = CLOCAL | CREAD | setup->framing |
 		       (setup->flow_control == FLOW_RTSCTS ? CRTSCTS : 0);
 	cfsetspeed(&line, setup->speed);
+	/*
+	 * A virtual port drops the parity and size, and tcsetattr() fails for that if nothing else
+	 * changes, as at our second start. A raw line does not heed this flag.
+	 */
+	line.c_oflag ^= ONLCR;
 	return tcsetattr(port->fd, TCSANOW, &line);
 }
 

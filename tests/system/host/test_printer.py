@@ -118,6 +118,12 @@ class ContinuousLog(unittest.TestCase):
         self.station.soectl("note", "a\x1b[2J\x07\x0c\r\x9b\x7f señal end")
         self.assertRegex(printer.wait_for(b"senal"), rb"\A[ -~\n]*\Z")
 
+    def test_it_starts_again_on_a_virtual_port_that_ignores_parity(self):
+        self.enterContext(Printer(self.device))
+        self.start("on line", "framing = 7E1\n").process.kill()
+        self.wait_for("OFF LINE: soe-printer is not running")
+        self.start("on line", "framing = 7E1\n")
+
     def test_bad_settings_are_named(self):
         for settings, cause in (("widht = 80", "line 8, key widht: .*did you mean width"),
                                 ("encoding = utf-16", "does not suit"),
