@@ -3,7 +3,23 @@
 
 #include "payload.h"
 
-#define ID_MAX (INT64_MAX / 2)
+#define SPAN_MAX_NS (INT64_C(1) << 60) /* 36 years */
+#define COUNT_MAX (INT64_C(1) << 48)
+
+/* Reports add these up, so what no recorder can have measured must not reach them. */
+static const struct {
+	enum field field;
+	int64_t min, max;
+} ranges[] = {
+	{ FIELD_ID, 1, INT64_MAX / 2 },
+	{ FIELD_BOOT, 0, UINT32_MAX },
+	{ FIELD_MONO_NS, 0, SPAN_MAX_NS },
+	{ FIELD_BOUNCE_NS, -SPAN_MAX_NS, SPAN_MAX_NS },
+	{ FIELD_TRAVEL_NS, -SPAN_MAX_NS, SPAN_MAX_NS },
+	{ FIELD_UNCERTAINTY_NS, -SPAN_MAX_NS, SPAN_MAX_NS },
+	{ FIELD_EDGES, -COUNT_MAX, COUNT_MAX },
+	{ FIELD_COUNT, -COUNT_MAX, COUNT_MAX },
+};
 
 unsigned int told_quality(json_object *object)
 {
@@ -73,10 +89,15 @@ bool told_event_read(json_object *object, struct event *event)
 	for (enum field field = 0; object && field < FIELDS; field++)
 		if (json_object_object_get(object, event_fields[field].name))
 			read_field(object, field, event);
+	for (size_t i = 0; i < ARRAY_SIZE(ranges); i++) {
+		int64_t number = event_number(event, ranges[i].field);
+
+		if (number < ranges[i].min || number > ranges[i].max)
+			return false;
+	}
 	length = strlen(event_text(event, FIELD_STORE_ID));
-	return event_has(event, FIELD_TIME) && event_has(event, FIELD_KIND) && event->id > 0 &&
-	       event->id < ID_MAX && length && length < STORE_ID_SIZE && event->mono_ns >= 0 &&
-	       event->boot >= 0 && event->boot <= UINT32_MAX;
+	return event_has(event, FIELD_TIME) && event_has(event, FIELD_KIND) && length &&
+	       length < STORE_ID_SIZE;
 }
 
 void told_event_pack(const struct event *event, struct pack *pack)

@@ -163,6 +163,13 @@ class Events(Centre):
                          {"odd", "?%61", "?[2J", "a"})
         self.assertEqual(self.names("--station", "a"), "a1")
 
+    def test_spans_and_counts_that_no_recorder_measures_are_left_out(self):
+        self.send("a", event(1, 0, uncertainty_ns=10**18, count=10**12))
+        self.send("odd", *(event(1, 0, **{field: value}) for value in (-2**62, 2**62) for field in (
+            "bounce_ns", "travel_ns", "uncertainty_ns", "edges", "count")))
+        self.assertEqual(self.names(), "a1")
+        self.assertRegex(self.fleet.run("events").stderr, "odd: .*they are not events")
+
 
 class Watch(Centre):
     def test_it_goes_on_from_the_past_and_tells_of_a_backlog_and_a_hole(self):
