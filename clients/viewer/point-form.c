@@ -11,6 +11,7 @@ struct slot {
 	const struct point_field *field;
 	GtkWidget *section, *row, *input;
 	char *first; /* the cell as it was */
+	char *typed; /* the text of its entry as a cell; NULL until that is asked for */
 	unsigned int first_choice;
 	bool applied; /* at first */
 };
@@ -20,7 +21,6 @@ struct point_form {
 	GtkWidget *source;
 	struct slot *blamed;
 	bool is_new, touched;
-	char *value;
 };
 
 static unsigned int chosen(GtkWidget *drop_down)
@@ -76,6 +76,9 @@ static void show_cause(struct slot *slot, const char *cause)
 static void on_edited(GtkWidget *input, GParamSpec *property _unused_, struct point_form *form)
 {
 	form->touched = true;
+	for (size_t i = 0; i < COLUMN_COUNT; i++)
+		if (form->slots[i].input == input)
+			g_clear_pointer(&form->slots[i].typed, g_free);
 	if (form->blamed && form->blamed->input == input)
 		show_cause(g_steal_pointer(&form->blamed), NULL);
 	if (GTK_IS_DROP_DOWN(input))
@@ -147,9 +150,10 @@ static void form_free(void *data)
 {
 	struct point_form *form = data;
 
-	for (size_t i = 0; i < COLUMN_COUNT; i++)
+	for (size_t i = 0; i < COLUMN_COUNT; i++) {
 		g_free(form->slots[i].first);
-	g_free(form->value);
+		g_free(form->slots[i].typed);
+	}
 	g_free(form);
 }
 
@@ -210,7 +214,7 @@ static const char *choice_of(struct point_form *form, const struct slot *slot)
 
 const char *point_form_get(struct point_form *form, enum column column)
 {
-	const struct slot *slot = &form->slots[column];
+	struct slot *slot = &form->slots[column];
 	const char *text;
 
 	/* A cell that was never offered is not ours to clear. */
@@ -221,9 +225,10 @@ const char *point_form_get(struct point_form *form, enum column column)
 	text = gtk_editable_get_text(GTK_EDITABLE(slot->input));
 	if (streq(text, slot->first))
 		return slot->first;
-	g_free(form->value);
-	form->value = column_is_decimal(column) ? typed_number(text) : g_strstrip(g_strdup(text));
-	return form->value;
+	if (!slot->typed)
+		slot->typed =
+			column_is_decimal(column) ? typed_number(text) : g_strstrip(g_strdup(text));
+	return slot->typed;
 }
 
 bool point_form_is_changed(struct point_form *form, enum column column)

@@ -10,7 +10,7 @@ struct point_form;
  */
 struct point_form *point_form_new(AdwPreferencesPage *page, SoeStation *station,
 				  const struct point *row, const char *card);
-/* What the form says now; "" for the default. It lasts until the next call on the form. */
+/* What the form says now; "" for the default. It lasts until the field is edited. */
 const char *point_form_get(struct point_form *form, enum column column);
 /* Whether that differs from what it started with. */
 bool point_form_is_changed(struct point_form *form, enum column column);
