@@ -146,6 +146,9 @@ static void ask(const struct request *asked, const char *subject)
 	adw_message_dialog_set_close_response(dialog, "cancel");
 	g_signal_connect_data(dialog, "response::do", G_CALLBACK(submit), request, request_free,
 			      G_CONNECT_SWAPPED);
+	/* In another store the occurrence would be that of an alarm that nobody has seen. */
+	g_signal_connect_object(request->station, "reset", G_CALLBACK(gtk_window_close), dialog,
+				G_CONNECT_SWAPPED);
 	gtk_window_present(GTK_WINDOW(dialog));
 	gtk_widget_grab_focus(request->comment);
 }

@@ -166,6 +166,9 @@ static void review(SoeNotifier *notifier)
 {
 	struct news news = gather(notifier);
 
+	/* After a restart, soed gives out again the numbers that it had not been able to store. */
+	notifier->told = MIN(notifier->told, news.newest);
+
 	if (!news.waiting) {
 		withdraw(notifier);
 		soe_sound_stop();

@@ -43,7 +43,7 @@ static void on_painted(GObject *source _unused_, GAsyncResult *result, void *con
 		return;
 	/* An old picture would pass old values off as live. */
 	g_clear_object(&self->texture);
-	if (painting)
+	if (painting && gtk_widget_get_mapped(GTK_WIDGET(self)))
 		self->texture = g_steal_pointer(&painting->texture);
 	for (unsigned int i = 0; painting && i < self->spots->len; i++) {
 		struct spot *spot = self->spots->pdata[i];

@@ -131,6 +131,14 @@ static void describe_picked(GString *text, const struct curve *curve)
 		g_string_append_printf(text, " · %s", _("No readings"));
 }
 
+static double present_reading(const SoeTrend *self)
+{
+	bool holds =
+		soe_station_is_live(self->station) && !(self->point->quality & QUALITY_INVALID);
+
+	return holds ? self->point->reading : NAN;
+}
+
 /* The point's row is looked up anew each time, as an edit replaces it. */
 static void refresh(SoeTrend *self)
 {
@@ -152,7 +160,7 @@ static void refresh(SoeTrend *self)
 	else if (!self->problem && all.count)
 		describe_period(text, &all, curve->point);
 	else if (!self->problem)
-		add_value(text, _("Reading"), self->point->reading, curve->point);
+		add_value(text, _("Reading"), present_reading(self), curve->point);
 	title = g_strjoin(*curve->point->description ? " · " : "", curve->point->tag,
 			  curve->point->description, NULL);
 	gtk_label_set_text(GTK_LABEL(self->title), title);
@@ -238,9 +246,9 @@ static void note_reading(SoeTrend *self)
 
 	if (!self->point)
 		return;
-	reading = (struct sample){ self->point->reading, self->point->reading_ns };
-	if (!soe_station_is_live(self->station) || self->point->quality & QUALITY_INVALID)
-		reading = (struct sample){ NAN, last ? last->time_ns : 0 };
+	reading = (struct sample){ present_reading(self), self->point->reading_ns };
+	if (isnan(reading.value))
+		reading.time_ns = last ? last->time_ns : 0;
 	if (isnan(reading.value) ? !last || isnan(last->value) :
 				   last && reading.time_ns == last->time_ns)
 		return;

@@ -318,5 +318,11 @@ GtkWidget *soe_trip_page_new(SoeStation *station)
 
 void soe_trip_page_show(GtkWidget *page, int64_t time_ns, uint64_t id)
 {
-	wish_for(SOE_TRIP_PAGE(page), TRIP_AROUND, (struct mark){ { .id = id }, time_ns });
+	SoeTripPage *self = SOE_TRIP_PAGE(page);
+
+	/* Or the trip that was loaded last would pass for that of the event. */
+	if (!soe_station_is_live(self->station))
+		show_status(self, "document-open-recent-symbolic", _("Waiting for the Recorder"),
+			    NULL);
+	wish_for(self, TRIP_AROUND, (struct mark){ { .id = id }, time_ns });
 }
