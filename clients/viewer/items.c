@@ -245,6 +245,40 @@ static void soe_point_init(SoePoint *self)
 	self->reading = NAN;
 }
 
+static int more_pressing(int state, int other)
+{
+	static const int urge[ALARM_STATES] = {
+		[ALARM_UNACKNOWLEDGED] = 3, [ALARM_RETURNED] = 2, [ALARM_ACKNOWLEDGED] = 1
+	};
+
+	return other >= 0 && urge[other] > urge[MAX(state, 0)] ? other : state;
+}
+
+void soe_points_take_alarms(GListModel *points, GListModel *alarms)
+{
+	g_autoptr(GHashTable) states = g_hash_table_new(g_str_hash, g_str_equal);
+
+	for (unsigned int i = 0; i < g_list_model_get_n_items(alarms); i++) {
+		g_autoptr(SoeAlarm) alarm = g_list_model_get_item(alarms, i);
+		int state = GPOINTER_TO_INT(g_hash_table_lookup(states, alarm->tag));
+
+		g_hash_table_insert(states, alarm->tag,
+				    GINT_TO_POINTER(more_pressing(state, alarm->state)));
+	}
+	for (unsigned int i = 0; i < g_list_model_get_n_items(points); i++) {
+		g_autoptr(SoePoint) point = g_list_model_get_item(points, i);
+		int state = GPOINTER_TO_INT(g_hash_table_lookup(states, point->tag));
+
+		if (put(&point->summary_state, &state, sizeof(state)))
+			g_signal_emit(point, changed_signal, 0);
+	}
+}
+
+int soe_point_alarm_state(const SoePoint *point)
+{
+	return more_pressing(point->alarm_state, point->summary_state);
+}
+
 G_DEFINE_FINAL_TYPE(SoeCard, soe_card, SOE_TYPE_ITEM)
 
 static void soe_card_class_init(SoeCardClass *class)

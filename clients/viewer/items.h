@@ -50,11 +50,17 @@ struct _SoePoint {
 	int64_t reading_ns;
 	unsigned int quality; /* enum quality */
 	bool provisional;
-	int alarm_state; /* enum alarm_state */
+	int alarm_state; /* enum alarm_state, of its state or its readings alone */
+	int summary_state; /* the most pressing of all that the summary has under its tag */
 	char *permit;
 	char *command; /* "idle", "selected" or "running" */
 	int64_t changes, glitches, lost_edges;
 };
+
+/* Gives each point its summary_state. */
+void soe_points_take_alarms(GListModel *points, GListModel *alarms);
+/* With the alarms that soed's AlarmState leaves out, such as that of an uncommanded change. */
+int soe_point_alarm_state(const SoePoint *point);
 
 #define SOE_TYPE_CARD soe_card_get_type()
 G_DECLARE_FINAL_TYPE(SoeCard, soe_card, SOE, CARD, SoeItem)

@@ -53,12 +53,12 @@ static char *quality_of(const SoePoint *point)
 
 static bool is_in_alarm(const SoePoint *point)
 {
-	return point->alarm_state != ALARM_NORMAL;
+	return soe_point_alarm_state(point) != ALARM_NORMAL;
 }
 
 static char *alarm_of(const SoePoint *point)
 {
-	return g_strdup(soe_alarm_state_word(point->alarm_state));
+	return g_strdup(soe_alarm_state_word(soe_point_alarm_state(point)));
 }
 
 static const struct field_column {

@@ -150,6 +150,12 @@ static void take_point(struct mirror *mirror, struct draft *draft, GVariant *lis
 		want_item(mirror, point);
 }
 
+static void mark_points(struct mirror *mirror)
+{
+	soe_points_take_alarms(G_LIST_MODEL(mirror->points.items),
+			       G_LIST_MODEL(mirror->alarms.items));
+}
+
 static void list_points(struct mirror *mirror);
 
 static void take_points(struct mirror *mirror, GVariant *answer, void *unused _unused_)
@@ -176,6 +182,7 @@ static void take_points(struct mirror *mirror, GVariant *answer, void *unused _u
 	for (unsigned int i = 0; i < rows->len; i++)
 		take_point(mirror, &draft, rows->pdata[i]);
 	draft_finish(&draft);
+	mark_points(mirror);
 	paging->known = true;
 	read_items(mirror);
 	g_signal_emit_by_name(mirror->station, "points-changed");
@@ -261,6 +268,8 @@ static void take_alarms(struct mirror *mirror, GVariant *answer, void *unused _u
 	for (unsigned int i = 0; i < rows->len; i++)
 		news |= take_alarm(&draft, rows->pdata[i]);
 	news |= draft_finish(&draft);
+	if (news)
+		mark_points(mirror);
 	paging->known = mirror->has_told_alarms = true;
 	if (news)
 		g_signal_emit_by_name(mirror->station, "alarms-changed");
@@ -280,6 +289,7 @@ static void take_cards(struct mirror *mirror, GVariant *recorder)
 
 	if (!g_variant_lookup(recorder, "Cards", "^a&s", &names))
 		return;
+	mirror->cards_revision = soe_station_get_recorder(mirror->station)->revision;
 	draft = draft_start(&mirror->cards);
 	for (const char **name = names; *name; name++) {
 		SoeCard *card = draft_add(&draft, *name);
@@ -301,7 +311,6 @@ void mirror_take_recorder(struct mirror *mirror, GVariant *properties)
 	soe_item_update(recorder, properties);
 	if (recorder->revision != mirror->cards_revision)
 		take_cards(mirror, properties);
-	mirror->cards_revision = recorder->revision;
 	if (!points->rows && (!points->known || recorder->revision != mirror->revision)) {
 		start_paging(points);
 		list_points(mirror);

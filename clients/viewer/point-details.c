@@ -76,12 +76,12 @@ static void show_facts(SoePointDetails *self)
 	bool numeric = point_is_numeric(point->row);
 	int64_t time_ns = numeric ? point->reading_ns : point->since_ns;
 	unsigned int marks = marks_of_point(self->station, point);
+	int alarm = soe_point_alarm_state(point);
 
 	set_fact(self, FACT_SINCE, time_ns ? soe_time_text(time_ns, numeric ? 0 : 3) : NULL);
 	set_fact(self, FACT_STANDING,
 		 marks_text(marks & ~(MARK_UNACKNOWLEDGED | MARK_ALARM | MARK_PERMIT)));
-	set_fact(self, FACT_ALARM,
-		 point->alarm_state ? g_strdup(soe_alarm_state_word(point->alarm_state)) : NULL);
+	set_fact(self, FACT_ALARM, alarm ? g_strdup(soe_alarm_state_word(alarm)) : NULL);
 	set_fact(self, FACT_QUALITY, soe_quality_text(point->quality));
 	set_fact(self, FACT_PERMIT,
 		 permitted && permitted != point ?

@@ -29,15 +29,16 @@ unsigned int marks_of_point(SoeStation *station, const SoePoint *point)
 {
 	unsigned int marks = marks_of_card(soe_station_find_card(station, point->row->card));
 	bool unread = point_is_numeric(point->row) ? isnan(point->reading) : point->value < 0;
+	int alarm = soe_point_alarm_state(point);
 
 	if (point->row->mode == MODE_DISABLED)
 		marks = MARK_DISABLED;
 	else if (!marks && (unread || point->quality & QUALITY_INVALID))
 		marks = MARK_INVALID;
 
-	if (point->alarm_state == ALARM_UNACKNOWLEDGED || point->alarm_state == ALARM_RETURNED)
+	if (alarm == ALARM_UNACKNOWLEDGED || alarm == ALARM_RETURNED)
 		marks |= MARK_UNACKNOWLEDGED;
-	else if (point->alarm_state == ALARM_ACKNOWLEDGED)
+	else if (alarm == ALARM_ACKNOWLEDGED)
 		marks |= MARK_ALARM;
 	else if (point->off_normal)
 		marks |= MARK_OFF_NORMAL;
