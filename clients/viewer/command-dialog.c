@@ -25,7 +25,6 @@ struct _SoeCommandDialog {
 	GArray *choices;
 	const struct command_choice *choice; /* or NULL */
 	double setpoint;
-	int64_t revision; /* that the choices were made from */
 	enum step step;
 	bool left;
 	uint64_t number;
@@ -104,6 +103,12 @@ static void send_step(SoeCommandDialog *self, const char *verb, GAsyncReadyCallb
 			   NULL, done, g_object_ref(self));
 }
 
+static void show_doubt(SoeCommandDialog *self, enum step step)
+{
+	go(self, step, "dialog-warning-symbolic", _("Result Not Known"),
+	   _("The command may have been carried out. Look at the plant before you repeat it."));
+}
+
 static void look_for_result(SoeCommandDialog *self)
 {
 	for (unsigned int i = 0; self->step == STEP_RUNNING && i < self->results->len; i++) {
@@ -114,6 +119,8 @@ static void look_for_result(SoeCommandDialog *self)
 			continue;
 		if (streq(event->action, "confirm"))
 			go(self, STEP_ENDED, "emblem-ok-symbolic", _("Command Confirmed"), message);
+		else if (streq(event_text(event, FIELD_CAUSE), "interrupted"))
+			show_doubt(self, STEP_ENDED); /* the output may have been driven */
 		else
 			go(self, STEP_ENDED, "dialog-error-symbolic", _("Command Failed"), message);
 	}
@@ -155,12 +162,6 @@ static bool is_refusal(const GError *error)
 	return false;
 }
 
-static void show_doubt(SoeCommandDialog *self, enum step step)
-{
-	go(self, step, "dialog-warning-symbolic", _("Result Not Known"),
-	   _("The command may have been carried out. Look at the plant before you repeat it."));
-}
-
 static void on_operated(GObject *source _unused_, GAsyncResult *result, void *context)
 {
 	g_autoptr(SoeCommandDialog) self = context;
@@ -193,14 +194,12 @@ static void operate(SoeCommandDialog *self)
 /* A set-point is shown with every digit that will be sent. */
 static char *describe_choice(const SoeCommandDialog *self)
 {
-	char number[G_ASCII_DTOSTR_BUF_SIZE];
+	g_autofree char *number = soe_number_text(self->setpoint);
 
 	if (self->choice->word)
 		return g_strdup_printf("%s → %s", self->moved->tag, self->choice->word);
 	return g_strchomp(
-		g_strdup_printf("%s → %s %s", self->moved->tag,
-				g_ascii_formatd(number, sizeof(number), "%.15g", self->setpoint),
-				self->moved->row->unit));
+		g_strdup_printf("%s → %s %s", self->moved->tag, number, self->moved->row->unit));
 }
 
 static void on_selected(GObject *source _unused_, GAsyncResult *result, void *context)
@@ -227,13 +226,14 @@ static bool read_setpoint(SoeCommandDialog *self)
 {
 	g_autofree char *text = typed_number(gtk_editable_get_text(GTK_EDITABLE(self->value)));
 	const struct point *row = self->choice->output->row;
+	g_autofree char *least = soe_number_text(row->range_min);
+	g_autofree char *most = soe_number_text(row->range_max);
 	g_autofree char *range = NULL;
 
 	if (real_parse(text, &self->setpoint, NULL) == 0 && self->setpoint >= row->range_min &&
 	    self->setpoint <= row->range_max)
 		return true;
-	range = g_strdup_printf(_("Enter a number from %s to %s."), row->cells[COLUMN_RANGE_MIN],
-				row->cells[COLUMN_RANGE_MAX]);
+	range = g_strdup_printf(_("Enter a number from %s to %s."), least, most);
 	go(self, STEP_CHOOSING, NULL, NULL, range);
 	gtk_widget_grab_focus(self->value);
 	return false;
@@ -256,19 +256,28 @@ static void call_off(SoeCommandDialog *self, const char *why)
 
 static void on_live(SoeCommandDialog *self)
 {
-	if (!soe_station_is_live(self->station) && self->step == STEP_SELECTED)
+	if (!soe_station_is_live(self->station) && self->step <= STEP_SELECTED)
 		call_off(self, _("The recorder went away."));
 	else if (!soe_station_is_live(self->station) && self->step == STEP_RUNNING)
 		show_doubt(self, STEP_RUNNING);
 	show_step(self);
 }
 
-/* The words on offer may no longer be what the outputs do. */
+/*
+ * The words on offer may no longer be what the outputs do. The revision's number would not tell:
+ * it is known before its list is, and another store counts afresh.
+ */
 static void on_points_changed(SoeCommandDialog *self)
 {
-	if (self->step <= STEP_SELECTED &&
-	    soe_station_get_recorder(self->station)->revision != self->revision)
+	if (self->step <= STEP_SELECTED)
 		call_off(self, _("The point list was changed meanwhile."));
+}
+
+/* The result may be among the events that are gone, and another store reuses the number. */
+static void on_reset(SoeCommandDialog *self)
+{
+	if (self->step == STEP_RUNNING)
+		show_doubt(self, STEP_ENDED);
 }
 
 static void on_toggled(GtkCheckButton *button, SoeCommandDialog *self)
@@ -361,8 +370,9 @@ static void add_choices(SoeCommandDialog *self)
 static void add_setpoint(SoeCommandDialog *self)
 {
 	const struct point *row = self->moved->row;
-	g_autofree char *range = g_strdup_printf("%s – %s %s", row->cells[COLUMN_RANGE_MIN],
-						 row->cells[COLUMN_RANGE_MAX], row->unit);
+	g_autofree char *least = soe_number_text(row->range_min);
+	g_autofree char *most = soe_number_text(row->range_max);
+	g_autofree char *range = g_strdup_printf("%s – %s %s", least, most, row->unit);
 
 	self->choice = &g_array_index(self->choices, struct command_choice, 0);
 	self->value = add_entry(self->form, _("Set-point"), range);
@@ -424,9 +434,9 @@ void soe_command_dialog_open(GtkWidget *parent, SoeStation *station, SoePoint *p
 	self->station = station;
 	self->moved = g_object_ref(family->pdata[0]);
 	self->choices = command_choices_find(station, point);
-	self->revision = soe_station_get_recorder(station)->revision;
 	adw_window_set_content(ADW_WINDOW(self), new_content(self));
 	g_signal_connect_swapped(station, "events", G_CALLBACK(on_events), self);
+	g_signal_connect_swapped(station, "reset", G_CALLBACK(on_reset), self);
 	g_signal_connect_swapped(station, "notify::live", G_CALLBACK(on_live), self);
 	g_signal_connect_swapped(station, "points-changed", G_CALLBACK(on_points_changed), self);
 	g_signal_connect_swapped(self->moved, "changed", G_CALLBACK(show_step), self);

@@ -56,12 +56,13 @@ void event_filter_unref(struct event_filter *filter)
 
 static char *searched_text(const struct event *event)
 {
+	g_autofree char *description = soe_event_description(event);
 	g_autofree char *sentence = soe_event_sentence(event);
 	g_autofree char *quality = soe_quality_text(event->quality);
 	g_autofree char *text = g_strjoin(
-		" ", event_text(event, FIELD_TAG), event_text(event, FIELD_DESCRIPTION),
-		event_text(event, FIELD_CARD), event_text(event, FIELD_GROUP), sentence, quality,
-		soe_kind_word(event->kind), event->alarm ? soe_priority_word(event->priority) : "",
+		" ", event_text(event, FIELD_TAG), description, event_text(event, FIELD_CARD),
+		event_text(event, FIELD_GROUP), sentence, quality, soe_kind_word(event->kind),
+		event->alarm ? soe_priority_word(event->priority) : "",
 		event->first_out ? _("First out") : "", NULL);
 
 	return fold(text);

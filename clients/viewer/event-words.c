@@ -11,6 +11,33 @@ static void add(GString *text, const char *separator, char *part)
 	g_free(part);
 }
 
+static bool is_recorders(const char *tag)
+{
+	return g_str_has_prefix(tag, RECORDER_TAG_PREFIX);
+}
+
+/* Those of the recorder's own alarms are soed's words, and not the plant's. */
+static char *description_of(const char *tag, const char *description)
+{
+	static const char card[] = RECORDER_TAG_PREFIX "card.";
+	static const char *const own[] = {
+		NC_("subject", "Recording"),	  NC_("subject", "Event store"),
+		NC_("subject", "System clock"),	  NC_("subject", "Link to the control centre"),
+		NC_("subject", "Control centre"), NULL,
+	};
+
+	if (*description && g_str_has_prefix(tag, card))
+		return g_strdup_printf(_("Card %s"), tag + strlen(card));
+	if (is_recorders(tag) && g_strv_contains(own, description))
+		return g_strdup(g_dpgettext2(NULL, "subject", description));
+	return g_strdup(description);
+}
+
+char *soe_event_description(const struct event *event)
+{
+	return description_of(event_text(event, FIELD_TAG), event_text(event, FIELD_DESCRIPTION));
+}
+
 /* soed's own sentences are in English, so for others what kind of news it is comes first. */
 static char *message_text(const struct event *event)
 {
@@ -142,6 +169,14 @@ static void add_interval(GString *text, const struct event *event)
 		add(text, " · ", g_strdup_printf(_("Until %s"), until));
 }
 
+/* Its sentence says what is wrong with the recorder, and only its message why. */
+static bool has_untold_reason(const struct event *event)
+{
+	return event->kind == KIND_GAP ||
+	       (event->kind == KIND_ALARM && is_recorders(event_text(event, FIELD_TAG)) &&
+		streq(event_text(event, FIELD_ACTION), "raise"));
+}
+
 char *soe_event_particulars(const struct event *event)
 {
 	GString *text = g_string_new(NULL);
@@ -163,7 +198,7 @@ char *soe_event_particulars(const struct event *event)
 	add_interval(text, event);
 	if (event->clock == CLOCK_STATE_UNSYNCED)
 		add(text, " · ", g_strdup(_("The clock was not synchronised")));
-	if (event->kind == KIND_GAP)
+	if (has_untold_reason(event))
 		add(text, "\n", message_text(event));
 	add(text, "\n", soe_quality_explanation(event->quality));
 	return g_string_free(text, false);
@@ -171,8 +206,8 @@ char *soe_event_particulars(const struct event *event)
 
 char *soe_alarm_title(const SoeAlarm *alarm)
 {
-	char *title =
-		g_strconcat(alarm->tag, *alarm->description ? " · " : "", alarm->description, NULL);
+	g_autofree char *description = description_of(alarm->tag, alarm->description);
+	char *title = g_strconcat(alarm->tag, *description ? " · " : "", description, NULL);
 
 	text_make_printable(title);
 	return title;

@@ -4,6 +4,8 @@
 
 #include "items.h"
 
+/* That of its point, or of the part of the recorder that it is about. */
+char *soe_event_description(const struct event *event);
 /* What happened, on one line, without time, tag or description: "OPEN after 42.1 ms". */
 char *soe_event_sentence(const struct event *event);
 /* All else that there is to know of it, on several lines; or "". */

@@ -130,7 +130,8 @@ static void update_details(SoeEventsPage *page)
 {
 	const SoeEvent *selected = selected_event(page);
 	g_autofree char *sentence = NULL, *headline = NULL, *particulars = NULL;
-	const char *tag, *description;
+	g_autofree char *description = NULL;
+	const char *tag;
 
 	gtk_widget_set_visible(page->headline, selected != NULL);
 	gtk_widget_set_sensitive(page->particulars, selected != NULL);
@@ -140,7 +141,7 @@ static void update_details(SoeEventsPage *page)
 		return;
 	}
 	tag = event_text(&selected->event, FIELD_TAG);
-	description = event_text(&selected->event, FIELD_DESCRIPTION);
+	description = soe_event_description(&selected->event);
 	sentence = soe_event_sentence(&selected->event);
 	headline = g_strconcat(tag, *tag && *description ? " · " : "", description,
 			       *tag || *description ? ": " : "", sentence, NULL);

@@ -2,11 +2,13 @@
 /* soe-viewer: the operator's window on soed. */
 #include <getopt.h>
 #include <glib-unix.h>
+#include <langinfo.h>
 #include <locale.h>
 
 #include "help.h"
 #include "settings.h"
 #include "window.h"
+#include "words.h"
 
 #define EXIT_USAGE 2
 #define TEXT_DOMAIN "soe"
@@ -138,6 +140,9 @@ static void set_language(void)
 
 	gtk_disable_setlocale();
 	setlocale(LC_ALL, "");
+	/* Where a point groups thousands, "42.100 ms" would be read as 42 seconds. */
+	if (streq(nl_langinfo(RADIXCHAR), ","))
+		soe_set_decimal_mark(',');
 	/* lib/ writes numbers for files, and the point list has them with a decimal point too. */
 	setlocale(LC_NUMERIC, "C");
 	bindtextdomain(TEXT_DOMAIN,

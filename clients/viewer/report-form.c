@@ -131,6 +131,9 @@ struct report_job *soe_report_form_read(SoeReportForm *self, char **problem)
 		report_job_free(job);
 		return NULL;
 	}
+	/* In English it is the very report that soectl makes. */
+	if (words && !streq(_(words->title), words->title))
+		job->title = _(words->title);
 	if (words && words->at_end)
 		job->since_ns = INT64_MIN;
 	return job;

@@ -25,6 +25,7 @@ struct report_job *report_job_new(const struct report_kind *kind)
 
 	*job = (struct report_job){
 		.kind = kind,
+		.title = kind->title,
 		.since_ns = INT64_MIN,
 		.until_ns = INT64_MAX,
 		.pages = g_ptr_array_new_with_free_func(g_free),
@@ -47,8 +48,11 @@ void report_job_free(void *data)
 static int begin(void *context, const struct document_head *head, struct document **document)
 {
 	struct writing *writing = context;
-	int r = document_new(&writing->options, head, writing->stream, &writing->document);
+	struct document_head titled = *head;
+	int r;
 
+	titled.title = writing->job->title;
+	r = document_new(&writing->options, &titled, writing->stream, &writing->document);
 	*document = writing->document;
 	return r < 0 ? error_set(writing->error, r, "%s", g_strerror(-r)) : 0;
 }

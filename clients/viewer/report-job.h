@@ -16,9 +16,10 @@ enum report_product {
 	PRODUCT_DIAGRAM,
 };
 
-/* It owns all that it points to, but the kind. */
+/* It owns all that it points to, but the kind and the title. */
 struct report_job {
 	const struct report_kind *kind;
+	const char *title; /* in the operator's language */
 	int64_t since_ns, until_ns;
 	char **tags; /* at most SELECTION_NAMES_MAX */
 	enum report_product product;

@@ -154,7 +154,7 @@ static void on_printed(SoeReportsPage *self, GtkPrintOperationResult result,
 static void print_pages(SoeReportsPage *self, const struct report_job *job)
 {
 	g_autoptr(GtkPrintOperation) operation = g_object_new(
-		GTK_TYPE_PRINT_OPERATION, "job-name", job->kind->title, "n-pages",
+		GTK_TYPE_PRINT_OPERATION, "job-name", job->title, "n-pages",
 		MAX(job->pages->len, 1), "unit", GTK_UNIT_POINTS, "allow-async", TRUE,
 		"embed-page-setup", TRUE, "print-settings", self->print_settings, NULL);
 

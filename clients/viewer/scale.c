@@ -11,6 +11,13 @@
 #define HOUR_NS (60 * MINUTE_NS)
 #define LONE_EDGE_SPAN_NS (20 * NS_PER_MS)
 
+static char decimal_mark = '.';
+
+void scale_set_decimal_mark(char mark)
+{
+	decimal_mark = mark;
+}
+
 static int64_t limit_span(double span_ns)
 {
 	return llround(fmin(fmax(span_ns, SCALE_SPAN_MIN_NS), SCALE_SPAN_MAX_NS));
@@ -72,7 +79,7 @@ static void put_decimal(FILE *out, int64_t ns, int64_t unit_ns, int64_t grain_ns
 {
 	fprintf(out, "%0*" PRId64, width, ns / unit_ns);
 	if (grain_ns < unit_ns)
-		fputs(".", out);
+		fputc(decimal_mark, out);
 	for (; unit_ns > grain_ns; unit_ns /= 10)
 		fputc((int)('0' + ns % unit_ns / (unit_ns / 10)), out);
 	fputs(" ", out);

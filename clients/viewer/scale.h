@@ -34,6 +34,8 @@ struct scale scale_reveal(struct scale scale, int64_t ns);
 
 /* The least round step that divides @span_ns into at most @most parts. */
 int64_t scale_tick_ns(int64_t span_ns, int most);
+/* A point, unless this is called before any thread has started. */
+void scale_set_decimal_mark(char mark);
 /*
  * Writes a length of time down to @grain_ns and cuts the rest: "42.100 ms", "1 h 05 min 00 s". The
  * unit is the largest that @size_ns fills. Returns @buffer.

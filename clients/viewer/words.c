@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "formats/time.h"
+#include "scale.h"
 
 #define NOTHING "—"
 
@@ -272,27 +273,45 @@ char *soe_time_text(int64_t ns, unsigned int digits)
 	return g_strndup(buffer, time - buffer + strspn(time, "0123456789:."));
 }
 
+static char decimal_mark = '.';
+
+void soe_set_decimal_mark(char mark)
+{
+	decimal_mark = mark;
+	scale_set_decimal_mark(mark);
+}
+
+static char *put_decimal_mark(char *number)
+{
+	return g_strdelimit(number, ".", decimal_mark);
+}
+
+char *soe_number_text(double number)
+{
+	return put_decimal_mark(g_strdup_printf("%.15g", number));
+}
+
 char *soe_duration_text(int64_t ns)
 {
 	char buffer[TIME_TEXT_SIZE];
 	GString *text = g_string_new(duration_format(ns, buffer));
 
 	g_string_replace(text, " us", " µs", 1);
-	return g_string_free(text, false);
+	return put_decimal_mark(g_string_free(text, false));
 }
 
 char *soe_reading_text(double reading, int decimals, const char *unit)
 {
-	const char *space = text_is_empty(unit) ? "" : " ";
+	g_autofree char *number = NULL;
 
 	if (isnan(reading))
 		return g_strdup(NOTHING);
 	/* Adding 0 takes the sign off a negative zero. */
 	if (decimals >= 0)
-		return g_strdup_printf("%.*f%s%s", decimals, reading + 0.0, space,
-				       text_or_empty(unit));
-	return g_strdup_printf("%.*g%s%s", fabs(reading) < 1e6 - 1 ? 6 : 15, reading + 0.0, space,
-			       text_or_empty(unit));
+		number = g_strdup_printf("%.*f", decimals, reading + 0.0);
+	else
+		number = g_strdup_printf("%.*g", fabs(reading) < 1e6 - 1 ? 6 : 15, reading + 0.0);
+	return g_strjoin(" ", put_decimal_mark(number), text_is_empty(unit) ? NULL : unit, NULL);
 }
 
 char *soe_point_value_text(const SoePoint *point)

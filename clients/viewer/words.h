@@ -4,6 +4,9 @@
 
 #include "items.h"
 
+/* For numbers and lengths of time, not for times of day. Call it before any thread has started. */
+void soe_set_decimal_mark(char mark);
+
 /* These are capitalised, to stand alone, and never NULL. */
 const char *soe_priority_word(int64_t priority);
 const char *soe_kind_word(int64_t kind);
@@ -24,6 +27,8 @@ char *soe_time_text(int64_t ns, unsigned int digits);
 char *soe_time_of_day_text(int64_t ns, unsigned int digits);
 /* "2 h 5 min", "1.5 s", "250 µs". */
 char *soe_duration_text(int64_t ns);
+/* With all its digits. */
+char *soe_number_text(double number);
 /* "13.8 kV", or a dash for NAN. With @decimals -1, as many as suit. */
 char *soe_reading_text(double reading, int decimals, const char *unit);
 /* The state of a digital point or the reading of another; a dash while it has none. */

@@ -32,6 +32,9 @@ _viewer.md_ describes its pages.
 *LANG*, *LANGUAGE*
 	English or Spanish.
 
+*LC_NUMERIC*
+	Whether readings and lengths of time have a decimal comma.
+
 *TZ*
 	The zone of all times that are shown or typed.
 
