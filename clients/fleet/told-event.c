@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "told-event.h"
 
+#include "ledger.h"
 #include "payload.h"
 
 #define SPAN_MAX_NS (INT64_C(1) << 60) /* 36 years */
@@ -12,7 +13,7 @@ static const struct {
 	int64_t min, max;
 } ranges[] = {
 	{ FIELD_ID, 1, INT64_MAX / 2 },
-	{ FIELD_BOOT, 0, UINT32_MAX },
+	{ FIELD_BOOT, 0, UINT32_MAX / LEDGER_STORES_MAX },
 	{ FIELD_MONO_NS, 0, SPAN_MAX_NS },
 	{ FIELD_BOUNCE_NS, -SPAN_MAX_NS, SPAN_MAX_NS },
 	{ FIELD_TRAVEL_NS, -SPAN_MAX_NS, SPAN_MAX_NS },

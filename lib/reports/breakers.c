@@ -127,7 +127,7 @@ static int add_day(const struct census *census, size_t index, size_t day)
 static bool mark_ends(struct census *census)
 {
 	const struct report *report = census->breakers.report;
-	int64_t end_ns = report->book->store ? census->last_ns + 1 :
+	int64_t end_ns = report->book->store ? time_plus(census->last_ns, 1) :
 					       calendar_next(CALENDAR_DAY, census->last_ns,
 							     report->request->options.utc);
 	bool watched = false;

@@ -167,6 +167,8 @@ class Events(Centre):
         self.send("a", event(1, 0, uncertainty_ns=10**18, count=10**12))
         self.send("odd", *(event(1, 0, **{field: value}) for value in (-2**62, 2**62) for field in (
             "bounce_ns", "travel_ns", "uncertainty_ns", "edges", "count")))
+        # A report counts the boots of all a station's stores in 32 bits.
+        self.send("odd", event(1, 0, boot=2**24))
         self.assertEqual(self.names(), "a1")
         self.assertRegex(self.fleet.run("events").stderr, "odd: .*they are not events")
 
