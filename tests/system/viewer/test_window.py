@@ -173,6 +173,8 @@ class Absences(unittest.TestCase):
         viewer.program.process.send_signal(signal.SIGSTOP)
         station.play(toggling(451, 2 * MS))
         station.wait_for_changes(451)
+        # Those fill the queue, but a soed that was held up sends them all in one signal.
+        station.soectl("note", "dropped")
         wait_until("dropped signals", lambda: "full message queue" in station.bus_daemon.stderr)
         viewer.program.process.send_signal(signal.SIGCONT)
         viewer.press(f"{station.property('LastId') - seen} New Events")
