@@ -49,8 +49,7 @@ class Switching(unittest.TestCase):
 
     def open_command(self):
         self.viewer.press("Command…", within=self.details)
-        self.viewer.focus("Command to")
-        return self.viewer.find(re.compile("^Command to"))
+        return self.viewer.dialog("^Command to")
 
     def operate(self, dialog, choice):
         self.viewer.click(self.viewer.find(choice, within=dialog))
