@@ -47,6 +47,12 @@ class Switching(unittest.TestCase):
     def swing(self, position):
         self.station.play((1, {"CB": MOVING}), (41.5, {"CB": position}))
 
+    def wait_for_the_list(self):
+        """A swing is a reload, which ends a dialog that is open by the time the viewer hears."""
+        words = f"Swing {self.station.played}"
+        self.station.soectl("point", "set", "CB", f"description={words}")
+        self.viewer.find(words, within=self.details)
+
     def open_command(self):
         self.viewer.press("Command…", within=self.details)
         return self.viewer.dialog("^Command to")
@@ -84,6 +90,7 @@ class Switching(unittest.TestCase):
         self.close(dialog)
 
         # A command outlives a kill of soed, and so does the wait for its result.
+        self.wait_for_the_list()
         dialog = self.open_command()
         self.operate(dialog, "Closed (COILS)")
         station.stop(signal.SIGKILL)
@@ -94,6 +101,7 @@ class Switching(unittest.TestCase):
         self.close(dialog)
 
         # The log calls this one failed, yet the coil may have been written.
+        self.wait_for_the_list()
         feeder = self.enterContext(Feeder(station)).attach()
         feeder.read(REMOTE=1)
         viewer.until("the device", lambda: station.property("State", card="relay") == "ok")

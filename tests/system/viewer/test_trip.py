@@ -132,10 +132,10 @@ class TripTest(unittest.TestCase):
 
     def open_event(self, viewer, tag, text):
         """Rows come and go until the search has ended."""
-        count = len(viewer.station.events("--tag", tag))
         viewer.show("Events")
         viewer.fill(re.compile("^Search"), tag)
-        viewer.find(re.compile(f"^{count} matching event"))
+        viewer.until(f"the search for {tag}", viewer.look, lambda tree: tree.all(tag, "label")
+                     and tree.all(re.compile(r"^\d+ matching event")))
         viewer.click(viewer.find(text, "label"), repeat=2)
 
     def follow_a_polled_point(self, station, viewer, page):
