@@ -4,7 +4,6 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -88,18 +87,6 @@ static int check_room(const char *folder, uint64_t bytes, struct error *error)
 	return 0;
 }
 
-/* A file's time is that of the trigger, which is what the centre lists it by. */
-static int finish_file(struct atomic_file *file, int64_t time_ns, struct error *error)
-{
-	const struct timespec times[2] = { { .tv_nsec = UTIME_OMIT },
-					   { time_ns / NS_PER_S, time_ns % NS_PER_S } };
-	FILE *stream = atomic_file_stream(file);
-
-	if (fflush(stream) == 0)
-		futimens(fileno(stream), times);
-	return atomic_file_prepare(file, error);
-}
-
 static int write_files(struct timeline *timeline, const char *folder, const char *name,
 		       struct error *error)
 {
@@ -121,8 +108,11 @@ static int write_files(struct timeline *timeline, const char *folder, const char
 		if (r < 0 && ferror(streams.data))
 			error_set(error, r, "%s: cannot be written: %s", folder, strerror(-r));
 	}
-	for (i = 0; r == 0 && i < ARRAY_SIZE(files); i++)
-		r = finish_file(files[i], timeline->trigger_ns, error);
+	/* A file's time is that of the trigger, which is what the centre lists it by. */
+	for (i = 0; r == 0 && i < ARRAY_SIZE(files); i++) {
+		atomic_file_set_time(files[i], timeline->trigger_ns);
+		r = atomic_file_prepare(files[i], error);
+	}
 	for (i = 0; r == 0 && i < ARRAY_SIZE(files); i++)
 		r = atomic_file_commit(files[i], error);
 	for (i = 0; i < ARRAY_SIZE(files); i++)

@@ -9,6 +9,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/stamp.h"
+
+#define PACE_BYTES (1 << 20)
+
 struct atomic_file {
 	char *path; /* as the caller knows it */
 	FILE *stream;
@@ -16,7 +20,8 @@ struct atomic_file {
 	/* Of a regular file only. */
 	char *target; /* cut at its last slash */
 	const char *name;
-	int directory;
+	int directory, fd;
+	size_t unpaced_bytes;
 	char draft[32];
 	bool draft_exists;
 	char buffer[64 * 1024]; /* with stdio's own, a long report would be written a page a call */
@@ -40,31 +45,55 @@ static int open_directory(struct atomic_file *file, bool exists)
 	return file->directory < 0 ? -errno : 0;
 }
 
+/*
+ * The disk is given a long file piece by piece. Left to the final fsync(), all of it would be
+ * queued at once, and the recorder's commits would wait behind that.
+ */
+static ssize_t write_draft(void *cookie, const char *data, size_t size)
+{
+	struct atomic_file *file = cookie;
+
+	for (size_t done = 0; done < size;) {
+		ssize_t written = write(file->fd, data + done, size - done);
+
+		if (written < 0 && errno != EINTR)
+			return 0;
+		done += MAX(written, 0);
+	}
+	file->unpaced_bytes += size;
+	if (file->unpaced_bytes < PACE_BYTES)
+		return (ssize_t)size;
+	file->unpaced_bytes = 0;
+	/* A failure that this has seen, fsync() would not report again. */
+	if (sync_file_range(file->fd, 0, 0, SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE) <
+		    0 &&
+	    errno != ENOSYS)
+		return 0;
+	return (ssize_t)size;
+}
+
 /* Where it can, the draft has no name until it is whole, so even a killed writer leaves none. */
 static int open_draft(struct atomic_file *file, mode_t mode)
 {
 	uint64_t random = 0;
-	int fd = -1;
 
 	if (getrandom(&random, sizeof(random), 0) < 0)
 		return -errno;
 	snprintf(file->draft, sizeof(file->draft), ".soe-%016" PRIx64, random);
 
 	if (access("/proc/self/fd", F_OK) == 0)
-		fd = openat(file->directory, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
-	if (fd < 0) {
-		fd = openat(file->directory, file->draft, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
-			    mode);
-		file->draft_exists = fd >= 0;
+		file->fd = openat(file->directory, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+	if (file->fd < 0) {
+		file->fd = openat(file->directory, file->draft,
+				  O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode);
+		file->draft_exists = file->fd >= 0;
 	}
-	if (fd < 0)
+	if (file->fd < 0)
 		return -errno;
 
-	file->stream = fdopen(fd, "w");
-	if (!file->stream) {
-		close(fd);
+	file->stream = fopencookie(file, "w", (cookie_io_functions_t){ .write = write_draft });
+	if (!file->stream)
 		return -ENOMEM;
-	}
 	setvbuf(file->stream, file->buffer, _IOFBF, sizeof(file->buffer));
 	return 0;
 }
@@ -93,7 +122,7 @@ static int start_writing(struct atomic_file *file)
 	}
 
 	r = open_directory(file, exists) ?: open_draft(file, exists ? 0600 : 0666);
-	return r == 0 && exists ? inherit(fileno(file->stream), &old) : r;
+	return r == 0 && exists ? inherit(file->fd, &old) : r;
 }
 
 static int cannot_write(const char *path, int code, struct error *error)
@@ -109,7 +138,7 @@ int atomic_file_open(const char *path, struct atomic_file **ret, struct error *e
 	if (!file)
 		return cannot_write(path, -ENOMEM, error);
 	file->path = strdup(path);
-	file->directory = -1;
+	file->directory = file->fd = -1;
 	r = file->path ? start_writing(file) : -ENOMEM;
 	if (r < 0)
 		return cannot_write(path, r, error);
@@ -123,12 +152,20 @@ FILE *atomic_file_stream(const struct atomic_file *file)
 	return file->stream;
 }
 
+void atomic_file_set_time(struct atomic_file *file, int64_t time_ns)
+{
+	const struct timespec times[2] = { { .tv_nsec = UTIME_OMIT },
+					   { time_ns / NS_PER_S, time_ns % NS_PER_S } };
+
+	if (file->target && fflush(file->stream) == 0)
+		futimens(file->fd, times);
+}
+
 static int put_in_place(struct atomic_file *file)
 {
-	int fd = fileno(file->stream);
 	char unnamed[32];
 
-	snprintf(unnamed, sizeof(unnamed), "/proc/self/fd/%d", fd);
+	snprintf(unnamed, sizeof(unnamed), "/proc/self/fd/%d", file->fd);
 	if (!file->draft_exists &&
 	    linkat(AT_FDCWD, unnamed, file->directory, file->draft, AT_SYMLINK_FOLLOW) < 0)
 		return -errno;
@@ -143,7 +180,7 @@ int atomic_file_prepare(struct atomic_file *file, struct error *error)
 		return cannot_write(file->path, -errno, error);
 	if (ferror(file->stream))
 		return cannot_write(file->path, -EIO, error);
-	if (file->target && fsync(fileno(file->stream)) < 0)
+	if (file->target && fsync(file->fd) < 0)
 		return cannot_write(file->path, -errno, error);
 	return 0;
 }
@@ -177,6 +214,8 @@ void atomic_file_free(struct atomic_file *file)
 	if (file->stream)
 		fclose(file->stream);
 	atomic_file_abandon(file);
+	if (file->fd >= 0)
+		close(file->fd);
 	if (file->directory >= 0)
 		close(file->directory);
 	free(file->target);

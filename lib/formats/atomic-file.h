@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "core/error.h"
@@ -14,8 +15,13 @@ struct atomic_file;
 
 /* Errors name the file. */
 int atomic_file_open(const char *path, struct atomic_file **file, struct error *error);
-/* Writes need no checks: atomic_file_commit() reports any that failed. */
+/*
+ * Writes need no checks: atomic_file_commit() reports any that failed. The stream of a regular file
+ * cannot seek, and has no fileno().
+ */
 FILE *atomic_file_stream(const struct atomic_file *file);
+/* After the last write: sets the time of the file's last change, where the file system allows. */
+void atomic_file_set_time(struct atomic_file *file, int64_t time_ns);
 /* Puts what is written on disk, but not in place: for files that must appear together. */
 int atomic_file_prepare(struct atomic_file *file, struct error *error);
 /* Removes the file that a commit would replace, if there is one. */

@@ -94,6 +94,29 @@ static void a_write_that_fails_changes_nothing(_unused_ void **state)
 	assert_int_equal(atomic_file_open("absent/file", &file, NULL), -ENOENT);
 }
 
+static void a_long_file_is_whole_and_has_its_time(_unused_ void **state)
+{
+	_cleanup_(atomic_file_freep) struct atomic_file *file = start("file", "");
+	const int lines = 300000;
+	struct stat status;
+	char line[16];
+	FILE *stream;
+
+	for (int i = 0; i < lines; i++)
+		fprintf(atomic_file_stream(file), "%9d\n", i);
+	atomic_file_set_time(file, INT64_C(1700000000000000000));
+	assert_int_equal(atomic_file_commit(file, NULL), 0);
+
+	stream = fopen("file", "re");
+	assert_non_null(stream);
+	for (int i = 0; fgets(line, sizeof(line), stream); i++)
+		assert_int_equal(strtol(line, NULL, 10), i);
+	fclose(stream);
+	assert_int_equal(stat("file", &status), 0);
+	assert_int_equal(status.st_size, 10 * lines);
+	assert_int_equal(status.st_mtime, 1700000000);
+}
+
 static void a_pipe_is_written_to(_unused_ void **state)
 {
 	char path[32], got[8] = "";
@@ -114,6 +137,7 @@ int main(void)
 		sandbox_test(the_old_file_stays_until_the_commit),
 		sandbox_test(a_link_a_mode_and_an_owner_are_kept),
 		sandbox_test(a_write_that_fails_changes_nothing),
+		sandbox_test(a_long_file_is_whole_and_has_its_time),
 		sandbox_test(a_pipe_is_written_to),
 	};
 
