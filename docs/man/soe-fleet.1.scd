@@ -219,7 +219,8 @@ were stored before that day, are otherwise missed.
 
 The selected events are sorted in *TMPDIR*, where each takes about 500 bytes. Memory does not
 grow with them, unless that folder is in memory. One call takes 16,384 stations, each with 256 stores of 4,095 holes; an event may
-have 64 KiB.
+have 64 KiB. One with a length of time over 36 years, a count over 2^48 or a boot from 2^24 on is
+not taken for an event.
 
 # ENVIRONMENT
 
