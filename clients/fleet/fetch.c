@@ -10,6 +10,7 @@
 
 #include "core/stamp.h"
 #include "fleet/part.h"
+#include "formats/descriptor.h"
 
 #define SUFFIX_BYTES_MAX 10
 #define STATION_BYTES_MAX 255
@@ -158,16 +159,6 @@ static int get_part(natsConnection *connection, const struct held_record *record
 	return MIN(r, 0);
 }
 
-static int write_all(int fd, const uint8_t *bytes, size_t size)
-{
-	for (ssize_t done; size; bytes += done, size -= done) {
-		done = write(fd, bytes, size);
-		if (done < 0)
-			return -errno;
-	}
-	return 0;
-}
-
 static int check_written(int code, struct error *error)
 {
 	if (code == -ENOTDIR || code == -ELOOP)
@@ -188,7 +179,7 @@ static int copy_parts(natsConnection *connection, const struct held_record *reco
 		size_t size = manifest_part_bytes(manifest, part);
 		int r = get_part(connection, record, part, bytes, error);
 
-		r = r ?: check_written(write_all(fd, bytes, size), error);
+		r = r ?: check_written(descriptor_write_all(fd, bytes, size), error);
 		if (r < 0)
 			return r;
 		digest_add(&digest, bytes, size);

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "core/stamp.h"
+#include "formats/descriptor.h"
 
 #define PACE_BYTES (1 << 20)
 
@@ -53,13 +54,8 @@ static ssize_t write_draft(void *cookie, const char *data, size_t size)
 {
 	struct atomic_file *file = cookie;
 
-	for (size_t done = 0; done < size;) {
-		ssize_t written = write(file->fd, data + done, size - done);
-
-		if (written < 0 && errno != EINTR)
-			return 0;
-		done += MAX(written, 0);
-	}
+	if (descriptor_write_all(file->fd, data, size) < 0)
+		return 0;
 	file->unpaced_bytes += size;
 	if (file->unpaced_bytes < PACE_BYTES)
 		return (ssize_t)size;
