@@ -47,14 +47,6 @@ static void unlockp(pthread_mutex_t **mutex)
 	_cleanup_(unlockp) _unused_ pthread_mutex_t *locked_ = &(uplink)->lock; \
 	pthread_mutex_lock(locked_)
 
-int64_t monotonic_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * INT64_C(1000) + now.tv_nsec / NS_PER_MS;
-}
-
 static bool goes_on(const struct job *job)
 {
 	return !job->uplink->stopping && (!job->nats || job->uplink->connected);

@@ -58,5 +58,3 @@ void uplink_set_acknowledged(struct uplink *uplink, const char *store_id, uint64
 
 /* Runs @types, up to a NULL, until SIGTERM or SIGINT. Each job starts as a copy of @model. */
 int uplink_run(const struct job *model, const struct job_type *const *types);
-
-int64_t monotonic_ms(void);

@@ -2,7 +2,9 @@
 #include "fleet/connection.h"
 
 #include <errno.h>
+#include <time.h>
 
+#include "core/stamp.h"
 #include "fleet/security.h"
 #include "fleet/subjects.h"
 
@@ -10,6 +12,14 @@
 #define PING_INTERVAL_MS 5000
 #define PINGS_UNANSWERED_MAX 3
 #define WRITE_TIMEOUT_MS 20000
+
+int64_t monotonic_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * INT64_C(1000) + now.tv_nsec / NS_PER_MS;
+}
 
 /* Without the "(file.c:12): " that the library puts first. */
 static const char *library_words(natsStatus status)

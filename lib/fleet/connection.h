@@ -21,6 +21,9 @@ DEFINE_CLEANUP(natsOptions *, natsOptions_Destroy)
 DEFINE_CLEANUP(natsConnection *, natsConnection_Destroy)
 DEFINE_CLEANUP(jsCtx *, jsCtx_Destroy)
 
+/* The clock for time-outs. */
+int64_t monotonic_ms(void);
+
 /* All but @url may be NULL. */
 struct fleet_access {
 	const char *url; /* or several, with commas between */

@@ -4,9 +4,6 @@
 #include <errno.h>
 #include <json.h>
 #include <stdio.h>
-#include <time.h>
-
-#include "core/stamp.h"
 
 #define CLUSTER_REPLICAS 3
 #define DIRECT_MS 250
@@ -212,13 +209,10 @@ static int get_last_directly(natsConnection *connection, const char *stream, con
 /* Waits for all that the server has already sent, and tells how long that took. */
 static int drain(natsConnection *connection, int64_t *took_ms, struct error *error)
 {
-	struct timespec from, to;
-	natsStatus status;
+	int64_t began_ms = monotonic_ms();
+	natsStatus status = natsConnection_FlushTimeout(connection, DRAIN_MS);
 
-	clock_gettime(CLOCK_MONOTONIC, &from);
-	status = natsConnection_FlushTimeout(connection, DRAIN_MS);
-	clock_gettime(CLOCK_MONOTONIC, &to);
-	*took_ms = (to.tv_sec - from.tv_sec) * 1000 + (to.tv_nsec - from.tv_nsec) / NS_PER_MS;
+	*took_ms = monotonic_ms() - began_ms;
 	return fleet_check(status, error);
 }
 
