@@ -6,9 +6,9 @@
 #include <locale.h>
 
 #include "help.h"
+#include "scale.h"
 #include "settings.h"
 #include "window.h"
-#include "words.h"
 
 #define EXIT_USAGE 2
 #define TEXT_DOMAIN "soe"
@@ -142,7 +142,7 @@ static void set_language(void)
 	setlocale(LC_ALL, "");
 	/* Where a point groups thousands, "42.100 ms" would be read as 42 seconds. */
 	if (streq(nl_langinfo(RADIXCHAR), ","))
-		soe_set_decimal_mark(',');
+		scale_set_decimal_mark(',');
 	/* lib/ writes numbers for files, and the point list has them with a decimal point too. */
 	setlocale(LC_NUMERIC, "C");
 	bindtextdomain(TEXT_DOMAIN,

@@ -18,6 +18,11 @@ void scale_set_decimal_mark(char mark)
 	decimal_mark = mark;
 }
 
+char scale_decimal_mark(void)
+{
+	return decimal_mark;
+}
+
 static int64_t limit_span(double span_ns)
 {
 	return llround(fmin(fmax(span_ns, SCALE_SPAN_MIN_NS), SCALE_SPAN_MAX_NS));

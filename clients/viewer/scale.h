@@ -34,7 +34,11 @@ struct scale scale_reveal(struct scale scale, int64_t ns);
 
 /* The least round step that divides @span_ns into at most @most parts. */
 int64_t scale_tick_ns(int64_t span_ns, int most);
-/* A point, unless this is called before any thread has started. */
+/*
+ * For all of the viewer's numbers and lengths of time, but not for times of day. It is a point,
+ * unless it is set before any thread has started.
+ */
+char scale_decimal_mark(void);
 void scale_set_decimal_mark(char mark);
 /*
  * Writes a length of time down to @grain_ns and cuts the rest: "42.100 ms", "1 h 05 min 00 s". The

@@ -273,17 +273,9 @@ char *soe_time_text(int64_t ns, unsigned int digits)
 	return g_strndup(buffer, time - buffer + strspn(time, "0123456789:."));
 }
 
-static char decimal_mark = '.';
-
-void soe_set_decimal_mark(char mark)
-{
-	decimal_mark = mark;
-	scale_set_decimal_mark(mark);
-}
-
 static char *put_decimal_mark(char *number)
 {
-	return g_strdelimit(number, ".", decimal_mark);
+	return g_strdelimit(number, ".", scale_decimal_mark());
 }
 
 char *soe_number_text(double number)

@@ -4,9 +4,6 @@
 
 #include "items.h"
 
-/* For numbers and lengths of time, not for times of day. Call it before any thread has started. */
-void soe_set_decimal_mark(char mark);
-
 /* These are capitalised, to stand alone, and never NULL. */
 const char *soe_priority_word(int64_t priority);
 const char *soe_kind_word(int64_t kind);
