@@ -7,9 +7,7 @@
 /* For what soed answers at once, so that one that hangs is reported, not waited for. */
 #define DELEGATE_TIMEOUT_US 4000000
 
-/* As client_prepare() and client_call(). */
-int delegate_prepare(struct client *client, const char *method, sd_bus_message **call,
-		     struct error *error);
+/* As client_call(). */
 int delegate_call(struct client *client, const char *method, sd_bus_message **reply,
 		  struct error *error, const char *types, ...);
 

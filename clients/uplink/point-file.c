@@ -97,7 +97,7 @@ static int apply(struct job *job, const struct point_file *file, const struct pe
 		 struct envelope *answer, struct error *error)
 {
 	_cleanup_(sd_bus_message_unrefp) sd_bus_message *call = NULL, *reply = NULL;
-	int r = delegate_prepare(&job->client, "ReplacePoints", &call, error);
+	int r = client_prepare_on(&job->client, UPLINK_INTERFACE, "ReplacePoints", &call, error);
 
 	if (r < 0)
 		return r;

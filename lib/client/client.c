@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "client/client.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -58,18 +57,24 @@ int client_check(int code, struct error *error)
 	return error_set(error, code, "cannot exchange a message with soed: %s", strerror(-code));
 }
 
-int client_prepare(struct client *client, const char *method, sd_bus_message **call,
-		   struct error *error)
+int client_prepare_on(struct client *client, const char *interface, const char *method,
+		      sd_bus_message **call, struct error *error)
 {
 	int r = client_connect(client, error);
 
 	if (r < 0)
 		return r;
-	r = sd_bus_message_new_method_call(client->bus, call, BUS_NAME, RECORDER_PATH,
-					   RECORDER_INTERFACE, method);
+	r = sd_bus_message_new_method_call(client->bus, call, BUS_NAME, RECORDER_PATH, interface,
+					   method);
 	if (r >= 0)
 		r = sd_bus_message_set_allow_interactive_authorization(*call, client->interactive);
 	return client_check(r, error);
+}
+
+int client_prepare(struct client *client, const char *method, sd_bus_message **call,
+		   struct error *error)
+{
+	return client_prepare_on(client, RECORDER_INTERFACE, method, call, error);
 }
 
 int client_send(struct client *client, sd_bus_message *call, sd_bus_message **reply,
@@ -88,19 +93,28 @@ int client_send(struct client *client, sd_bus_message *call, sd_bus_message **re
 	}
 }
 
+int client_callv_on(struct client *client, const char *interface, const char *method,
+		    sd_bus_message **reply, struct error *error, const char *types,
+		    va_list arguments)
+{
+	_cleanup_(sd_bus_message_unrefp) sd_bus_message *call = NULL;
+	int r = client_prepare_on(client, interface, method, &call, error);
+
+	if (r >= 0)
+		r = client_check(sd_bus_message_appendv(call, types, arguments), error);
+	return r < 0 ? r : client_send(client, call, reply, error);
+}
+
 int client_call(struct client *client, const char *method, sd_bus_message **reply,
 		struct error *error, const char *types, ...)
 {
-	_cleanup_(sd_bus_message_unrefp) sd_bus_message *call = NULL;
-	int r = client_prepare(client, method, &call, error);
 	va_list arguments;
+	int r;
 
-	if (r < 0)
-		return r;
 	va_start(arguments, types);
-	r = client_check(sd_bus_message_appendv(call, types, arguments), error);
+	r = client_callv_on(client, RECORDER_INTERFACE, method, reply, error, types, arguments);
 	va_end(arguments);
-	return r < 0 ? r : client_send(client, call, reply, error);
+	return r;
 }
 
 struct listing {

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <errno.h>
+#include <stdarg.h>
 
 #include "client/wire.h"
 
@@ -48,6 +49,12 @@ int client_send(struct client *client, sd_bus_message *call, sd_bus_message **re
 		struct error *error);
 int client_call(struct client *client, const char *method, sd_bus_message **reply,
 		struct error *error, const char *types, ...);
+/* As client_prepare() and client_call(), for another interface of the recorder's object. */
+int client_prepare_on(struct client *client, const char *interface, const char *method,
+		      sd_bus_message **call, struct error *error);
+int client_callv_on(struct client *client, const char *interface, const char *method,
+		    sd_bus_message **reply, struct error *error, const char *types,
+		    va_list arguments);
 
 /* The event lasts until the call returns. A result that is not 0 ends the listing. */
 typedef int (*client_event_fn)(void *context, const struct event *event);
